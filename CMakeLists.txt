@@ -1,0 +1,31 @@
+cmake_minimum_required(VERSION 3.22)
+project(velia VERSION 0.1.0 LANGUAGES C CXX)
+
+option(VELIA_CUDA "Build the CUDA kernels if the toolkit is found" ON)
+option(VELIA_NATIVE "Tune the CPU kernels for this machine" ON)
+option(VELIA_WERROR "Treat compiler warnings as errors" OFF)
+option(VELIA_TESTS "Build the tests" ON)
+set(VELIA_CUDA_TEST_LAUNCHER "" CACHE STRING "A command under which the CUDA tests run")
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(cmake/backends.cmake)
+
+# Each folder uses only those before it.
+add_subdirectory(gpu)
+add_subdirectory(amr)
+add_subdirectory(core)
+add_subdirectory(cases)
+add_subdirectory(io)
+add_subdirectory(app)
+
+if(VELIA_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

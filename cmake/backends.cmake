@@ -1,0 +1,65 @@
+# Compiler settings, and the rule that builds each kernel source for both backends.
+
+if(VELIA_CUDA)
+  include(CheckLanguage)
+  check_language(CUDA)
+endif()
+if(VELIA_CUDA AND CMAKE_CUDA_COMPILER)
+  if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
+    # Machine code runs on later minor versions too, and the PTX on GPUs yet to come.
+    execute_process(COMMAND ${CMAKE_CUDA_COMPILER} --list-gpu-code OUTPUT_VARIABLE known)
+    set(architectures "")
+    foreach(number 75 80 86 90 100 120)
+      if(known MATCHES "sm_${number}")
+        list(APPEND architectures ${number}-real)
+        set(newest ${number})
+      endif()
+    endforeach()
+    set(CMAKE_CUDA_ARCHITECTURES ${architectures} ${newest}-virtual CACHE STRING "GPUs to build for")
+  endif()
+  enable_language(CUDA)
+  set(VELIA_HAS_CUDA ON)
+  message(STATUS "Velia: kernels for the CPU and for CUDA (${CMAKE_CUDA_ARCHITECTURES})")
+else()
+  set(VELIA_HAS_CUDA OFF)
+  message(STATUS "Velia: kernels for the CPU alone")
+endif()
+
+set(host_options -Wall -Wextra -Wshadow -fno-math-errno -fno-trapping-math)
+# CMake 3.25 does not know that nvcc takes C++20.
+set(cuda_options -std=c++20 --extended-lambda --expt-relaxed-constexpr)
+if(VELIA_NATIVE)
+  list(APPEND host_options -march=native)
+endif()
+if(VELIA_WERROR)
+  list(APPEND host_options -Werror)
+  list(APPEND cuda_options -Werror=all-warnings)
+endif()
+add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:${host_options}>"
+                    "$<$<COMPILE_LANGUAGE:CUDA>:${cuda_options}>")
+add_compile_definitions("$<$<COMPILE_LANGUAGE:CUDA>:VELIA_BACKEND_CUDA>")
+
+# velia_backend_sources(TARGET EXTENSION SOURCES...) adds each source twice: as it is, and through
+# a file with that extension which includes it for the CUDA backend.
+function(velia_backend_sources target extension)
+  target_sources(${target} PRIVATE ${ARGN})
+  if(NOT VELIA_HAS_CUDA)
+    return()
+  endif()
+  foreach(source ${ARGN})
+    set(twin ${CMAKE_CURRENT_BINARY_DIR}/cuda/${source}.${extension})
+    file(CONFIGURE OUTPUT ${twin} CONTENT "#include \"${CMAKE_CURRENT_SOURCE_DIR}/${source}\"\n")
+    set_source_files_properties(${twin} PROPERTIES COMPILE_DEFINITIONS VELIA_BACKEND_CUDA)
+    target_sources(${target} PRIVATE ${twin})
+  endforeach()
+endfunction()
+
+# Sources that hold kernels.
+function(velia_kernel_sources target)
+  velia_backend_sources(${target} cu ${ARGN})
+endfunction()
+
+# Sources that launch kernels or hold device memory, but define no kernel.
+function(velia_host_sources target)
+  velia_backend_sources(${target} cpp ${ARGN})
+endfunction()

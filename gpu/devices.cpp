@@ -1,0 +1,65 @@
+#include "gpu/devices.h"
+
+#include <fmt/format.h>
+#include <omp.h>
+#include <unistd.h>
+
+#include <fstream>
+
+#include "gpu/errors.h"
+
+namespace velia {
+namespace {
+
+std::string processor_name() {
+  std::ifstream info("/proc/cpuinfo");
+  for (std::string line; std::getline(info, line);) {
+    const std::size_t colon = line.find(": ");
+    if (line.starts_with("model name") && colon != std::string::npos) return line.substr(colon + 2);
+  }
+  return "processor";
+}
+
+Device because(Device device, std::string reason) {
+  device.reason = std::move(reason);
+  return device;
+}
+
+}  // namespace
+
+std::string Device::label() const {
+  return kind == DeviceKind::cpu ? "cpu" : fmt::format("cuda:{}", ordinal);
+}
+
+#ifndef VELIA_HAS_CUDA
+GpuSurvey survey_gpus() {
+  return {.gpus = {}, .obstacle = "this program was built without the CUDA toolkit"};
+}
+#endif
+
+Device cpu_device(int threads) {
+  Device device;
+  device.threads = threads > 0 ? threads : omp_get_max_threads();
+  device.name = processor_name();
+  device.memory_bytes = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
+  return device;
+}
+
+Device choose_device(const std::string& request, int threads) {
+  if (request == "cpu") return because(cpu_device(threads), "as requested");
+  if (request != "auto" && request != "cuda" && !request.starts_with("cuda:")) {
+    throw InputError(fmt::format("unknown device '{}': use auto, cpu, cuda or cuda:N", request));
+  }
+  const GpuSurvey survey = survey_gpus();
+  if (survey.gpus.empty()) {
+    if (request == "auto") return because(cpu_device(threads), survey.obstacle);
+    throw InputError(fmt::format("cannot run on {}: {}", request, survey.obstacle));
+  }
+  if (request == "auto") return because(survey.gpus.front(), "the first usable GPU");
+  for (const Device& gpu : survey.gpus) {
+    if (request == "cuda" || request == gpu.label()) return because(gpu, "as requested");
+  }
+  throw InputError(fmt::format("there is no usable GPU '{}': see `velia devices`", request));
+}
+
+}  // namespace velia

@@ -1,0 +1,37 @@
+// Finding the devices of this machine and choosing one.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+namespace velia {
+
+enum class DeviceKind { cpu, cuda };
+
+struct Device {
+  DeviceKind kind = DeviceKind::cpu;
+  int ordinal = 0;  ///< Which GPU.
+  int threads = 1;  ///< How many CPU threads run kernels.
+  std::string name;
+  std::string reason;  ///< Why this device was chosen.
+  std::size_t memory_bytes = 0;
+
+  /// "cpu" or "cuda:N", as `--device` takes it.
+  [[nodiscard]] std::string label() const;
+};
+
+struct GpuSurvey {
+  std::vector<Device> gpus;  ///< Those that can run this build's kernels.
+  std::string obstacle;      ///< If there are none: what is missing.
+};
+
+GpuSurvey survey_gpus();
+
+/// The CPU with `threads` threads, or with one for each core if that is 0.
+Device cpu_device(int threads = 0);
+
+/// The device for a request "auto", "cpu", "cuda" or "cuda:N". Throws InputError if there is none.
+Device choose_device(const std::string& request, int threads = 0);
+
+}  // namespace velia

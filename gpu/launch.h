@@ -1,0 +1,123 @@
+// Launching a kernel. A kernel is a lambda marked VELIA_KERNEL that captures views by value.
+#pragma once
+
+#include "gpu/block.h"
+#include "gpu/buffer.h"
+#include "gpu/queue.h"
+
+#ifdef __CUDACC__
+#include <cuda_runtime.h>
+#else
+#include "gpu/threads.h"
+#endif
+
+namespace velia::VELIA_BACKEND {
+
+#ifdef __CUDACC__
+
+namespace detail {
+
+template <int Threads, class Kernel>
+__global__ void __launch_bounds__(Threads) run_blocks(const Kernel kernel) {
+  kernel(static_cast<int>(blockIdx.x));
+}
+
+template <class Kernel>
+__global__ void run_items(int count, const Kernel kernel) {
+  const int item = static_cast<int>(blockIdx.x * blockDim.x + threadIdx.x);
+  if (item < count) kernel(item);
+}
+
+inline cudaStream_t stream_of(const Queue& queue) {
+  return static_cast<cudaStream_t>(queue.stream());
+}
+
+}  // namespace detail
+
+/// Runs the block program `kernel(n)` for n in [0, count).
+template <class Kernel>
+void launch_blocks(Queue& queue, const char* name, int count, const Kernel& kernel) {
+  if (count == 0) return;
+  detail::run_blocks<block::kThreads>
+      <<<count, block::kThreads, 0, detail::stream_of(queue)>>>(kernel);
+  queue.check_launch(name);
+}
+
+/// Runs `kernel(0)` as one wide block, for work too small for a launch per phase.
+/// It may loop with `block::spread` and `block::for_each` only.
+template <class Kernel>
+void launch_one_block(Queue& queue, const char* name, const Kernel& kernel) {
+  constexpr int kThreads = 256;
+  detail::run_blocks<kThreads><<<1, kThreads, 0, detail::stream_of(queue)>>>(kernel);
+  queue.check_launch(name);
+}
+
+/// Runs `kernel(n)` for n in [0, count), a thread each.
+template <class Kernel>
+void launch_items(Queue& queue, const char* name, int count, const Kernel& kernel) {
+  if (count == 0) return;
+  const int blocks = (count + block::kThreads - 1) / block::kThreads;
+  detail::run_items<<<blocks, block::kThreads, 0, detail::stream_of(queue)>>>(count, kernel);
+  queue.check_launch(name);
+}
+
+#else
+
+namespace detail {
+
+/// The blocks that a CPU thread takes at a time.
+inline constexpr int kChunkBlocks = 16;
+
+/// Calls `body(chunk, first, end)` over [0, count), cut into chunks of `chunk_size`.
+template <class Body>
+void for_each_chunk(Queue& queue, const char* name, int count, int chunk_size, const Body& body) {
+  struct Context {
+    const Body& body;
+    int count;
+    int chunk_size;
+  };
+  const Context context{body, count, chunk_size};
+  const ChunkFunction run = [](const void* erased, int chunk) __attribute__((flatten)) {
+    const Context& work = *static_cast<const Context*>(erased);
+    const Body local = work.body;  // A copy that no store can alias, so it stays in registers.
+    const int first = chunk * work.chunk_size;
+    local(chunk, first, lesser(first + work.chunk_size, work.count));
+  };
+  run_chunks(queue.device().threads, (count + chunk_size - 1) / chunk_size, run, &context);
+  queue.check_launch(name);
+}
+
+template <class Kernel>
+void run_range(Queue& queue, const char* name, int count, int chunk_size, const Kernel& kernel) {
+  for_each_chunk(queue, name, count, chunk_size, [kernel](int /*chunk*/, int first, int end) {
+    for (int n = first; n < end; ++n) kernel(n);
+  });
+}
+
+}  // namespace detail
+
+template <class Kernel>
+void launch_blocks(Queue& queue, const char* name, int count, const Kernel& kernel) {
+  detail::run_range(queue, name, count, detail::kChunkBlocks, kernel);
+}
+
+template <class Kernel>
+void launch_one_block(Queue& queue, const char* name, const Kernel& kernel) {
+  launch_blocks(queue, name, 1, kernel);
+}
+
+template <class Kernel>
+void launch_items(Queue& queue, const char* name, int count, const Kernel& kernel) {
+  constexpr int kChunkItems = 512;
+  detail::run_range(queue, name, count, kChunkItems, kernel);
+}
+
+#endif
+
+/// Writes one value to device memory in queue order, as a kernel argument: the host never waits.
+template <class T>
+void store(Queue& queue, T* destination, const T& value) {
+  launch_items(queue, "store", 1, [=] VELIA_KERNEL(int) { *destination = value; });
+}
+
+}  // namespace velia::VELIA_BACKEND
