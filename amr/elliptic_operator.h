@@ -1,0 +1,67 @@
+// The operator m x - div(c grad x), integrated over each cell, and how it is smoothed.
+#pragma once
+
+#include "amr/field.h"
+
+namespace velia::VELIA_BACKEND {
+
+/// A face's conductance is its coefficient times its area over the spacing. Beyond the boundary x
+/// is zero: a conductance of zero there gives a Neumann condition, and a doubled one a Dirichlet.
+struct EllipticOperator {
+  CellView<float> mass;
+  FaceView<float> conductance;
+
+  template <int Dim>
+  [[nodiscard]] VELIA_DEVICE float diagonal(const Cell<Dim>& cell) const {
+    constexpr float kTiny = 1e-37F;  // A cell that is coupled to nothing stays at zero.
+    float sum = mass[cell] + kTiny;
+    unrolled<Dim>([&](int axis) {
+      sum += conductance[cell.low_face(axis)] + conductance[cell.high_face(axis)];
+    });
+    return sum;
+  }
+
+  /// A x on one level. Differences come first, which keeps the digits that single precision has.
+  template <bool SkipSeams = false, int Dim>
+  [[nodiscard]] VELIA_DEVICE float apply(const CellView<float>& x, const Cell<Dim>& cell) const {
+    const float own = x[cell];
+    float sum = mass[cell] * own;
+    const auto add = [&](const Face<Dim>& face, const Cell<Dim>& other) {
+      const float flux = conductance[face] * (own - x[other]);
+      sum += SkipSeams ? block::zero_if(face.on_seam(), flux) : flux;
+    };
+    unrolled<Dim>([&](int axis) {
+      add(cell.low_face(axis), cell.moved(axis, -1));
+      add(cell.high_face(axis), cell.moved(axis, 1));
+    });
+    return sum;
+  }
+};
+
+/// What multiplies the conductance of the faces on each side of the domain, by `side_number`.
+template <int Dim>
+struct SideFactors {
+  static constexpr float kNeumann = 0;
+  static constexpr float kDirichlet = 2;
+
+  Vec<float, 2 * Dim> factors;
+
+  /// The factor for a tile's first layer of faces normal to `axis`: 1 inside the domain.
+  [[nodiscard]] VELIA_DEVICE float first_layer(const Forest<Dim>& forest, const Tile<Dim>& tile,
+                                               int axis) const {
+    if (forest.ends_at(tile, axis, false)) return factors[side_number(axis, false)];
+    return forest.outside(tile, axis) > 0 ? factors[side_number(axis, true)] : 1.0F;
+  }
+};
+
+/// The weights of two Jacobi sweeps that together form the Chebyshev polynomial for the modes that
+/// the next level cannot hold: eigenvalues of A / diag(A) from 1 / Dim to 2.
+template <int Dim>
+VELIA_ANYWHERE constexpr float sweep_weight(int sweep) {
+  constexpr float kCentre = (2 + 1.0F / Dim) / 2;
+  constexpr float kHalfWidth = (2 - 1.0F / Dim) / 2;
+  constexpr float kNode = 0.70710678F;  // cos(pi / 4)
+  return 1 / (kCentre + (sweep == 0 ? kNode : -kNode) * kHalfWidth);
+}
+
+}  // namespace velia::VELIA_BACKEND

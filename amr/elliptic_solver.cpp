@@ -1,0 +1,261 @@
+// Flexible conjugate gradients (Notay 2000), arranged as by Chronopoulos and Gear (1989) so that an
+// iteration applies the operator to the single-precision guess z and has one set of dot products.
+#include "amr/elliptic_solver.h"
+
+#include <string>
+
+#include "amr/loops.h"
+#include "gpu/errors.h"
+
+namespace velia::VELIA_BACKEND {
+namespace {
+
+constexpr int kMostIterations = 200;
+
+struct Vectors {
+  CellView<double> x;
+  CellView<double> p;
+  CellView<float> r;
+  CellView<float> q;       ///< A p
+  CellView<float> z;       ///< The preconditioned residual.
+  CellView<float> w;       ///< A z. Zero between iterations.
+  CellView<float> source;  ///< The multigrid's copy of r.
+  KrylovState* state;
+};
+
+/// The sum carries any NaN, which a maximum would drop.
+using NormTally = Tally<1, 1>;
+
+template <int Dim>
+VELIA_DEVICE void add_to_norm(NormTally& tally, const Cell<Dim>& cell, float residual) {
+  const float size = std::abs(residual) / static_cast<float>(cell.low_face(0).area());
+  tally.add(0, cell.n, size);
+  tally.raise(0, cell.n, size);
+}
+
+VELIA_DEVICE void record_norm(Convergence& convergence, const NormTally::Result& totals) {
+  convergence.norm = std::isfinite(totals.sum(0)) ? totals.maximum(0) : totals.sum(0);
+  convergence.done = !(convergence.norm > convergence.target && std::isfinite(convergence.norm));
+}
+
+template <int Dim>
+void find_mean(const Tree<Dim>& tree, const Vectors v) {
+  using Sums = Tally<2, 0>;
+  reduce_cells<Sums>(
+      tree, tree.leaves(), "mean of source",
+      [=] VELIA_KERNEL(const Cell<Dim>& cell, Sums& tally) {
+        tally.add(0, cell.n, v.r[cell]);
+        tally.add(1, cell.n, cell.volume());
+      },
+      [=] VELIA_KERNEL(const Sums::Result& totals) {
+        v.state->convergence.removed_mean = totals.sum(0) / totals.sum(1);
+      });
+}
+
+template <int Dim>
+void begin(const Tree<Dim>& tree, const Vectors v, const Goal goal) {
+  reduce_tiles<NormTally>(
+      tree, tree.leaves(), "begin solve",
+      [=] VELIA_KERNEL(const Site<Dim>& site, NormTally& tally) {
+        const double mean = goal.singular ? v.state->convergence.removed_mean : 0.0;
+        spread_cells(site, [&](const Cell<Dim>& cell) {
+          const float residual = v.r[cell] - static_cast<float>(mean * cell.volume());
+          v.r.at(cell) = v.source.at(cell) = residual;
+          v.x.at(cell) = v.p.at(cell) = 0;
+          v.q.at(cell) = v.w.at(cell) = 0;
+          add_to_norm(tally, cell, residual);
+        });
+      },
+      [=] VELIA_KERNEL(const NormTally::Result& totals) {
+        Convergence& convergence = v.state->convergence;
+        convergence.first_norm = totals.maximum(0);
+        convergence.target = greater(goal.reduction * convergence.first_norm,
+                                     goal.small_enough != nullptr ? *goal.small_enough : 0.0);
+        convergence.iterations = 0;
+        record_norm(convergence, totals);
+      });
+}
+
+template <int Dim>
+void apply_on_seams(const Tree<Dim>& tree, const EllipticOperator matrix, const Vectors v,
+                    int axis) {
+  for_each_seam(tree.queue(), tree.seams(axis), "operator on seams",
+                [=] VELIA_KERNEL(const Seam<Dim>& seam) {
+                  const auto fluxes = seam.fluxes(matrix.conductance.component(axis), v.z);
+                  for (int part = 0; part < Seam<Dim>::kParts; ++part) {
+                    v.w[seam.coarse_cell] += fluxes[part];
+                    v.w[seam.fine_cell(part)] -= fluxes[part];
+                  }
+                });
+}
+
+template <int Dim>
+void find_step(const Tree<Dim>& tree, const EllipticOperator matrix, const Vectors v) {
+  using Products = Tally<3, 0>;
+  reduce_cells<Products>(
+      tree, tree.leaves(), "apply operator",
+      [=] VELIA_KERNEL(const Cell<Dim>& cell, Products& tally) {
+        const float image = v.w[cell] + matrix.template apply<true>(v.z, cell);
+        const double guess = v.z[cell];
+        v.w.at(cell) = image;
+        tally.add(0, cell.n, guess * v.r[cell]);
+        tally.add(1, cell.n, guess * image);
+        tally.add(2, cell.n, guess * v.q[cell]);
+      },
+      [=] VELIA_KERNEL(const Products::Result& totals) {
+        KrylovState& state = *v.state;
+        state.beta = state.convergence.iterations == 0 ? 0.0 : -totals.sum(2) / state.energy;
+        state.energy = totals.sum(1) + state.beta * totals.sum(2);
+        state.alpha = totals.sum(0) / state.energy;
+      });
+}
+
+template <int Dim>
+void take_step(const Tree<Dim>& tree, const Vectors v) {
+  reduce_tiles<NormTally>(
+      tree, tree.leaves(), "update solution",
+      [=] VELIA_KERNEL(const Site<Dim>& site, NormTally& tally) {
+        if (v.state->convergence.done) return;
+        const auto alpha = static_cast<float>(v.state->alpha);
+        const auto beta = static_cast<float>(v.state->beta);
+        spread_cells(site, [&](const Cell<Dim>& cell) {
+          const double direction = v.z[cell] + double{beta} * v.p[cell];
+          const float image = v.w[cell] + beta * v.q[cell];
+          const float residual = v.r[cell] - alpha * image;
+          v.p.at(cell) = direction;
+          v.q.at(cell) = image;
+          v.x.at(cell) += double{alpha} * direction;
+          v.r.at(cell) = v.source.at(cell) = residual;
+          v.w.at(cell) = 0;
+          add_to_norm(tally, cell, residual);
+        });
+      },
+      [=] VELIA_KERNEL(const NormTally::Result& totals) {
+        Convergence& convergence = v.state->convergence;
+        if (convergence.done) return;
+        ++convergence.iterations;
+        record_norm(convergence, totals);
+      });
+}
+
+template <int Dim>
+VELIA_DEVICE bool reaches_into(const Site<Dim>& site, const CellView<double>& fraction) {
+  return any_cell(site, [&](const Cell<Dim>& cell) { return fraction[cell] > 0.5; });
+}
+
+/// One step of a line search along the region's indicator c: x += c (c . r) / (c . A c).
+template <int Dim>
+void deflate(const Tree<Dim>& tree, const EllipticOperator matrix, const CellView<float> residual,
+             const CellView<double> solution, const CellView<double> fraction, double* shift) {
+  using Sums = Tally<2, 0>;
+  const Forest<Dim> forest = tree.view().forest;
+  reduce_tiles<Sums>(
+      tree, tree.leaves(), "sum over region",
+      [=] VELIA_KERNEL(const Site<Dim>& site, Sums& tally) {
+        if (!reaches_into(site, fraction)) return;
+        Vec<int, 2 * Dim> edges{};
+        unrolled<2 * Dim>([&](int side) {
+          const bool high = side % 2 == 1;
+          edges[side] =
+              forest.ends_at(*site.tile, side / 2, high) ? (high ? kWidth<Dim> - 1 : 0) : -1;
+        });
+        spread_cells(site, [&](const Cell<Dim>& cell) {
+          float energy = matrix.mass[cell];
+          unrolled<2 * Dim>([&](int side) {
+            const int axis = side / 2;
+            const bool high = side % 2 == 1;
+            const float across =
+                matrix.conductance[high ? cell.high_face(axis) : cell.low_face(axis)];
+            const float to_region = block::zero_if(cell.index(axis) == edges[side], across);
+            energy += across -
+                      block::zero_if(fraction[cell.moved(axis, high ? 1 : -1)] <= 0.5, to_region);
+          });
+          tally.add(0, cell.n, block::zero_if(fraction[cell] <= 0.5, double{residual[cell]}));
+          tally.add(1, cell.n, block::zero_if(fraction[cell] <= 0.5, double{energy}));
+        });
+      },
+      [=] VELIA_KERNEL(const Sums::Result& totals) {
+        *shift = totals.sum(1) > 0 ? totals.sum(0) / totals.sum(1) : 0.0;
+      });
+  for_each_tile(tree, tree.leaves(), "shift region", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    const double amount = *shift;
+    spread_cells(site, [&](const Cell<Dim>& cell) {
+      solution.at(cell) += block::zero_if(fraction[cell] <= 0.5, amount);
+    });
+  });
+}
+
+}  // namespace
+
+template <int Dim>
+EllipticSolver<Dim>::EllipticSolver(const Tree<Dim>& tree)
+    : tree_(tree),
+      multigrid_(tree),
+      solution_(tree.queue()),
+      direction_(tree.queue()),
+      residual_(tree.queue()),
+      direction_image_(tree.queue()),
+      guess_image_(tree.queue()),
+      state_(tree.queue(), 1) {
+  resize();
+}
+
+template <int Dim>
+void EllipticSolver<Dim>::resize() {
+  multigrid_.resize();
+  solution_.resize(tree_.size());
+  direction_.resize(tree_.real().count);
+  for (CellField<float>* field : {&residual_, &direction_image_, &guess_image_})
+    field->resize(tree_.real().count);
+}
+
+template <int Dim>
+void EllipticSolver<Dim>::prepare() {
+  preparation_.run(tree_.queue(), tree_.version(), [&] { multigrid_.prepare(); });
+}
+
+template <int Dim>
+Convergence EllipticSolver<Dim>::solve(const Goal& goal) {
+  const Vectors vectors{solution(),
+                        direction_.view(),
+                        residual(),
+                        direction_image_.view(),
+                        multigrid_.solution(),
+                        guess_image_.view(),
+                        multigrid_.source(),
+                        state_.data()};
+  const auto iterate = [&] {
+    iteration_.run(tree_.queue(), tree_.version(), [&] {
+      multigrid_.cycle();
+      for (int axis = 0; axis < Dim; ++axis) apply_on_seams(tree_, matrix(), vectors, axis);
+      find_step(tree_, matrix(), vectors);
+      take_step(tree_, vectors);
+    });
+  };
+  if (goal.singular) find_mean(tree_, vectors);
+  begin(tree_, vectors, goal);
+  if constexpr (Queue::kAsynchronous) {
+    for (int n = 0; n < goal.expected_iterations; ++n) iterate();
+  }
+  Convergence convergence = state_.read().convergence;
+  while (!convergence.done && convergence.iterations < kMostIterations) {
+    iterate();
+    convergence = state_.read().convergence;
+  }
+  if (!std::isfinite(convergence.norm)) throw RunError("the solution is no longer finite");
+  if (!convergence.done) {
+    throw RunError("a linear solve did not converge in " + std::to_string(kMostIterations) +
+                   " iterations");
+  }
+  return convergence;
+}
+
+template <int Dim>
+void EllipticSolver<Dim>::cancel_residual_in(CellView<double> fraction) {
+  deflate(tree_, matrix(), residual(), solution(), fraction, &state_.data()->alpha);
+}
+
+template class EllipticSolver<2>;
+template class EllipticSolver<3>;
+
+}  // namespace velia::VELIA_BACKEND

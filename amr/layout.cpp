@@ -1,0 +1,66 @@
+#include "amr/layout.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "gpu/errors.h"
+
+namespace velia {
+namespace {
+
+/// Sizes that differ by rounding alone count as equal.
+constexpr double kRounding = 1e-9;
+
+/// Few roots let the far field be coarse. To have few, cells may be this much finer than asked.
+constexpr double kMostExcess = 1.15;
+
+}  // namespace
+
+double Layout::spacing(int level, int axis) const {
+  return std::ldexp(size[axis] / (roots[axis] * tile_width(dimensions)), -level);
+}
+
+double Layout::smallest_spacing(int level) const {
+  double smallest = spacing(level, 0);
+  for (int axis = 1; axis < dimensions; ++axis) smallest = std::min(smallest, spacing(level, axis));
+  return smallest;
+}
+
+double Layout::largest_spacing(int level) const {
+  double largest = spacing(level, 0);
+  for (int axis = 1; axis < dimensions; ++axis) largest = std::max(largest, spacing(level, axis));
+  return largest;
+}
+
+int Layout::level_for(double cell_size) const {
+  int level = 0;
+  while (level < finest_level && largest_spacing(level) > cell_size * (1 + kRounding)) ++level;
+  return level;
+}
+
+Layout with_finest_cell(Layout layout, double finest) {
+  const int width = tile_width(layout.dimensions);
+  Point<3> needed{};
+  for (int axis = 0; axis < layout.dimensions; ++axis) {
+    needed[axis] = std::ceil(layout.size[axis] / (finest * width) * (1 - kRounding));
+    if (needed[axis] * kMostExcess > kMostTilesPerAxis) {
+      throw InputError(
+          fmt::format("cells of size {:g} would number {:.3g} along {}, and the limit is {}",
+                      finest, needed[axis] * width, "xyz"[axis],
+                      static_cast<int>(kMostTilesPerAxis / kMostExcess) * width));
+    }
+  }
+  for (int depth = 0; depth < kMostLevels; ++depth) {
+    Index<3> roots{1, 1, 1};
+    for (int axis = 0; axis < layout.dimensions; ++axis) {
+      roots[axis] = static_cast<int>(std::ceil(std::ldexp(needed[axis], -depth)));
+      if (std::ldexp(roots[axis], depth) > kMostExcess * needed[axis]) return layout;
+    }
+    layout.roots = roots;
+    layout.finest_level = depth;
+  }
+  return layout;
+}
+
+}  // namespace velia

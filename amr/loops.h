@@ -1,0 +1,92 @@
+// Launching a kernel over the cells, faces or seams of a tree.
+#pragma once
+
+#include "amr/field.h"
+#include "amr/tree.h"
+#include "gpu/reduce.h"
+
+namespace velia::VELIA_BACKEND {
+
+/// A phase of a tile program: `body(cell)` for each cell, with no barrier.
+template <int Dim, class Body>
+VELIA_DEVICE void spread_cells(const Site<Dim>& site, Body&& body) {
+  block::spread(kTileCells, [&](int n) { body(Cell<Dim>{&site, n, {}}); });
+}
+
+/// Whether `test(cell)` holds for any cell of the tile. Also a barrier.
+template <int Dim, class Test>
+VELIA_DEVICE bool any_cell(const Site<Dim>& site, Test&& test) {
+  return block::any(kTileCells, [&](int n) { return test(Cell<Dim>{&site, n, {}}); });
+}
+
+/// Runs the tile program `kernel(site)` on each tile.
+template <int Dim, class Kernel>
+void for_each_tile(const Tree<Dim>& tree, const Tiles tiles, const char* name,
+                   const Kernel kernel) {
+  const TreeView<Dim> view = tree.view();
+  launch_blocks(tree.queue(), name, tiles.count,
+                [=] VELIA_KERNEL(int n) { kernel(view.site(tiles[n])); });
+}
+
+template <int Dim, class Kernel>
+void for_each_cell(const Tree<Dim>& tree, const Tiles tiles, const char* name,
+                   const Kernel kernel) {
+  for_each_tile(tree, tiles, name,
+                [=] VELIA_KERNEL(const Site<Dim>& site) { spread_cells(site, kernel); });
+}
+
+/// Runs `kernel(face)` on the low faces of each cell, in every direction.
+template <int Dim, class Kernel>
+void for_each_face(const Tree<Dim>& tree, const Tiles tiles, const char* name,
+                   const Kernel kernel) {
+  for_each_tile(tree, tiles, name, [=] VELIA_KERNEL(const Site<Dim>& site) {
+    unrolled<Dim>([&](auto axis) {
+      spread_cells(site, [&](const Cell<Dim>& cell) { kernel(cell.low_face(axis)); });
+    });
+  });
+}
+
+template <int Dim, class Kernel>
+void for_each_seam(Queue& queue, const Seams<Dim> seams, const char* name, const Kernel kernel) {
+  launch_items(queue, name, seams.count, [=] VELIA_KERNEL(int n) { kernel(seams.first[n]); });
+}
+
+/// Runs the tile program `kernel(site, tally)` on each tile, then `finish(totals)` on the device.
+template <class TallyType, int Dim, class Kernel, class Finish>
+void reduce_tiles(const Tree<Dim>& tree, const Tiles tiles, const char* name, const Kernel kernel,
+                  const Finish finish) {
+  const TreeView<Dim> view = tree.view();
+  reduce_blocks<TallyType>(
+      tree.queue(), name, tiles.count,
+      [=] VELIA_KERNEL(int n, TallyType& tally) { kernel(view.site(tiles[n]), tally); }, finish);
+}
+
+/// Runs `kernel(cell, tally)` on each cell, then `finish(totals)` on the device.
+template <class TallyType, int Dim, class Kernel, class Finish>
+void reduce_cells(const Tree<Dim>& tree, const Tiles tiles, const char* name, const Kernel kernel,
+                  const Finish finish) {
+  reduce_tiles<TallyType>(
+      tree, tiles, name,
+      [=] VELIA_KERNEL(const Site<Dim>& site, TallyType& tally) {
+        spread_cells(site, [&](const Cell<Dim>& cell) { kernel(cell, tally); });
+      },
+      finish);
+}
+
+/// The `finish` of a reduction that only keeps its totals.
+template <class Result>
+struct KeepIn {
+  Result* place;
+  VELIA_DEVICE void operator()(const Result& totals) const { *place = totals; }
+};
+
+/// Calls `body(Constant<axis>{})`, so that a kernel in it is compiled for each axis.
+template <int Dim, class Body>
+void with_axis(int axis, const Body& body) {
+  if constexpr (Dim > 0) {
+    if (axis == Dim - 1) body(Constant<Dim - 1>{});
+    with_axis<Dim - 1>(axis, body);
+  }
+}
+
+}  // namespace velia::VELIA_BACKEND

@@ -1,0 +1,43 @@
+// A symmetric V-cycle on the tree, in single precision: the preconditioner of every solve.
+//
+// Each level is smoothed by itself, with its halos holding the correction of the level above.
+// Transfers are piecewise constant and coarse conductances are half the sum of the fine ones, which
+// keeps a 5- or 7-point stencil and stays robust across a jump in density.
+#pragma once
+
+#include "amr/root_grid.h"
+
+namespace velia::VELIA_BACKEND {
+
+template <int Dim>
+class Multigrid {
+ public:
+  explicit Multigrid(const Tree<Dim>& tree);
+
+  /// Follows an adaptation of the tree.
+  void resize();
+
+  /// To be set by the caller: masses on the leaves, conductances on the face holders.
+  [[nodiscard]] EllipticOperator matrix() const { return {mass_.view(), conductance_.view()}; }
+  /// The right-hand side, on the leaves. A cycle overwrites it.
+  [[nodiscard]] CellView<float> source() const { return source_.view(); }
+  [[nodiscard]] CellView<float> solution() const { return solution_.view(); }
+
+  /// Derives the coarse operators from the leaves'.
+  void prepare();
+  void cycle();
+
+  /// Two sweeps on one level, as on the way up.
+  void smooth(int level);
+
+ private:
+  const Tree<Dim>& tree_;
+  CellField<float> mass_;
+  FaceField<float, Dim> conductance_;
+  CellField<float> source_;
+  CellField<float> solution_;
+  CellField<float> scratch_;
+  RootGrid<Dim> roots_;
+};
+
+}  // namespace velia::VELIA_BACKEND

@@ -1,0 +1,78 @@
+// The keys by which tiles are sorted: group, then level, then Morton code.
+#pragma once
+
+#include "amr/tile.h"
+
+namespace velia::VELIA_BACKEND {
+
+using TileKey = std::uint64_t;
+
+enum class TileGroup : int { real, halo, boundary };
+inline constexpr int kTileGroups = 3;
+
+inline constexpr int kMortonBits = 57;
+inline constexpr int kLevelBits = 5;
+
+/// The first possible key of a level.
+VELIA_ANYWHERE TileKey key_prefix(TileGroup group, int level) {
+  return (static_cast<TileKey>(group) << kLevelBits | static_cast<TileKey>(level)) << kMortonBits;
+}
+
+VELIA_ANYWHERE TileGroup group_of(TileKey key) {
+  return static_cast<TileGroup>(key >> (kMortonBits + kLevelBits));
+}
+
+VELIA_ANYWHERE int level_of(TileKey key) {
+  return static_cast<int>(key >> kMortonBits & ((1U << kLevelBits) - 1));
+}
+
+/// Boundary tiles start at position -1.
+VELIA_ANYWHERE int position_bias(TileGroup group) {
+  return group == TileGroup::boundary ? 1 : 0;
+}
+
+template <int Dim>
+VELIA_ANYWHERE TileKey key_of(TileGroup group, int level, const Index<Dim>& position) {
+  TileKey key = key_prefix(group, level);
+  for (int axis = 0; axis < Dim; ++axis) {
+    auto bits = static_cast<TileKey>(position[axis]) + position_bias(group);
+    for (int place = axis; bits != 0; place += Dim, bits >>= 1U) key |= (bits & 1U) << place;
+  }
+  return key;
+}
+
+template <int Dim>
+VELIA_ANYWHERE Index<Dim> position_of(TileKey key) {
+  Index<Dim> position{};
+  TileKey morton = key & ((TileKey{1} << kMortonBits) - 1);
+  for (int place = 0; morton != 0; ++place) {
+    for (int axis = 0; axis < Dim; ++axis, morton >>= 1U) {
+      position[axis] |= static_cast<int>(morton & 1U) << place;
+    }
+  }
+  return position - Index<Dim>::filled(position_bias(group_of(key)));
+}
+
+/// Sorted keys on the device.
+struct KeyList {
+  const TileKey* keys;
+  int count;
+
+  [[nodiscard]] VELIA_DEVICE int first_not_below(TileKey key) const {
+    int low = 0;
+    for (int length = count; length > 0;) {
+      const int half = length / 2;
+      low += keys[low + half] < key ? length - half : 0;
+      length = half;
+    }
+    return low;
+  }
+
+  /// The key's place, or -1.
+  [[nodiscard]] VELIA_DEVICE int find(TileKey key) const {
+    const int place = first_not_below(key);
+    return place < count && keys[place] == key ? place : -1;
+  }
+};
+
+}  // namespace velia::VELIA_BACKEND

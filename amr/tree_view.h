@@ -1,0 +1,116 @@
+// The tree as kernels see it.
+#pragma once
+
+#include "amr/cell.h"
+
+namespace velia::VELIA_BACKEND {
+
+/// Where a value is in a field: its tile's number times kTileCells, plus its place in the tile.
+template <int Dim>
+VELIA_ANYWHERE int address_of(int tile, const Index<Dim>& index) {
+  return tile * kTileCells + ravel(index, kWidth<Dim>);
+}
+
+/// The address of a cell up to one tile's width outside the tile whose links are given.
+template <int Dim>
+VELIA_DEVICE int address_through(const int* links, const Index<Dim>& index) {
+  Index<Dim> zone{};
+  Index<Dim> within{};
+  for (int axis = 0; axis < Dim; ++axis) {
+    const auto from_low_neighbour = static_cast<unsigned>(index[axis] + kWidth<Dim>);
+    zone[axis] = static_cast<int>(from_low_neighbour / kWidth<Dim>);
+    within[axis] = static_cast<int>(from_low_neighbour % kWidth<Dim>);
+  }
+  return address_of(links[ravel(zone, 3)], within);
+}
+
+/// The shape of the domain, in a form that kernels can take.
+template <int Dim>
+struct Forest {
+  Point<Dim> origin;
+  Point<Dim> root_spacing;
+  Point<Dim> inverse_root_spacing;
+  Index<Dim> roots;
+  Vec<bool, Dim> periodic;
+  bool axisymmetric;
+  int finest_level;
+
+  [[nodiscard]] VELIA_ANYWHERE int tiles_along(int axis, int level) const {
+    return along(roots, axis) << level;
+  }
+
+  /// -1 below the domain, 1 above it, and 0 within.
+  [[nodiscard]] VELIA_ANYWHERE int outside(const Tile<Dim>& tile, int axis) const {
+    const int position = along(tile.position, axis);
+    return position < 0 ? -1 : (position < tiles_along(axis, tile.level) ? 0 : 1);
+  }
+
+  /// Whether a tile's side is on a boundary that is not periodic.
+  [[nodiscard]] VELIA_ANYWHERE bool ends_at(const Tile<Dim>& tile, int axis, bool high) const {
+    const int last = high ? tiles_along(axis, tile.level) - 1 : 0;
+    return !along(periodic, axis) && along(tile.position, axis) == last;
+  }
+};
+
+template <int Dim>
+struct TreeView {
+  Forest<Dim> forest;
+  const Tile<Dim>* tiles;
+  const int* links;
+
+  [[nodiscard]] VELIA_DEVICE const int* links_of(int tile) const {
+    return links + static_cast<std::ptrdiff_t>(tile) * kLinks<Dim>;
+  }
+
+  [[nodiscard]] VELIA_DEVICE int neighbour(int tile, const Index<Dim>& direction) const {
+    return links_of(tile)[link_number(direction)];
+  }
+
+  [[nodiscard]] VELIA_DEVICE int neighbour(int tile, int axis, int step) const {
+    return neighbour(tile, shifted(Index<Dim>{}, axis, step));
+  }
+
+  [[nodiscard]] VELIA_DEVICE int locate(int tile, const Index<Dim>& index) const {
+    return address_through(links_of(tile), index);
+  }
+
+  /// The child of `parent` that covers its cell `index`, which becomes the first cell there.
+  VELIA_DEVICE int descend(int parent, Index<Dim>& index) const {
+    Index<Dim> half{};
+    for (int axis = 0; axis < Dim; ++axis) {
+      half[axis] = 2 * index[axis] < kWidth<Dim> ? 0 : 1;
+      index[axis] = 2 * index[axis] - half[axis] * kWidth<Dim>;
+    }
+    return tiles[parent].first_child + ravel(half, 2);
+  }
+
+  [[nodiscard]] VELIA_DEVICE Site<Dim> site(int number) const {
+    constexpr double kTwoPi = 6.283185307179586;
+    const Tile<Dim>& tile = tiles[number];
+    const auto refinement = static_cast<double>(1 << tile.level);
+    Site<Dim> site{};
+    site.number = number;
+    site.tile = &tile;
+    site.links = links_of(number);
+    site.seams = tile.seams;
+    site.spacing = (1 / refinement) * forest.root_spacing;
+    site.inverse_spacing = refinement * forest.inverse_root_spacing;
+    site.box = 1;
+    for (int axis = 0; axis < Dim; ++axis) {
+      site.corner[axis] =
+          forest.origin[axis] + tile.position[axis] * kWidth<Dim> * site.spacing[axis];
+      site.box *= site.spacing[axis];
+    }
+    site.ring_at_zero = forest.axisymmetric ? 0.0 : 1.0;
+    site.ring_slope = forest.axisymmetric ? kTwoPi : 0.0;
+    return site;
+  }
+};
+
+/// A cell of a site by its index, which may lie in a neighbouring tile.
+template <int Dim>
+VELIA_DEVICE Cell<Dim> cell_at(const Site<Dim>& site, const Index<Dim>& index) {
+  return {&site, 0, index};
+}
+
+}  // namespace velia::VELIA_BACKEND
