@@ -1,0 +1,190 @@
+// An expression as a small stack program, which kernels and host code both run.
+#pragma once
+
+#include "gpu/vec.h"
+
+namespace velia {
+
+/// Where each variable is kept. Those before `kFirstGlobal` differ from place to place.
+namespace slot {
+inline constexpr int kPosition = 0;  // Vectors take three slots.
+inline constexpr int kVelocity = 3;
+inline constexpr int kPressure = 6;
+inline constexpr int kFraction = 7;
+inline constexpr int kDensity = 8;
+inline constexpr int kViscosity = 9;
+inline constexpr int kFirstGlobal = 10;
+inline constexpr int kTime = 10;
+inline constexpr int kStep = 11;
+inline constexpr int kTimeStep = 12;
+inline constexpr int kCells = 13;
+inline constexpr int kGasVolume = 14;
+inline constexpr int kInterfaceArea = 15;
+inline constexpr int kMaxSpeed = 16;
+inline constexpr int kCentroid = 17;
+inline constexpr int kGasVelocity = 20;
+inline constexpr int kFramePosition = 23;
+inline constexpr int kFrameVelocity = 26;
+inline constexpr int kFirstNamed = 29;
+inline constexpr int kCount = 80;
+}  // namespace slot
+
+using Locals = Vec<double, slot::kFirstGlobal>;
+using Globals = Vec<double, slot::kCount>;
+
+enum class Operation : int {
+  // No operand.
+  constant,
+  variable,
+  // One operand.
+  negate,
+  square,
+  sqrt,
+  exp,
+  log,
+  log10,
+  abs,
+  sign,
+  floor,
+  ceil,
+  sin,
+  cos,
+  tan,
+  asin,
+  acos,
+  atan,
+  sinh,
+  cosh,
+  tanh,
+  erf,
+  // Two.
+  add,
+  subtract,
+  multiply,
+  divide,
+  power,
+  minimum,
+  maximum,
+  atan2,
+  modulo,
+  less,
+  less_equal,
+  greater,
+  greater_equal,
+  equal,
+  unequal,
+  both,
+  either,
+  // Three.
+  select
+};
+
+struct Instruction {
+  Operation operation;
+  int slot;
+  double value;
+};
+
+inline constexpr int kStackDepth = 24;
+
+VELIA_ANYWHERE double apply(Operation operation, double a) {
+  switch (operation) {
+    case Operation::negate: return -a;
+    case Operation::square: return a * a;
+    case Operation::sqrt: return std::sqrt(a);
+    case Operation::exp: return std::exp(a);
+    case Operation::log: return std::log(a);
+    case Operation::log10: return std::log10(a);
+    case Operation::abs: return std::abs(a);
+    case Operation::sign: return a == 0 ? 0.0 : std::copysign(1.0, a);
+    case Operation::floor: return std::floor(a);
+    case Operation::ceil: return std::ceil(a);
+    case Operation::sin: return std::sin(a);
+    case Operation::cos: return std::cos(a);
+    case Operation::tan: return std::tan(a);
+    case Operation::asin: return std::asin(a);
+    case Operation::acos: return std::acos(a);
+    case Operation::atan: return std::atan(a);
+    case Operation::sinh: return std::sinh(a);
+    case Operation::cosh: return std::cosh(a);
+    case Operation::tanh: return std::tanh(a);
+    default: return std::erf(a);
+  }
+}
+
+VELIA_ANYWHERE bool compare(Operation operation, double a, double b) {
+  switch (operation) {
+    case Operation::less: return a < b;
+    case Operation::less_equal: return a <= b;
+    case Operation::greater: return a > b;
+    case Operation::greater_equal: return a >= b;
+    case Operation::equal: return a == b;
+    case Operation::unequal: return a != b;
+    case Operation::both: return a != 0 && b != 0;
+    default: return a != 0 || b != 0;
+  }
+}
+
+VELIA_ANYWHERE double apply(Operation operation, double a, double b) {
+  switch (operation) {
+    case Operation::add: return a + b;
+    case Operation::subtract: return a - b;
+    case Operation::multiply: return a * b;
+    case Operation::divide: return a / b;
+    case Operation::power: return std::pow(a, b);
+    case Operation::minimum: return lesser(a, b);
+    case Operation::maximum: return greater(a, b);
+    case Operation::atan2: return std::atan2(a, b);
+    case Operation::modulo: return a - b * std::floor(a / b);
+    default: return compare(operation, a, b) ? 1.0 : 0.0;
+  }
+}
+
+VELIA_ANYWHERE_COLD double run_program(const Instruction* code, int length, const Locals& locals,
+                                       const Globals& globals) {
+  double stack[kStackDepth] = {};
+  int top = -1;
+  for (int n = 0; n < length; ++n) {
+    const Instruction& next = code[n];
+    if (next.operation == Operation::constant) {
+      stack[++top] = next.value;
+    } else if (next.operation == Operation::variable) {
+      stack[++top] = next.slot < slot::kFirstGlobal ? locals[next.slot] : globals[next.slot];
+    } else if (next.operation < Operation::add) {
+      stack[top] = apply(next.operation, stack[top]);
+    } else if (next.operation < Operation::select) {
+      --top;
+      stack[top] = apply(next.operation, stack[top], stack[top + 1]);
+    } else {
+      top -= 2;
+      stack[top] = stack[top] != 0 ? stack[top + 1] : stack[top + 2];
+    }
+  }
+  return stack[0];
+}
+
+/// A program in device memory, as a kernel captures it.
+struct Expression {
+  const Instruction* code = nullptr;  ///< Null for a constant.
+  int length = 0;
+  double constant = 0;
+  const Globals* globals = nullptr;
+
+  [[nodiscard]] VELIA_ANYWHERE bool is_constant() const { return code == nullptr; }
+
+  VELIA_ANYWHERE double operator()(const Locals& locals) const {
+    return is_constant() ? constant : run_program(code, length, locals, *globals);
+  }
+
+  /// For a point of the mesh, which the expression sees in the laboratory frame.
+  template <int Dim>
+  [[nodiscard]] VELIA_ANYWHERE double at(const Point<Dim>& point, Locals locals = {}) const {
+    if (is_constant()) return constant;
+    for (int axis = 0; axis < Dim; ++axis) {
+      locals[slot::kPosition + axis] = point[axis] + (*globals)[slot::kFramePosition + axis];
+    }
+    return (*this)(locals);
+  }
+};
+
+}  // namespace velia

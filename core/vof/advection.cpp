@@ -1,0 +1,122 @@
+// Split geometric advection with the dilation term of Weymouth and Yue (2010):
+//   f += -(gas out - gas in) / V + c (volume out - volume in) / V,   c = 1 if f > 1/2 at the start.
+// Over the sweeps of a step the dilation sums to c div u, so the gas volume is kept exactly.
+#include "amr/halo.h"
+#include "amr/loops.h"
+#include "core/vof/interface.h"
+#include "core/vof/reconstruction.h"
+
+namespace velia::VELIA_BACKEND {
+namespace {
+
+struct Sweep {
+  CellView<double> start;  ///< The fraction before the first sweep.
+  CellView<double> from;
+  CellView<double> to;
+  FaceView<double> velocity;
+  FaceView<float> crossing;
+  double interval;
+};
+
+/// The gas fraction of the volume `swept` that leaves a mixed cell through one face.
+template <int Dim>
+VELIA_DEVICE double leaving(const Sweep& sweep, const Cell<Dim>& donor, int axis, double swept) {
+  const Plane<Dim> plane = reconstruct(sweep.from, *donor.site, donor.index());
+  const double share = lesser(std::abs(swept) / donor.volume(), 1.0);
+  return fraction_in_slab(plane, axis, swept > 0, share, donor.taper());
+}
+
+template <int Dim>
+VELIA_DEVICE double swept_through(const Sweep& sweep, const Face<Dim>& face) {
+  return sweep.velocity[face] * face.area() * sweep.interval;
+}
+
+template <int Dim>
+VELIA_DEVICE double upwind_fraction(const Sweep& sweep, const Face<Dim>& face) {
+  return block::load_either(
+      sweep.velocity[face] > 0, [&] { return sweep.from[face.below()]; },
+      [&] { return sweep.from[face.above]; });
+}
+
+/// For a face whose upwind cell is mixed. What enters the domain is like the cell that it enters.
+template <int Dim>
+VELIA_DEVICE double geometric_fraction(const Sweep& sweep, const Forest<Dim>& forest,
+                                       const Face<Dim>& face) {
+  const double swept = swept_through(sweep, face);
+  const Cell<Dim> donor = face.above.moved(face.axis, swept > 0 ? -1 : 0);
+  const int index = donor.index(face.axis);
+  const bool beyond_tile = index < 0 || index == kWidth<Dim>;
+  if (swept == 0 || (beyond_tile && forest.ends_at(*donor.site->tile, face.axis, index > 0))) {
+    return upwind_fraction(sweep, face);
+  }
+  return leaving(sweep, donor, face.axis, swept);
+}
+
+template <int Axis, int Dim>
+VELIA_DEVICE void sweep_tile(const Sweep& sweep, const Forest<Dim>& forest, const Site<Dim>& site) {
+  constexpr int kLast = kWidth<Dim> - 1;
+  constexpr int kStride = stride<Dim>(Axis);
+  // The gas fraction of what crosses each cell's low and high face.
+  VELIA_SHARED double low[kTileCells];
+  VELIA_SHARED double high[kTileCells];
+  const auto cell_of = [&](int n) { return Cell<Dim>{&site, n, {}}; };
+  spread_cells(site, [&](const Cell<Dim>& cell) {
+    low[cell.n] = upwind_fraction(sweep, cell.low_face(Axis));
+    high[cell.n] = upwind_fraction(sweep, cell.high_face(Axis));
+  });
+  block::barrier();
+  block::spread_where([&](int n) { return is_mixed(low[n]); },
+                      [&](int n) {
+                        low[n] = geometric_fraction(sweep, forest, cell_of(n).low_face(Axis));
+                        if (cell_of(n).index(Axis) > 0) high[n - kStride] = low[n];
+                      });
+  block::barrier();
+  block::spread_where(
+      [&](int n) { return is_mixed(block::zero_if(cell_of(n).index(Axis) < kLast, high[n])); },
+      [&](int n) { high[n] = geometric_fraction(sweep, forest, cell_of(n).high_face(Axis)); });
+  spread_cells(site, [&](const Cell<Dim>& cell) {
+    const double indicator = sweep.start[cell] > 0.5 ? 1.0 : 0.0;
+    const double gained = (low[cell.n] - indicator) * swept_through(sweep, cell.low_face(Axis)) -
+                          (high[cell.n] - indicator) * swept_through(sweep, cell.high_face(Axis));
+    const double fraction = sweep.from[cell] + gained / cell.volume();
+    sweep.to.at(cell) = fraction < kTrace ? 0.0 : (fraction > 1 - kTrace ? 1.0 : fraction);
+    sweep.crossing.at(cell.low_face(Axis)) = static_cast<float>(low[cell.n]);
+  });
+  if (!forest.ends_at(*site.tile, Axis, true)) return;
+  block::spread_where([&](int n) { return cell_of(n).index(Axis) == kLast; },
+                      [&](int n) {
+                        const int face =
+                            address_through(site.links, cell_of(n).moved(Axis, 1).index());
+                        sweep.crossing.component(Axis)[face] = static_cast<float>(high[n]);
+                      });
+}
+
+template <int Axis, int Dim>
+void run_sweep(const Tree<Dim>& tree, const Sweep sweep) {
+  const Forest<Dim> forest = tree.view().forest;
+  for_each_tile(tree, tree.finest(), "advect interface",
+                [=] VELIA_KERNEL(const Site<Dim>& site) { sweep_tile<Axis>(sweep, forest, site); });
+  mirror_into(tree, tree.boundaries(forest.finest_level), sweep.to);
+}
+
+}  // namespace
+
+template <int Dim>
+void advect(Interface<Dim>& interface, FaceView<double> velocity, double interval, int first_axis,
+            FaceView<float> crossing) {
+  const CellView<double> start = interface.fraction.view();
+  Sweep sweep{start, start, {}, velocity, crossing, interval};
+  for (int n = 0; n < Dim; ++n) {
+    // The two spare fields alternate, so that the last sweep ends in `earlier`.
+    sweep.to = (Dim - n) % 2 == 1 ? interface.earlier.view() : interface.scratch.view();
+    with_axis<Dim>((first_axis + n) % Dim,
+                   [&](auto axis) { run_sweep<decltype(axis)::kValue>(interface.tree, sweep); });
+    sweep.from = sweep.to;
+  }
+  std::swap(interface.fraction, interface.earlier);
+}
+
+template void advect(Interface<2>&, FaceView<double>, double, int, FaceView<float>);
+template void advect(Interface<3>&, FaceView<double>, double, int, FaceView<float>);
+
+}  // namespace velia::VELIA_BACKEND

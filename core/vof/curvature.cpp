@@ -1,0 +1,87 @@
+// Curvature in each interfacial cell: from heights; failing that, the mean of the neighbours that
+// have heights; failing that, from a fitted paraboloid.
+#include "amr/loops.h"
+#include "core/vof/band.h"
+#include "core/vof/interface.h"
+#include "core/vof/surface_fit.h"
+
+namespace velia::VELIA_BACKEND {
+namespace {
+
+/// Stands in the scratch field where heights gave nothing.
+constexpr double kMissing = 1e300;
+
+template <int Dim>
+VELIA_DEVICE bool varies_in(const CellView<double>& fraction, const Site<Dim>& site) {
+  return any_cell(site, [&](const Cell<Dim>& cell) {
+    double variation = fraction[cell] * (1 - fraction[cell]);
+    unrolled<2 * Dim>([&](int side) {
+      variation +=
+          std::abs(fraction[cell.moved(side / 2, side % 2 == 1 ? 1 : -1)] - fraction[cell]);
+    });
+    return variation > 0;
+  });
+}
+
+template <int Dim>
+VELIA_DEVICE double mean_of_neighbours(const TreeView<Dim>& tree,
+                                       const CellView<double>& from_heights,
+                                       const Cell<Dim>& cell) {
+  double sum = 0;
+  int count = 0;
+  for (int link = 0; link < kLinks<Dim>; ++link) {
+    const int address = address_through(cell.site->links, cell.index() + link_direction<Dim>(link));
+    if (!tree.tiles[address / kTileCells].is_real() || from_heights[address] == kMissing) continue;
+    sum += from_heights[address];
+    ++count;
+  }
+  return count > 0 ? sum / count : kMissing;
+}
+
+}  // namespace
+
+template <int Dim>
+void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& jump_law) {
+  const Tree<Dim>& tree = interface.tree;
+  const TreeView<Dim> view = tree.view();
+  const JumpLaw<Dim> law = jump_law;
+  const CellView<double> fraction = interface.fraction.view();
+  const CellView<double> from_heights = interface.scratch.view();
+  const CellView<float> curvature = interface.curvature.view();
+  const CellView<double> jump = interface.jump.view();
+  int* active = interface.active.data();
+
+  for_each_tile(tree, tree.finest(), "height functions", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    const bool varies = varies_in(fraction, site);
+    active[site.number] = varies ? 1 : 0;
+    spread_cells(site, [&](const Cell<Dim>& cell) {
+      from_heights.at(cell) = kMissing;
+      curvature.at(cell) = 0;
+      jump.at(cell) = 0;
+    });
+    if (!varies) return;
+    spread_interfacial(fraction, site, [&](const Cell<Dim>& cell) {
+      const Bend<Dim> bend = bend_from_heights(view, fraction, cell);
+      if (bend.found) from_heights.at(cell) = bend.curvature;
+      const Point<Dim> position =
+          bend.found ? bend.position : resized<Dim>(Patch<Dim>(fraction, cell).position);
+      jump.at(cell) = dot(law.slope, position - law.origin);
+    });
+  });
+
+  for_each_tile(tree, tree.finest(), "complete curvature", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    if (active[site.number] == 0) return;
+    spread_interfacial(fraction, site, [&](const Cell<Dim>& cell) {
+      double value = from_heights[cell];
+      if (value == kMissing) value = mean_of_neighbours(view, from_heights, cell);
+      if (value == kMissing) value = fitted_curvature(fraction, cell, view.forest.axisymmetric);
+      curvature.at(cell) = static_cast<float>(value);
+      jump.at(cell) += law.surface_tension * value;
+    });
+  });
+}
+
+template void update_curvature(Interface<2>&, const JumpLaw<2>&);
+template void update_curvature(Interface<3>&, const JumpLaw<3>&);
+
+}  // namespace velia::VELIA_BACKEND

@@ -1,0 +1,121 @@
+#include "core/vof/interface.h"
+
+#include "amr/halo.h"
+#include "amr/loops.h"
+#include "core/vof/band.h"
+#include "gpu/algorithms.h"
+
+namespace velia::VELIA_BACKEND {
+namespace {
+
+/// Orders the points of a convex polygon anticlockwise about `normal`.
+VELIA_DEVICE void order_around(Crossings<3>& polygon, const Point<3>& normal) {
+  const Point<3> centre = polygon.mean();
+  const Point<3> first = polygon.points[0] - centre;
+  const Point<3> second = cross(normal, first);
+  double angles[Crossings<3>::kMost] = {};
+  for (int n = 0; n < polygon.count; ++n) {
+    const Point<3> point = polygon.points[n];
+    const double angle = std::atan2(dot(point - centre, second), dot(point - centre, first));
+    int place = n;
+    for (; place > 0 && angles[place - 1] > angle; --place) {
+      angles[place] = angles[place - 1];
+      polygon.points[place] = polygon.points[place - 1];
+    }
+    angles[place] = angle;
+    polygon.points[place] = point;
+  }
+}
+
+template <int Dim>
+VELIA_DEVICE Facet facet_of(const CellView<double>& fraction, const Cell<Dim>& cell) {
+  const Plane<Dim> plane = reconstruct(fraction, *cell.site, cell.index());
+  Crossings<Dim> polygon = edge_crossings(plane);
+  if constexpr (Dim == 3) order_around(polygon, plane.normal);
+  Facet facet{};
+  facet.count = polygon.count;
+  for (int n = 0; n < polygon.count; ++n)
+    facet.vertices[n] = resized<3>(physical_point(cell, polygon.points[n]));
+  return facet;
+}
+
+}  // namespace
+
+template <int Dim>
+Interface<Dim>::Interface(const Tree<Dim>& mesh)
+    : tree(mesh),
+      fraction(mesh.queue()),
+      earlier(mesh.queue()),
+      scratch(mesh.queue()),
+      curvature(mesh.queue()),
+      jump(mesh.queue()),
+      active(mesh.queue()) {}
+
+template <int Dim>
+void settle(Interface<Dim>& interface) {
+  const Tree<Dim>& tree = interface.tree;
+  restrict_cells(tree, interface.fraction.view());
+  inject_into_halos(tree, interface.fraction.view());
+  mirror_into(tree, tree.boundaries(), interface.fraction.view());
+  for (CellField<double>* copy : {&interface.earlier, &interface.scratch}) {
+    copy->resize(tree.size());
+    copy->copy_from(interface.fraction);
+  }
+  interface.curvature.resize(tree.size());
+  interface.jump.resize(tree.size());
+  interface.active.resize(tree.real().count);
+}
+
+template <int Dim>
+void mark_band(const Interface<Dim>& interface, const SplitMarks<Dim> marks) {
+  const CellView<double> fraction = interface.fraction.view();
+  for_each_tile(interface.tree, interface.tree.finest(), "mark band",
+                [=] VELIA_KERNEL(const Site<Dim>& site) {
+                  std::uint32_t required = 0;
+                  spread_interfacial(fraction, site, [&](const Cell<Dim>& cell) {
+                    for (int link = 0; link < kLinks<Dim>; ++link) {
+                      if (has_bit(required, link) ||
+                          !is_near(cell.index(), link_direction<Dim>(link), kBandMargin))
+                        continue;
+                      marks.require(site.number, link_direction<Dim>(link));
+                      required |= 1U << link;
+                    }
+                  });
+                });
+}
+
+template <int Dim>
+std::vector<Facet> list_facets(const Interface<Dim>& interface) {
+  const Tree<Dim>& tree = interface.tree;
+  const Tiles band = tree.finest();
+  const CellView<double> fraction = interface.fraction.view();
+  const Buffer<int> addresses(tree.queue(), static_cast<std::size_t>(band.count) * kTileCells);
+  int* address = addresses.data();
+  for_each_cell(tree, band, "find facets", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+    const int own = cell.site->number * kTileCells + cell.n;
+    const bool holds_facet = is_interfacial(fraction, cell) && fraction[cell] > 0;
+    address[own - band.first * kTileCells] = holds_facet ? own : -1;
+  });
+  const int count = drop_negative(tree.queue(), address, static_cast<int>(addresses.size()));
+
+  const Buffer<Facet> buffer(tree.queue(), count);
+  Facet* facets = buffer.data();
+  const TreeView<Dim> view = tree.view();
+  const CellView<float> curvature = interface.curvature.view();
+  launch_items(tree.queue(), "cut facets", count, [=] VELIA_KERNEL(int n) {
+    const Site<Dim> site = view.site(address[n] / kTileCells);
+    facets[n] = facet_of(fraction, Cell<Dim>{&site, address[n] % kTileCells, {}});
+    facets[n].curvature = curvature[address[n]];
+  });
+  return buffer.download();
+}
+
+#define VELIA_INSTANTIATE(Dim)                                     \
+  template struct Interface<Dim>;                                  \
+  template void settle(Interface<Dim>&);                           \
+  template void mark_band(const Interface<Dim>&, SplitMarks<Dim>); \
+  template std::vector<Facet> list_facets(const Interface<Dim>&);
+VELIA_INSTANTIATE(2)
+VELIA_INSTANTIATE(3)
+
+}  // namespace velia::VELIA_BACKEND

@@ -1,0 +1,74 @@
+// The interface: gas fractions, and what is derived from them.
+//
+// Mixed cells lie only on the finest level, in a band that adaptation keeps wide enough. All other
+// cells hold one fluid, so between adaptations only the band and its boundary tiles change.
+#pragma once
+
+#include "amr/refinement.h"
+#include "core/expression/program.h"
+#include "core/snapshot.h"
+
+namespace velia::VELIA_BACKEND {
+
+/// The pressure jump across the interface, gas less liquid: sigma kappa + slope . (x - origin).
+template <int Dim>
+struct JumpLaw {
+  double surface_tension;
+  Point<Dim> slope;
+  Point<Dim> origin;
+};
+
+template <int Dim>
+struct Interface {
+  explicit Interface(const Tree<Dim>& mesh);
+
+  const Tree<Dim>& tree;
+  CellField<double> fraction;
+  /// The fraction before the last advection. Outside the band it equals `fraction`.
+  CellField<double> earlier;
+  /// Outside the band it too equals `fraction`.
+  CellField<double> scratch;
+  /// These two are set in interfacial cells, and are zero elsewhere.
+  CellField<float> curvature;
+  CellField<double> jump;
+  /// For each real tile, whether the fraction varied in or across the sides of it when the
+  /// curvature was last updated.
+  Buffer<int> active;
+};
+
+/// Given the fraction on the leaves of a new tree, fills its other tiles and resizes the rest.
+template <int Dim>
+void settle(Interface<Dim>& interface);
+
+/// Marks the tiles that the zero level of `shape` may cross.
+template <int Dim>
+void mark_shape(const Tree<Dim>& tree, SplitMarks<Dim> marks, Expression shape);
+
+/// Puts gas where `shape` is positive.
+template <int Dim>
+void fill(Interface<Dim>& interface, Expression shape);
+
+/// Marks the band around the interface.
+template <int Dim>
+void mark_band(const Interface<Dim>& interface, SplitMarks<Dim> marks);
+
+/// Moves the interface for the time `interval`, with sweeps from `first_axis` on. On the band's
+/// faces `crossing` gets the gas fraction of what went through.
+template <int Dim>
+void advect(Interface<Dim>& interface, FaceView<double> velocity, double interval, int first_axis,
+            FaceView<float> crossing);
+
+template <int Dim>
+void undo_advection(Interface<Dim>& interface) {
+  std::swap(interface.fraction, interface.earlier);
+}
+
+/// Sets the curvature, the jump and the active tiles.
+template <int Dim>
+void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& law);
+
+/// The polygons of the interface, in the mesh's frame. The curvature must be up to date.
+template <int Dim>
+std::vector<Facet> list_facets(const Interface<Dim>& interface);
+
+}  // namespace velia::VELIA_BACKEND
