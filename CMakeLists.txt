@@ -21,8 +21,10 @@ include(cmake/backends.cmake)
 add_subdirectory(gpu)
 add_subdirectory(amr)
 add_subdirectory(core)
-add_subdirectory(cases)
+# No time is spent in the rest, which compiles twice as fast this way.
+add_compile_options($<$<CONFIG:Release>:-O1>)
 add_subdirectory(io)
+add_subdirectory(cases)
 add_subdirectory(app)
 
 if(VELIA_TESTS)

@@ -69,9 +69,10 @@ void begin(const Tree<Dim>& tree, const Vectors v, const Goal goal) {
       [=] VELIA_KERNEL(const NormTally::Result& totals) {
         Convergence& convergence = v.state->convergence;
         convergence.first_norm = totals.maximum(0);
-        convergence.target = greater(goal.reduction * convergence.first_norm,
-                                     goal.small_enough != nullptr ? *goal.small_enough : 0.0);
+        convergence.target = clamped(goal.small_enough, goal.reduction * convergence.first_norm,
+                                     Goal::kLeastReduction * convergence.first_norm);
         convergence.iterations = 0;
+        if (!goal.singular) convergence.removed_mean = 0;
         record_norm(convergence, totals);
       });
 }
@@ -146,13 +147,14 @@ VELIA_DEVICE bool reaches_into(const Site<Dim>& site, const CellView<double>& fr
 /// One step of a line search along the region's indicator c: x += c (c . r) / (c . A c).
 template <int Dim>
 void deflate(const Tree<Dim>& tree, const EllipticOperator matrix, const CellView<float> residual,
-             const CellView<double> solution, const CellView<double> fraction, double* shift) {
+             const CellView<double> solution, const CellView<double> fraction, KrylovState* state) {
   using Sums = Tally<2, 0>;
   const Forest<Dim> forest = tree.view().forest;
   reduce_tiles<Sums>(
       tree, tree.leaves(), "sum over region",
       [=] VELIA_KERNEL(const Site<Dim>& site, Sums& tally) {
         if (!reaches_into(site, fraction)) return;
+        const double mean = state->convergence.removed_mean;
         Vec<int, 2 * Dim> edges{};
         unrolled<2 * Dim>([&](int side) {
           const bool high = side % 2 == 1;
@@ -170,15 +172,16 @@ void deflate(const Tree<Dim>& tree, const EllipticOperator matrix, const CellVie
             energy += across -
                       block::zero_if(fraction[cell.moved(axis, high ? 1 : -1)] <= 0.5, to_region);
           });
-          tally.add(0, cell.n, block::zero_if(fraction[cell] <= 0.5, double{residual[cell]}));
+          tally.add(0, cell.n,
+                    block::zero_if(fraction[cell] <= 0.5, residual[cell] + mean * cell.volume()));
           tally.add(1, cell.n, block::zero_if(fraction[cell] <= 0.5, double{energy}));
         });
       },
       [=] VELIA_KERNEL(const Sums::Result& totals) {
-        *shift = totals.sum(1) > 0 ? totals.sum(0) / totals.sum(1) : 0.0;
+        state->alpha = totals.sum(1) > 0 ? totals.sum(0) / totals.sum(1) : 0.0;
       });
   for_each_tile(tree, tree.leaves(), "shift region", [=] VELIA_KERNEL(const Site<Dim>& site) {
-    const double amount = *shift;
+    const double amount = state->alpha;
     spread_cells(site, [&](const Cell<Dim>& cell) {
       solution.at(cell) += block::zero_if(fraction[cell] <= 0.5, amount);
     });
@@ -252,7 +255,7 @@ Convergence EllipticSolver<Dim>::solve(const Goal& goal) {
 
 template <int Dim>
 void EllipticSolver<Dim>::cancel_residual_in(CellView<double> fraction) {
-  deflate(tree_, matrix(), residual(), solution(), fraction, &state_.data()->alpha);
+  deflate(tree_, matrix(), residual(), solution(), fraction, state_.data());
 }
 
 template class EllipticSolver<2>;

@@ -11,9 +11,12 @@ struct Goal {
   /// Single precision cannot promise more. Callers that need more solve again for what is left.
   static constexpr double kDeepestReduction = 1e-5;
 
+  /// Even a small residual is cut this far: if it is smooth, it adds up over many cells.
+  static constexpr double kLeastReduction = 0.5;
+
   double reduction = kDeepestReduction;
-  /// If set, a number on the device: a norm that is small enough whatever the first one was.
-  const double* small_enough = nullptr;
+  /// A norm at which to stop sooner.
+  double small_enough = 0;
   /// Whether x is fixed only up to a constant. The mean of b is then removed.
   bool singular = false;
   /// The GPU runs this many iterations before the host first looks. Results do not depend on it.

@@ -33,6 +33,13 @@ double Layout::largest_spacing(int level) const {
   return largest;
 }
 
+Point<3> Layout::nearest_image(Point<3> offset) const {
+  for (int axis = 0; axis < dimensions; ++axis) {
+    if (periodic[axis]) offset[axis] = std::remainder(offset[axis], size[axis]);
+  }
+  return offset;
+}
+
 int Layout::level_for(double cell_size) const {
   int level = 0;
   while (level < finest_level && largest_spacing(level) > cell_size * (1 + kRounding)) ++level;

@@ -28,6 +28,9 @@ struct Layout {
   [[nodiscard]] double smallest_spacing(int level) const;
   [[nodiscard]] double largest_spacing(int level) const;
 
+  /// The shortest offset that leads to the same place in a periodic box.
+  [[nodiscard]] Point<3> nearest_image(Point<3> offset) const;
+
   /// The first level whose cells are no larger than `cell_size`, or else the finest.
   [[nodiscard]] int level_for(double cell_size) const;
 };

@@ -122,6 +122,7 @@ Multigrid<Dim>::Multigrid(const Tree<Dim>& tree)
 
 template <int Dim>
 void Multigrid<Dim>::resize() {
+  roots_.clear();
   conductance_.resize(tree_.size());
   for (CellField<float>* field : {&mass_, &source_, &solution_, &scratch_})
     field->resize(tree_.size());

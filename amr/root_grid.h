@@ -45,6 +45,9 @@ class RootGrid {
  public:
   RootGrid(Queue& queue, const Layout& layout);
 
+  /// Forgets all values, which a failed solve may have left not finite.
+  void clear() { values_.zero(); }
+
   /// Takes the operator from the root tiles and coarsens it.
   void prepare(const Tree<Dim>& tree, const EllipticOperator& matrix);
 

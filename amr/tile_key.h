@@ -59,13 +59,7 @@ struct KeyList {
   int count;
 
   [[nodiscard]] VELIA_DEVICE int first_not_below(TileKey key) const {
-    int low = 0;
-    for (int length = count; length > 0;) {
-      const int half = length / 2;
-      low += keys[low + half] < key ? length - half : 0;
-      length = half;
-    }
-    return low;
+    return lower_bound(keys, count, key);
   }
 
   /// The key's place, or -1.

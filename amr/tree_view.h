@@ -39,16 +39,25 @@ struct Forest {
     return along(roots, axis) << level;
   }
 
+  /// Where the domain ends along an axis.
+  [[nodiscard]] VELIA_ANYWHERE double far_side(int axis) const {
+    return along(origin, axis) + along(roots, axis) * kWidth<Dim> * along(root_spacing, axis);
+  }
+
   /// -1 below the domain, 1 above it, and 0 within.
   [[nodiscard]] VELIA_ANYWHERE int outside(const Tile<Dim>& tile, int axis) const {
     const int position = along(tile.position, axis);
     return position < 0 ? -1 : (position < tiles_along(axis, tile.level) ? 0 : 1);
   }
 
-  /// Whether a tile's side is on a boundary that is not periodic.
+  /// Whether a tile's side is on the side of the domain.
+  [[nodiscard]] VELIA_ANYWHERE bool is_last(const Tile<Dim>& tile, int axis, bool high) const {
+    return along(tile.position, axis) == (high ? tiles_along(axis, tile.level) - 1 : 0);
+  }
+
+  /// Whether it is so, and that side is not periodic.
   [[nodiscard]] VELIA_ANYWHERE bool ends_at(const Tile<Dim>& tile, int axis, bool high) const {
-    const int last = high ? tiles_along(axis, tile.level) - 1 : 0;
-    return !along(periodic, axis) && along(tile.position, axis) == last;
+    return !along(periodic, axis) && is_last(tile, axis, high);
   }
 };
 

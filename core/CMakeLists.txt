@@ -1,0 +1,15 @@
+find_package(muparser REQUIRED)
+
+add_library(velia_core
+  bubble_tracker.cpp built_in_events.cpp event.cpp mesh_size.cpp results.cpp simulation.cpp
+  simulation_events.cpp solver.cpp steadiness.cpp time_step.cpp
+  expression/compiler.cpp expression/variables.cpp
+  models/correlations.cpp)
+velia_host_sources(velia_core tree_solver.cpp flow/flow.cpp)
+velia_kernel_sources(velia_core
+  expression/library.cpp
+  flow/adaptation.cpp flow/boundary.cpp flow/capillary.cpp flow/momentum.cpp flow/outflow.cpp
+  flow/projection.cpp flow/viscosity.cpp
+  measure/bulk.cpp measure/regions.cpp measure/sampling.cpp
+  vof/advection.cpp vof/curvature.cpp vof/interface.cpp vof/shape.cpp)
+target_link_libraries(velia_core PUBLIC velia_amr PRIVATE muparser::muparser)

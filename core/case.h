@@ -22,7 +22,13 @@ using VectorFormula = std::array<Formula, 3>;
 enum class Geometry { planar, axisymmetric, three_d };
 enum class BoundaryType { wall, slip, axis, velocity, outflow, periodic };
 enum class ViscosityMean { arithmetic, harmonic };
-enum class Follow { none, gas };
+enum class Follow { none, gas, largest, nose };
+
+/// Whether fluid may pass through.
+constexpr bool is_open(BoundaryType type) {
+  return type == BoundaryType::velocity || type == BoundaryType::outflow ||
+         type == BoundaryType::periodic;
+}
 
 struct Fluid {
   double density = 1;
@@ -42,7 +48,7 @@ struct Timing {
   Formula when;
 };
 
-enum class Action { none, fields, interface, stop };
+enum class Action { none, fields, interface, bubbles, stop };
 
 struct Probe {
   std::string name;
@@ -112,6 +118,7 @@ struct Case {
 
   struct Output {
     double refresh_seconds = 300;
+    std::int64_t bubbles_every_steps = 100;
   } output;
 
   /// Starting values of the variables that events set.

@@ -25,6 +25,13 @@ struct LeafTiles {
   std::vector<Sample> cells;
 };
 
+/// A connected region of gas.
+struct Region {
+  double volume;
+  Point<3> centroid;
+  Point<3> velocity;
+};
+
 /// The piece of the interface in one cell: a segment in 2D, a polygon in 3D.
 struct Facet {
   static constexpr int kMostVertices = 6;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <omp.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <fstream>
@@ -36,6 +37,25 @@ GpuSurvey survey_gpus() {
   return {.gpus = {}, .obstacle = "this program was built without the CUDA toolkit"};
 }
 #endif
+
+std::size_t free_memory(const Device& device) {
+#ifdef VELIA_HAS_CUDA
+  if (device.kind == DeviceKind::cuda) return free_gpu_memory(device.ordinal);
+#endif
+  std::size_t bytes = device.memory_bytes;
+  std::ifstream info("/proc/meminfo");
+  for (std::string word; info >> word;) {
+    if (std::size_t kilobytes = 0; word == "MemAvailable:" && info >> kilobytes)
+      bytes = kilobytes << 10U;
+  }
+  // A scheduler or a container may allow less.
+  if (std::size_t limit = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> limit)
+    bytes = std::min(bytes, limit);
+  rlimit address_space{};
+  if (getrlimit(RLIMIT_AS, &address_space) == 0)
+    bytes = std::min<std::size_t>(bytes, address_space.rlim_cur);
+  return bytes;
+}
 
 Device cpu_device(int threads) {
   Device device;

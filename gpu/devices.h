@@ -28,6 +28,12 @@ struct GpuSurvey {
 
 GpuSurvey survey_gpus();
 
+/// The bytes that a run could still allocate there.
+std::size_t free_memory(const Device& device);
+
+/// The same for a GPU, in a build that has CUDA.
+std::size_t free_gpu_memory(int ordinal);
+
 /// The CPU with `threads` threads, or with one for each core if that is 0.
 Device cpu_device(int threads = 0);
 

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "gpu/devices.h"
+#include "gpu/errors.h"
 
 namespace velia {
 namespace {
@@ -27,6 +28,15 @@ std::string explain(cudaError_t status) {
 }
 
 }  // namespace
+
+std::size_t free_gpu_memory(int ordinal) {
+  std::size_t free = 0;
+  std::size_t total = 0;
+  cudaError_t status = cudaSetDevice(ordinal);
+  if (status == cudaSuccess) status = cudaMemGetInfo(&free, &total);
+  if (status != cudaSuccess) throw RunError(explain(status));
+  return free;
+}
 
 GpuSurvey survey_gpus() {
   GpuSurvey survey;

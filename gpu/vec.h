@@ -141,6 +141,16 @@ VELIA_ANYWHERE constexpr int ravel(const Index<Dim>& index, int width) {
   return number;
 }
 
+/// The place of the first of some sorted values that is not below `value`.
+template <class T>
+VELIA_ANYWHERE int lower_bound(const T* values, int count, T value) {
+  int low = 0;
+  for (int length = count; length > 0; length /= 2) {
+    low += values[low + length / 2] < value ? length - length / 2 : 0;
+  }
+  return low;
+}
+
 /// A loop counter that is known at compile time.
 template <int Value>
 struct Constant {

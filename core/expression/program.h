@@ -25,7 +25,9 @@ inline constexpr int kCentroid = 17;
 inline constexpr int kGasVelocity = 20;
 inline constexpr int kFramePosition = 23;
 inline constexpr int kFrameVelocity = 26;
-inline constexpr int kFirstNamed = 29;
+inline constexpr int kNose = 29;
+inline constexpr int kNoseVelocity = 30;
+inline constexpr int kFirstNamed = 31;
 inline constexpr int kCount = 80;
 }  // namespace slot
 

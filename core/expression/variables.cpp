@@ -35,6 +35,8 @@ Variables::Variables(const Case& setup)
              {"cells", slot::kCells},
              {"gas_volume", slot::kGasVolume},
              {"interface_area", slot::kInterfaceArea},
+             {"nose_x", slot::kNose},
+             {"nose_velocity", slot::kNoseVelocity},
              {"max_speed", slot::kMaxSpeed}} {
   for (int axis = 0; axis < 3; ++axis) {
     const std::string name(1, "xyz"[axis]);

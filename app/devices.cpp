@@ -1,0 +1,57 @@
+// velia devices
+#include "gpu/devices.h"
+
+#include <fmt/format.h>
+
+#include "app/commands.h"
+#include "cases/self_test.h"
+
+namespace velia {
+namespace {
+
+void print_device(const Device& device, const std::string& detail) {
+  fmt::print("{:<8}{}, {}{:.1f} GiB\n", device.label(), device.name, detail,
+             std::ldexp(device.memory_bytes, -30));
+}
+
+void list_devices() {
+  const Device cpu = cpu_device();
+  print_device(cpu, fmt::format("{} threads, ", cpu.threads));
+  const GpuSurvey survey = survey_gpus();
+  for (const Device& gpu : survey.gpus) print_device(gpu, "");
+  if (survey.gpus.empty()) fmt::print("{:<8}none: {}\n", "cuda", survey.obstacle);
+  const Device chosen = choose_device("auto");
+  fmt::print("Runs use {} by default: {}.\n", chosen.label(), chosen.reason);
+}
+
+bool agrees_with_cpu(const Device& gpu) {
+  bool all_agree = true;
+  for (const SelfTest& test : self_tests()) {
+    const double difference = difference_between(test, gpu, cpu_device());
+    const bool agrees = difference <= kSelfTestTolerance;
+    fmt::print("{:<8}{:<28}differs from the CPU by {:.1e}: {}\n", gpu.label(), test.name,
+               difference, agrees ? "ok" : "FAILED");
+    std::fflush(stdout);
+    all_agree = all_agree && agrees;
+  }
+  return all_agree;
+}
+
+}  // namespace
+
+void add_devices(CLI::App& program, int& status) {
+  CLI::App& command = *program.add_subcommand("devices", "List the devices that can run a case");
+  const CLI::Option* self_test =
+      command.add_flag("--self-test")
+          ->description("Run small cases on each GPU and on the CPU, and compare");
+  command.callback([self_test, &status] {
+    list_devices();
+    if (self_test->count() == 0) return;
+    choose_device("cuda");  // Says what is missing, if anything is.
+    for (const Device& gpu : survey_gpus().gpus) {
+      if (!agrees_with_cpu(gpu)) status = exit_status::kFailed;
+    }
+  });
+}
+
+}  // namespace velia

@@ -1,0 +1,22 @@
+// One case, run into one folder.
+#pragma once
+
+#include "cases/problems/problem.h"
+#include "io/summary.h"
+
+namespace velia {
+
+struct JobOptions {
+  std::filesystem::path folder;
+  Device device;
+  bool force = false;
+  bool quiet = false;
+};
+
+/// The general case, under comments on its units and size.
+std::string describe(const Problem& problem);
+
+/// A run that fails gives a summary that says so. Throws InputError if it cannot begin.
+Summary run_job(const Problem& problem, const JobOptions& options);
+
+}  // namespace velia

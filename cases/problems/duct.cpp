@@ -1,0 +1,136 @@
+#include "cases/problems/duct.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numbers>
+
+namespace velia {
+namespace {
+
+constexpr double kWall = 0.5;
+constexpr double kPi = std::numbers::pi;
+
+/// The terms that are kept of Boussinesq's series for a square duct, whose solution of
+/// -lap u = 1 is (1/4 - y^2) / 2 less cosh(n pi z) cos(n pi y) terms, for odd n.
+constexpr int kLastTerm = 11;
+
+double duct_term(int n) {
+  return (n % 4 == 1 ? 4 : -4) / (std::pow(n * kPi, 3) * std::cosh(n * kPi / 2));
+}
+
+double duct_mean_speed() {
+  double mean = 1.0 / 12;
+  for (int n = 1; n <= kLastTerm; n += 2)
+    mean -= 16 * std::tanh(n * kPi / 2) / std::pow(n * kPi, 5);
+  return mean;
+}
+
+double thinnest_film(const std::vector<OutlinePoint>& outline) {
+  double widest = 0;
+  for (const OutlinePoint& point : outline) widest = std::max(widest, point.radius);
+  return kWall - widest;
+}
+
+/// Not a number beyond the flank's ends.
+double film_at(const std::vector<OutlinePoint>& flank, double x) {
+  const auto after = std::partition_point(flank.begin(), flank.end(),
+                                          [&](const OutlinePoint& point) { return point.x < x; });
+  if (after == flank.begin() || after == flank.end()) return std::nan("");
+  const OutlinePoint& before = *(after - 1);
+  return kWall - std::lerp(before.radius, after->radius, (x - before.x) / (after->x - before.x));
+}
+
+/// At each column of finest cells, with x counted from the nose.
+Table wall_profiles(Simulation& simulation, const std::vector<OutlinePoint>& flank, double nose) {
+  const Layout& layout = simulation.layout();
+  const double step = layout.spacing(layout.finest_level, 0);
+  const double depth = layout.spacing(layout.finest_level, 1) / 2;
+  std::vector<Point<3>> points;
+  for (int n = 0; (n + 0.5) * step < layout.size[0]; ++n) {
+    const double x = layout.origin[0] + (n + 0.5) * step;
+    points.insert(points.end(), {{x, kWall, 0}, {x, kWall - depth, 0}});
+  }
+  const std::vector<Sample> samples = simulation.probe(points);
+  Table table{{"x", "pressure", "shear_stress", "film_thickness"}, {}};
+  for (std::size_t n = 0; n < points.size(); n += 2) {
+    const double shear = simulation.setup().fluids.liquid.viscosity *
+                         (samples[n + 1].velocity[0] - samples[n].velocity[0]) / depth;
+    table.rows.push_back({points[n][0] - nose,
+                          samples[n].pressure - samples[samples.size() - 2].pressure, shear,
+                          film_at(flank, points[n][0])});
+  }
+  return table;
+}
+
+}  // namespace
+
+Capsule Capsule::holding(double volume, double radius, Geometry geometry) {
+  const bool planar = geometry == Geometry::planar;
+  const double round = (planar ? std::sqrt(volume) : std::cbrt(volume)) / 2;
+  if (round <= radius) return {round, 0};
+  return {radius, planar ? kPi * (square(round) - square(radius)) / (2 * radius)
+                         : 4 * (std::pow(round, 3) - std::pow(radius, 3)) / (3 * square(radius))};
+}
+
+Formula Capsule::formula(double nose, const ShortCase& input) const {
+  return fmt::format("{:.12g}^2 - max(abs(x - ({:.12g})) - {:.12g}, 0)^2 - {}", radius,
+                     nose - length() / 2, straight / 2, input.radius_squared());
+}
+
+void set_duct(Case& setup, double start, double length, bool exact, double cells_per_diameter) {
+  const bool is_whole = setup.geometry == Geometry::three_d;
+  setup.mesh.finest = 1 / cells_per_diameter;
+  setup.domain.size = {exact ? length : std::ceil(length), is_whole ? 1 : kWall,
+                       is_whole ? 1.0 : 0.0};
+  setup.domain.origin = {start, is_whole ? -kWall : 0, is_whole ? -kWall : 0};
+}
+
+Formula developed_flow(Geometry geometry, double mean) {
+  if (mean == 0) return "0";
+  if (geometry != Geometry::three_d)
+    return fmt::format("{} * (1 - 4 * y^2)", (geometry == Geometry::planar ? 1.5 : 2) * mean);
+  std::string series = "(0.25 - y^2) / 2";
+  for (int n = 1; n <= kLastTerm; n += 2)
+    series += fmt::format(" + {0:.12g} * cosh({1} * pi * z) * cos({1} * pi * y)", -duct_term(n), n);
+  return fmt::format("{:.12g} * ({})", mean / duct_mean_speed(), series);
+}
+
+double developed_gradient(Geometry geometry) {
+  if (geometry == Geometry::three_d) return 1 / duct_mean_speed();
+  return geometry == Geometry::planar ? 12 : 32;
+}
+
+std::string diagnose_contact(Simulation& simulation) {
+  constexpr double kLeastCells = 0.25;
+  const Layout& layout = simulation.layout();
+  const bool touches = thinnest_film(outline_of(simulation.facets(), layout)) <
+                       kLeastCells * layout.spacing(layout.finest_level, 1);
+  return touches ? "the gas touches the wall, or its film is thinner than this mesh can hold" : "";
+}
+
+std::vector<OutlinePoint> measure_film(Simulation& simulation, Results& results) {
+  constexpr double kFewestCells = 2.5;
+  // The flat stretch is sought over this share of the flank, but over half a diameter at most.
+  constexpr double kSpan = 0.25;
+  const Layout& layout = simulation.layout();
+  std::vector<OutlinePoint> outline = outline_of(simulation.facets(), layout);
+  const std::vector<OutlinePoint> flank = flank_of(outline, layout);
+  if (flank.empty()) return outline;
+  const double thinnest = thinnest_film(outline);
+  const double cells = thinnest / layout.spacing(layout.finest_level, 1);
+  const double span = std::min(kSpan * (flank.back().x - flank.front().x), kWall);
+  results.values.push_back(
+      {"film_thickness", kWall - flattest_radius(flank, span), Dimension::length});
+  results.values.push_back({"min_film_thickness", thinnest, Dimension::length});
+  results.values.push_back({"film_cells", cells});
+  if (cells < kFewestCells) {
+    results.warnings.push_back(fmt::format(
+        "only {:.1f} cells span the thinnest film: raise cells_per_diameter to {:.0f} or more",
+        cells, std::ceil(kFewestCells / thinnest)));
+  }
+  results.wall = wall_profiles(simulation, flank, outline.back().x);
+  return outline;
+}
+
+}  // namespace velia

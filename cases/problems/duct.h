@@ -1,0 +1,40 @@
+// A long bubble in a tube, a plane channel or a square duct, one unit wide and along x.
+#pragma once
+
+#include "cases/problems/shape.h"
+#include "cases/problems/short_case.h"
+
+namespace velia {
+
+/// A cylinder with round ends, about the x axis.
+struct Capsule {
+  double radius;
+  double straight;  ///< The length of the cylinder.
+
+  [[nodiscard]] double length() const { return straight + 2 * radius; }
+
+  /// Of at most `radius`, with the volume (D_eq / D)^3, or in a plane the area (D_eq / D)^2.
+  static Capsule holding(double volume, double radius, Geometry geometry);
+
+  /// Positive inside, with the tip at x = `nose`.
+  [[nodiscard]] Formula formula(double nose, const ShortCase& input) const;
+};
+
+/// Sets the domain, from x = `start`, and the walls. A length that is not `exact` may grow a little
+/// to suit the tree's roots.
+void set_duct(Case& setup, double start, double length, bool exact, double cells_per_diameter);
+
+/// Fully developed laminar flow with this mean speed.
+Formula developed_flow(Geometry geometry, double mean);
+
+/// The pressure gradient of that flow by mu U / D^2.
+double developed_gradient(Geometry geometry);
+
+/// Says so if the bubble touches the wall, and otherwise nothing.
+std::string diagnose_contact(Simulation& simulation);
+
+/// Adds the film's thickness where it is flattest and thinnest, the cells across it, and the
+/// profiles along the wall. Returns the outline.
+std::vector<OutlinePoint> measure_film(Simulation& simulation, Results& results);
+
+}  // namespace velia

@@ -1,0 +1,69 @@
+// What the short cases have in common: their groups, which they may give in SI, and their defaults.
+#pragma once
+
+#include "cases/problems/problem.h"
+#include "core/models/correlations.h"
+
+namespace velia {
+
+/// For a bubble that gravity drives. The length is the diameter D, and the speed sqrt(g D).
+struct RiseGroups {
+  double bond;
+  double galilei;
+  std::optional<Units> units;
+};
+
+/// For a bubble that a flow drives. The speed is the flow's mean.
+struct SlugGroups {
+  double capillary;
+  double reynolds;
+  std::optional<Units> units;
+};
+
+class ShortCase {
+ public:
+  explicit ShortCase(const Node& root);
+
+  [[nodiscard]] RiseGroups rise_groups() const;
+  [[nodiscard]] SlugGroups slug_groups() const;
+
+  /// A positive number, if the case gives it.
+  [[nodiscard]] std::optional<double> positive(const std::string& key) const;
+
+  /// The case's choice, or else `wanted` rounded up to where the tree's roots fit well.
+  [[nodiscard]] double cells_per_diameter(double wanted) const;
+
+  /// With the geometry, the fluids, an axis or mirror at y = 0 in 2D, and a frame that follows.
+  [[nodiscard]] Case begin(const Fluid& liquid, double surface_tension) const;
+
+  /// The squared distance from the x axis, as an expression.
+  [[nodiscard]] std::string radius_squared() const {
+    return geometry == Geometry::three_d ? "(y^2 + z^2)" : "y^2";
+  }
+
+  const Node& root;
+  Geometry geometry = Geometry::axisymmetric;
+  FluidRatios ratios;
+
+ private:
+  struct SiFluids {
+    double diameter;
+    Fluid liquid;
+    double surface_tension;
+    double gravity;
+  };
+
+  void read_si(const Node& diameter);
+  [[nodiscard]] const Node* either(const std::string& key, const std::string& other_name) const;
+
+  std::optional<SiFluids> si_;
+};
+
+/// Runs until steady, but for `most_windows` at most.
+void wait_for_steady_state(Case& setup, double window, double most_windows);
+
+Problem expand_bubble(const ShortCase& input);
+Problem expand_slug(const ShortCase& input);
+Problem expand_taylor(const ShortCase& input);
+
+}  // namespace velia

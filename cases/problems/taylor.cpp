@@ -1,0 +1,170 @@
+// problem = "taylor": a long bubble that rises in a vertical tube.
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "cases/problems/duct.h"
+
+namespace velia {
+namespace {
+
+/// The liquid ahead of the nose.
+constexpr double kHeadroom = 2;
+
+struct Taylor {
+  RiseGroups groups;
+  Geometry geometry;
+  double liquid_velocity;
+
+  [[nodiscard]] bool is_too_tight() const {
+    return geometry == Geometry::axisymmetric && groups.bond < kLeastRisingEotvos &&
+           liquid_velocity == 0;
+  }
+
+  /// In still liquid. A channel's limit without viscosity is 0.23, against a tube's 0.35.
+  [[nodiscard]] double drift_speed() const {
+    constexpr double kChannelShare = 0.66;
+    return viana_speed(groups.bond, groups.galilei) *
+           (geometry == Geometry::planar ? kChannelShare : 1);
+  }
+
+  /// Nicklin's law for laminar flow.
+  [[nodiscard]] double speed() const {
+    constexpr double kNicklin = 1.9;
+    return drift_speed() + (geometry == Geometry::planar ? 1.4 : kNicklin) * liquid_velocity;
+  }
+
+  /// The scale of speeds relative to the bubble.
+  [[nodiscard]] double pace() const { return std::max(std::abs(speed()), drift_speed()); }
+
+  /// The film, `fall` below the nose, that carries the liquid which the bubble displaces. Its speed
+  /// is that of free fall, or Nusselt's viscous one if that is less.
+  [[nodiscard]] double film(double fall) const {
+    const double displaced = std::max(speed() - liquid_velocity, drift_speed());
+    double thin = 0;
+    double thick = 0.5;
+    for (int n = 0; n < 40; ++n) {
+      const double guess = (thin + thick) / 2;
+      const double share = geometry == Geometry::planar ? 2 * guess : 4 * guess * (1 - guess);
+      const double falling = std::min(groups.galilei * square(guess) / 3, std::sqrt(2 * fall));
+      (share * (speed() + falling) < displaced ? thin : thick) = guess;
+    }
+    return thick;
+  }
+
+  /// Beyond these a wake's vortices tear at the tail, or too little surface tension holds its
+  /// skirt.
+  [[nodiscard]] bool tail_holds() const { return groups.galilei <= 150 && groups.bond <= 150; }
+};
+
+double read_liquid_velocity(const ShortCase& input, const RiseGroups& groups) {
+  constexpr double kFastest = 100;
+  if (const Node* node = input.root.find("liquid_velocity"))
+    return node->between(-kFastest, kFastest);
+  const Node* node = input.root.find("mean_velocity");
+  return node != nullptr && groups.units
+             ? node->between(-kFastest * groups.units->speed, kFastest * groups.units->speed) /
+                   groups.units->speed
+             : 0.0;
+}
+
+double wanted_cells(const Taylor& taylor, double film) {
+  constexpr double kCellsAcrossFilm = 4.5;
+  const double cells = std::clamp(kCellsAcrossFilm / film, 64.0, 512.0);
+  return taylor.geometry == Geometry::three_d ? cells / 2 : cells;
+}
+
+void measure(const Taylor& taylor, Simulation& simulation, Results& results) {
+  constexpr double kTubeRadius = 0.5;
+  constexpr double kNoseReach = 0.3 * kTubeRadius;
+  results.values.push_back({"froude", results.find("bubble_velocity").value_or(0)});
+  const std::vector<OutlinePoint> outline = measure_film(simulation, results);
+  results.values.push_back({"nose_radius", nose_radius(outline, kNoseReach) / kTubeRadius});
+  if (taylor.geometry == Geometry::axisymmetric && taylor.groups.bond > 6) {
+    results.comparisons.push_back({"froude", taylor.speed(),
+                                   taylor.liquid_velocity == 0
+                                       ? "Viana et al. 2003"
+                                       : "Viana et al. 2003, and Nicklin's law with C0 = 1.9"});
+  }
+}
+
+/// Reports the gas that a tail has shed: what has left the tube, and the fragments still in it.
+void measure_closed_tail(Simulation& simulation, Results& results) {
+  constexpr double kWorthSaying = 1e-3;
+  const std::vector<Region> regions = simulation.regions();
+  const double shed =
+      1 - (regions.empty() ? 0.0 : regions.front().volume / simulation.progress().first_volume);
+  results.values.push_back({"shed_gas", shed});
+  if (shed > kWorthSaying) {
+    results.warnings.push_back(fmt::format(
+        "the tail breaks up, and has shed {:.1f}% of the gas: the speed is that of the nose",
+        100 * shed));
+  }
+}
+
+}  // namespace
+
+Problem expand_taylor(const ShortCase& input) {
+  const RiseGroups groups = input.rise_groups();
+  const Taylor taylor{groups, input.geometry, read_liquid_velocity(input, groups)};
+  const std::optional<double> volume = input.positive("bubble_volume");
+  const std::optional<double> given_length = input.positive("length");
+  const Node* tail = input.root.find("tail");
+  const bool open =
+      tail != nullptr ? tail->choice({"closed", "open"}) == 1 : !taylor.tail_holds() && !volume;
+  if (open && volume)
+    input.root.require("bubble_volume")
+        .fail("a bubble with an open tail has no volume: use length");
+
+  constexpr double kBubbleLength = 2.5;
+  constexpr double kOpenLength = 2;
+  const double film = taylor.film(open ? given_length.value_or(kHeadroom + kOpenLength) - kHeadroom
+                                       : kBubbleLength);
+  const double radius = 0.5 - std::clamp(film, 1e-3, 0.2);
+  const Capsule closed = volume ? Capsule::holding(*volume, radius, input.geometry)
+                                : Capsule{radius, kBubbleLength - 2 * radius};
+  const double wake = std::clamp(groups.galilei / 40, 1.5, 5.0);
+  const double least_length = kHeadroom + (open ? 1 : closed.length() + 1);
+  if (given_length && *given_length < least_length)
+    input.root.require("length").fail(
+        fmt::format("the tube must be {:.3g} diameters long at least", least_length));
+
+  Problem problem;
+  problem.title = fmt::format("Taylor bubble, Eo = {:.4g}, Nf = {:.4g}, {} tail", groups.bond,
+                              groups.galilei, open ? "open" : "closed");
+  problem.units = groups.units;
+  Case& setup = problem.setup = input.begin({1, 1 / groups.galilei}, 1 / groups.bond);
+  setup.fluids.gravity = {-1, 0, 0};
+  set_duct(setup, 0,
+           given_length.value_or(kHeadroom + (open ? kOpenLength : closed.length() + wake)),
+           given_length.has_value(), input.cells_per_diameter(wanted_cells(taylor, film)));
+  setup.domain.origin[0] = kHeadroom - setup.domain.size[0];
+  setup.initial.gas = (open ? Capsule{radius, 2 * setup.domain.size[0]} : closed).formula(0, input);
+  setup.initial.velocity[0] = developed_flow(input.geometry, taylor.liquid_velocity);
+  setup.boundary[0].type = BoundaryType::outflow;
+  setup.boundary[1] = {BoundaryType::velocity, setup.initial.velocity};
+  setup.frame.follow = open || !taylor.tail_holds() ? Follow::nose : Follow::gas;
+  constexpr double kMostWindows = 40;
+  wait_for_steady_state(setup, 0.5 / taylor.pace(), kMostWindows);
+
+  problem.diagnose = [taylor](Simulation& simulation) {
+    if (taylor.is_too_tight())
+      return fmt::format("the tube is too tight: below Eo = {} a long bubble does not rise",
+                         kLeastRisingEotvos);
+    if (simulation.setup().frame.follow == Follow::gas) {
+      const std::string contact = diagnose_contact(simulation);
+      return contact.empty() ? diagnose_break_up(simulation) : contact;
+    }
+    return std::string(simulation.progress().bulk.gas_volume <
+                               simulation.progress().first_volume / 4
+                           ? "the bubble has lost most of its gas"
+                           : "");
+  };
+  problem.measure = [taylor, open](Simulation& simulation, Results& results) {
+    measure(taylor, simulation, results);
+    if (!open) measure_closed_tail(simulation, results);
+  };
+  return problem;
+}
+
+}  // namespace velia

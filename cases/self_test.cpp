@@ -1,0 +1,115 @@
+#include "cases/self_test.h"
+
+#include "cases/problems/problem.h"
+
+namespace velia {
+namespace {
+
+constexpr const char* kBubble = R"(
+problem = "bubble"
+Bo = 116
+Ga = 13.95
+cells_per_diameter = 16
+time.max_steps = 20
+solver.tolerance = 1e-6
+)";
+
+constexpr const char* kSlug = R"(
+problem = "slug"
+Ca = 0.2
+Re = 10
+bubble_volume = 0.5
+cells_per_diameter = 32
+time.max_steps = 20
+solver.tolerance = 1e-6
+)";
+
+constexpr const char* kPeriodicPlane = R"case(
+geometry = "planar"
+domain.size = [2, 1]
+fluids.liquid = { density = 1 }
+fluids.gas = { density = 0.1 }
+fluids.surface_tension = 0.01
+fluids.force = ["0.3 * f * sin(3 * y + t)", 0]
+boundary = { x_min = "periodic", x_max = "periodic", y_min = "slip", y_max = "slip" }
+initial.gas = "max(0.2^2 - (x - 1.77)^2 - (y - 0.43)^2, 0.012^2 - (x - 1.31)^2 - (y - 0.52)^2)"
+initial.velocity = ["1 + 0.3 * y", 0]
+mesh = { finest = 0.015625, cell_size = "y < 0.1 ? 0.04 : 1" }
+time = { max_steps = 20, resolve_waves = true }
+solver.tolerance = 1e-6
+)case";
+
+constexpr const char* kOpenBox = R"case(
+geometry = "3d"
+domain.size = [2, 1, 1]
+fluids.liquid = { density = 1, viscosity = 0.02 }
+fluids.gas = { density = 0.001, viscosity = 0.0002 }
+fluids.surface_tension = 0.5
+fluids.gravity = [-1, 0, 0]
+fluids.force = [0, "0.1 * rho * z", 0]
+boundary = { x_min = "outflow", x_max = { type = "velocity", velocity = ["-y * (1 - y)", 0, 0] }, y_max = "slip", z_min = "periodic", z_max = "periodic" }
+initial.gas = "max(0.21^2 - (x - 0.52)^2 - (y - 0.43)^2 - (z - 0.77)^2, 0.05^2 - (x - 0.13)^2 - (y - 0.52)^2 - (z - 0.6)^2)"
+mesh = { finest = 0.0625, velocity_error = 0.02, cell_size = "x > 1.7 && t > 0 ? 0.07 : 1" }
+frame.follow = "largest"
+time.max_steps = 17
+solver.tolerance = 1e-6
+)case";
+
+/// Lists of values, each of one kind.
+using Outcome = std::map<std::string, std::vector<double>>;
+
+Outcome outcome_of(const SelfTest& test, const Device& device) {
+  Case setup = read_problem(parse_document(test.text, test.name)).setup;
+  Simulation simulation(setup, device);
+  simulation.run();
+  Outcome outcome;
+  std::vector<Sample> samples = simulation.leaves(0, simulation.leaf_tiles()).cells;
+  samples.push_back(simulation.probe({setup.domain.origin + 0.37 * setup.domain.size}).front());
+  for (const Sample& sample : samples) {
+    outcome["fraction"].push_back(sample.gas_fraction);
+    outcome["pressure"].push_back(sample.pressure);
+    for (const double component : sample.velocity.items) outcome["velocity"].push_back(component);
+  }
+  outcome["facets"].push_back(0);
+  for (const Facet& facet : simulation.facets())
+    outcome["facets"].back() += facet.count == 2
+                                    ? norm(facet.vertices[1] - facet.vertices[0])
+                                    : norm(cross(facet.vertices[1] - facet.vertices[0],
+                                                 facet.vertices[2] - facet.vertices[0]));
+  outcome["energy"].push_back(simulation.integrate("rho * (u^2 + v^2)"));
+  outcome["area"].push_back(simulation.value("interface_area"));
+  for (const Region& region : simulation.regions())
+    outcome["regions"].insert(outcome["regions"].end(),
+                              {region.volume, region.centroid[0], region.velocity[0]});
+  return outcome;
+}
+
+}  // namespace
+
+const std::vector<SelfTest>& self_tests() {
+  static const std::vector<SelfTest> kTests{{"axisymmetric bubble", kBubble},
+                                            {"capillary slug", kSlug},
+                                            {"periodic plane, inviscid", kPeriodicPlane},
+                                            {"two bubbles in 3D", kOpenBox}};
+  return kTests;
+}
+
+double difference_between(const SelfTest& test, const Device& first, const Device& second) {
+  const Outcome reference = outcome_of(test, second);
+  double worst = 0;
+  for (const auto& [name, values] : outcome_of(test, first)) {
+    const std::vector<double>& others = reference.at(name);
+    if (values.size() != others.size()) return kUnlimited;
+    double scale = 0;
+    double difference = 0;
+    for (std::size_t n = 0; n < values.size(); ++n) {
+      if (!std::isfinite(values[n])) return kUnlimited;
+      scale = std::max(scale, std::abs(others[n]));
+      difference = std::max(difference, std::abs(values[n] - others[n]));
+    }
+    worst = std::max(worst, difference / scale);
+  }
+  return worst;
+}
+
+}  // namespace velia

@@ -1,0 +1,176 @@
+// The flow's mesh: the first one, and its adaptation.
+#include <algorithm>
+
+#include "amr/halo.h"
+#include "amr/loops.h"
+#include "amr/transfer.h"
+#include "core/flow/flow.h"
+#include "gpu/errors.h"
+
+namespace velia::VELIA_BACKEND {
+namespace {
+
+template <int Dim>
+void mark_cell_size(const Tree<Dim>& tree, const SplitMarks<Dim> marks,
+                    const Expression cell_size) {
+  const Tiles splittable{0, tree.real().count - tree.finest().count};
+  for_each_tile(tree, splittable, "mark cell size", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    constexpr double kRounding = 1e-9;
+    double size = 0;
+    for (int axis = 0; axis < Dim; ++axis) size = greater(size, site.spacing[axis]);
+    const bool coarse = any_cell(site, [&](const Cell<Dim>& cell) {
+      return cell_size.at(cell.centre()) < size * (1 - kRounding);
+    });
+    if (coarse) marks.split(site.number);
+  });
+}
+
+/// With the marks that the case asks for by place.
+template <int Dim>
+Refinement<Dim> begin_refinement(Flow<Dim>& flow) {
+  const Case::Mesh& mesh = flow.setup.mesh;
+  Refinement<Dim> refinement(flow.tree, flow.tree.layout().level_for(mesh.coarsest));
+  if (!mesh.cell_size.empty()) {
+    mark_cell_size(flow.tree, refinement.marks(),
+                   flow.library.load(mesh.cell_size, Scope::position));
+  }
+  return refinement;
+}
+
+template <int Dim>
+std::optional<Tree<Dim>> adapted_tree(Flow<Dim>& flow, double tolerance) {
+  Refinement<Dim> refinement = begin_refinement(flow);
+  mark_band(flow.interface, refinement.marks());
+  if (tolerance > 0) refinement.mark_interpolation_error(flow.velocity.view(), tolerance);
+  return refinement.build();
+}
+
+/// Sets the starting velocity, and returns its largest component.
+template <int Dim>
+double set_velocity(Flow<Dim>& flow) {
+  using Largest = Tally<1, 1>;
+  Vec<Expression, Dim> given{};
+  for (int axis = 0; axis < Dim; ++axis)
+    given[axis] = flow.library.load(flow.setup.initial.velocity.at(axis), Scope::position);
+  flow.velocity.resize(flow.tree.size());
+  const FaceView<double> velocity = flow.velocity.view();
+  const Forest<Dim> forest = flow.tree.view().forest;
+  const Buffer<Largest::Result> result(flow.tree.queue(), 1);
+  reduce_cells<Largest>(
+      flow.tree, flow.tree.face_holders(), "starting velocity",
+      [=] VELIA_KERNEL(const Cell<Dim>& cell, Largest& tally) {
+        for (int axis = 0; axis < Dim; ++axis) {
+          const Face<Dim> face = cell.low_face(axis);
+          const bool on_boundary =
+              forest.outside(*cell.site->tile, axis) > 0 && cell.index(axis) == 0;
+          if (cell.site->tile->kind == TileKind::boundary && !on_boundary) continue;
+          velocity.at(face) = mean_over_face(given[axis], *cell.site, face.centre(), axis);
+          tally.add(0, cell.n, velocity.at(face));
+          tally.raise(0, cell.n, std::abs(velocity.at(face)));
+        }
+      },
+      KeepIn<Largest::Result>{result.data()});
+  const Largest::Result totals = result.read();
+  if (!std::isfinite(totals.entries[0]))
+    throw InputError("initial.velocity is not finite everywhere in the domain");
+  flow.boundaries.reconcile(flow.tree, velocity);
+  return totals.entries[1];
+}
+
+template <int Dim>
+void copy_fraction(Flow<Dim>& flow) {
+  const CellView<double> fraction = flow.interface.fraction.view();
+  const CellView<float> content = flow.content.view();
+  for_each_cell(flow.tree, flow.tree.all(), "copy fraction",
+                [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+                  content.at(cell) = static_cast<float>(fraction.at(cell));
+                });
+}
+
+/// An impulsive start: the flow that the boundaries drive at once.
+template <int Dim>
+void make_solenoidal(Flow<Dim>& flow, double speed) {
+  const Case::Fluids& fluids = flow.setup.fluids;
+  const bool has_inertia = fluids.liquid.density > 0 && fluids.gas.density > 0;
+  copy_fraction(flow);
+  const Mixture inertia = has_inertia ? Mixture(fluids) : Mixture({}, {}, {});
+  const Convergence convergence = project(flow, {0, speed, inertia, false});
+  // The error of Gauss's rule on a coarse boundary stays far below this.
+  constexpr double kMostImbalance = 1e-2;
+  const Point<Dim> size = resized<Dim>(flow.tree.layout().size);
+  const double imbalance =
+      std::abs(convergence.removed_mean) * *std::max_element(size.items, size.items + Dim);
+  if (imbalance > kMostImbalance * std::max(speed, convergence.first_norm)) {
+    throw InputError(
+        "the boundaries' velocities do not add up to zero flow, and there is no outflow to take "
+        "the rest");
+  }
+}
+
+}  // namespace
+
+template <int Dim>
+void settle(Flow<Dim>& flow) {
+  const int size = flow.tree.size();
+  flow.solver.resize();
+  flow.content.resize(size);
+  flow.damping.resize(size);
+  for (auto* field : {&flow.carried, &flow.strained, &flow.mass_flux, &flow.force})
+    field->resize(size);
+}
+
+template <int Dim>
+void initialise(Flow<Dim>& flow) {
+  const Expression shape = flow.library.load(flow.setup.initial.gas, Scope::position);
+  for (;;) {
+    Refinement<Dim> refinement = begin_refinement(flow);
+    mark_shape(flow.tree, refinement.marks(), shape);
+    std::optional<Tree<Dim>> finer = refinement.build();
+    if (!finer) break;
+    flow.tree = std::move(*finer);
+  }
+  // Each round may add a level, and the last only fills the mesh.
+  const int rounds = flow.tree.layout().finest_level + 2;
+  double speed = 0;
+  for (int round = 0;; ++round) {
+    fill(flow.interface, shape);
+    speed = set_velocity(flow);
+    flow.boundaries.fill(flow.tree, flow.velocity.view());
+    if (round == rounds) break;
+    std::optional<Tree<Dim>> better = adapted_tree(flow, flow.setup.mesh.velocity_error * speed);
+    if (!better) break;
+    flow.tree = std::move(*better);
+  }
+  settle(flow);
+  flow.pressure.resize(flow.tree.size());
+  make_solenoidal(flow, speed);
+  flow.boundaries.fill(flow.tree, flow.velocity.view());
+  flow.previous.resize(flow.tree.size());
+  flow.previous.copy_from(flow.velocity);
+}
+
+template <int Dim>
+void adapt(Flow<Dim>& flow, double tolerance) {
+  std::optional<Tree<Dim>> adapted = adapted_tree(flow, tolerance);
+  if (!adapted) return;
+  restrict_cells(flow.tree, flow.interface.fraction.view());
+  restrict_cells(flow.tree, flow.pressure.view());
+  transfer_cells(flow.tree, *adapted, Prolongation::constant, flow.interface.fraction);
+  transfer_cells(flow.tree, *adapted, Prolongation::linear, flow.pressure);
+  transfer_faces(flow.tree, *adapted, flow.velocity);
+  transfer_faces(flow.tree, *adapted, flow.previous);
+  flow.tree = std::move(*adapted);
+  settle(flow.interface);
+  settle(flow);
+  flow.boundaries.fill(flow.tree, flow.velocity.view());
+  flow.boundaries.fill(flow.tree, flow.previous.view());
+}
+
+#define VELIA_INSTANTIATE(Dim)          \
+  template void settle(Flow<Dim>&);     \
+  template void initialise(Flow<Dim>&); \
+  template void adapt(Flow<Dim>&, double);
+VELIA_INSTANTIATE(2)
+VELIA_INSTANTIATE(3)
+
+}  // namespace velia::VELIA_BACKEND

@@ -1,0 +1,70 @@
+// Boundary conditions on the velocity.
+#pragma once
+
+#include "amr/field.h"
+#include "amr/tree.h"
+#include "core/case.h"
+#include "core/expression/library.h"
+
+namespace velia::VELIA_BACKEND {
+
+template <int Dim>
+struct Side {
+  BoundaryType type;
+  Vec<Expression, Dim> velocity;  ///< In the laboratory frame.
+
+  [[nodiscard]] VELIA_ANYWHERE bool sets_velocity() const {
+    return type == BoundaryType::wall || type == BoundaryType::velocity;
+  }
+};
+
+template <int Dim>
+class Boundaries {
+ public:
+  Boundaries(const Case& setup, ExpressionLibrary& library);
+
+  /// Given the faces of the leaves, fills those of all other tiles.
+  void fill(const Tree<Dim>& tree, FaceView<double> velocity) const;
+
+  /// Makes the faces of the leaves agree with the boundary and with each other across seams.
+  void reconcile(const Tree<Dim>& tree, FaceView<double> velocity) const;
+
+  [[nodiscard]] bool has_outflow() const { return outflows_ != 0; }
+  /// Bit `side_number(axis, high)` is set for each outflow.
+  [[nodiscard]] std::uint32_t outflows() const { return outflows_; }
+  [[nodiscard]] const Side<Dim>& side(int axis, bool high) const {
+    return sides_[side_number(axis, high)];
+  }
+
+ private:
+  void apply(const Tree<Dim>& tree, FaceView<double> velocity, bool beside_real) const;
+
+  Vec<Side<Dim>, 2 * Dim> sides_{};
+  std::uint32_t outflows_ = 0;
+  const Globals* globals_;
+};
+
+/// The mean of an expression over the face normal to `axis` about `centre`, by Gauss's two-point
+/// rule, so that a parabolic profile carries exactly its flux.
+template <int Dim>
+VELIA_DEVICE double mean_over_face(const Expression& expression, const Site<Dim>& site,
+                                   const Point<Dim>& centre, int axis) {
+  constexpr double kNode = 0.28867513459481287;  // 1 / sqrt(12)
+  if (expression.is_constant()) return expression.constant;
+  double sum = 0;
+  double weights = 0;
+  VELIA_KEEP_ROLLED
+  for (int node = 0; node < kChildren<Dim> / 2; ++node) {
+    const Index<Dim> corner = unravel_layer<Dim>(node, 2, axis);
+    Point<Dim> point = centre;
+    for (int other = 0; other < Dim; ++other) {
+      if (other != axis) point[other] += (2 * corner[other] - 1) * kNode * site.spacing[other];
+    }
+    const double weight = axis == 1 ? 1.0 : std::abs(site.ring(point[1]));
+    sum += weight * expression.at(point);
+    weights += weight;
+  }
+  return sum / weights;
+}
+
+}  // namespace velia::VELIA_BACKEND

@@ -1,0 +1,131 @@
+// What the momentum balance needs of the interface.
+#include "amr/loops.h"
+#include "core/flow/flow.h"
+#include "core/flow/jump.h"
+
+namespace velia::VELIA_BACKEND {
+namespace {
+
+template <int Dim>
+VELIA_DEVICE Point<Dim> central_gradient(const CellView<double>& fraction, const Cell<Dim>& cell) {
+  Point<Dim> slope{};
+  unrolled<Dim>([&](int axis) {
+    slope[axis] = (fraction[cell.moved(axis, 1)] - fraction[cell.moved(axis, -1)]) *
+                  cell.inverse_spacing(axis) / 2;
+  });
+  return slope;
+}
+
+template <int Dim>
+VELIA_DEVICE Point<Dim> unit_gradient(const CellView<double>& fraction, const Cell<Dim>& cell) {
+  const Point<Dim> slope = central_gradient(fraction, cell);
+  return (1 / greater(norm(slope), 1e-100)) * slope;
+}
+
+/// Surface tension exerts no net force on a closed surface, but curvature error does, and on a
+/// bubble that stays in one place on the mesh it never averages out. This finds the multiple of the
+/// normal's component in the curvature that would exert the same force, along each held axis.
+template <int Dim>
+void measure_net_force(Flow<Dim>& flow, const Vec<bool, 3> held) {
+  using Sums = Tally<2 * Dim, 0>;
+  const CellView<double> fraction = flow.interface.fraction.view();
+  const CellView<float> curvature = flow.interface.curvature.view();
+  const CellView<double> jump = flow.interface.jump.view();
+  const int* active = flow.interface.active.data();
+  FlowScalars* scalars = flow.scalars.data();
+  reduce_tiles<Sums>(
+      flow.tree, flow.tree.finest(), "net capillary force",
+      [=] VELIA_KERNEL(const Site<Dim>& site, Sums& tally) {
+        if (active[site.number] == 0) return;
+        unrolled<Dim>([&](auto axis) {
+          if (!held[axis]) return;
+          spread_cells(site, [&](const Cell<Dim>& cell) {
+            const Face<Dim> face = cell.low_face(axis);
+            InterfacialMean bend;
+            InterfacialMean normal;
+            unrolled<2>([&](int below) {
+              const Cell<Dim> beside = cell.moved(axis, -below);
+              bend.add(curvature[beside], fraction[beside], jump[beside] != 0);
+              normal.add(unit_gradient(fraction, beside)[axis], fraction[beside],
+                         jump[beside] != 0);
+            });
+            const double area = gradient(fraction, face) * face.volume();
+            tally.add(axis, cell.n, bend.value() * area);
+            tally.add(Dim + axis, cell.n, normal.value() * area);
+          });
+        });
+      },
+      [=] VELIA_KERNEL(const typename Sums::Result& totals) {
+        for (int axis = 0; axis < Dim; ++axis) {
+          const double response = totals.sum(Dim + axis);
+          scalars->spurious_bending[axis] = response > 0 ? totals.sum(axis) / response : 0.0;
+        }
+      });
+}
+
+template <int Dim>
+void remove_net_force(Flow<Dim>& flow) {
+  const CellView<double> fraction = flow.interface.fraction.view();
+  const CellView<double> jump = flow.interface.jump.view();
+  const int* active = flow.interface.active.data();
+  const FlowScalars* scalars = flow.scalars.data();
+  const double tension = flow.setup.fluids.surface_tension;
+  for_each_tile(flow.tree, flow.tree.finest(), "remove net force",
+                [=] VELIA_KERNEL(const Site<Dim>& site) {
+                  if (active[site.number] == 0) return;
+                  const Point<Dim> excess = tension * resized<Dim>(scalars->spurious_bending);
+                  spread_cells(site, [&](const Cell<Dim>& cell) {
+                    jump.at(cell) -=
+                        block::zero_if(jump[cell] == 0, dot(excess, unit_gradient(fraction, cell)));
+                  });
+                });
+}
+
+/// The old pressure balances the new jump only if its own jump has moved with the interface:
+/// p += jump (f - f_old). Also sets beta = sigma dt |grad f|.
+template <int Dim>
+void follow_interface(Flow<Dim>& flow, double damping_length) {
+  const CellView<double> fraction = flow.interface.fraction.view();
+  const CellView<double> earlier = flow.interface.earlier.view();
+  const CellView<double> jump = flow.interface.jump.view();
+  const CellView<double> pressure = flow.pressure.view();
+  const CellView<float> damping = flow.damping.view();
+  const int* active = flow.interface.active.data();
+  for_each_tile(
+      flow.tree, flow.tree.finest(), "move pressure jump", [=] VELIA_KERNEL(const Site<Dim>& site) {
+        if (active[site.number] == 0) {
+          spread_cells(site, [&](const Cell<Dim>& cell) { damping.at(cell) = 0; });
+          return;
+        }
+        spread_cells(site, [&](const Cell<Dim>& cell) {
+          InterfacialMean mean;
+          unrolled<2 * Dim + 1>([&](int n) {
+            const Cell<Dim> near = n == 2 * Dim ? cell : cell.moved(n / 2, n % 2 == 1 ? 1 : -1);
+            mean.add(jump[near], fraction[near], jump[near] != 0);
+          });
+          pressure.at(cell) += mean.value() * (fraction[cell] - earlier[cell]);
+          damping.at(cell) =
+              static_cast<float>(damping_length * norm(central_gradient(fraction, cell)));
+        });
+      });
+}
+
+}  // namespace
+
+template <int Dim>
+void update_capillary_terms(Flow<Dim>& flow, const Step& step) {
+  const Case::Fluids& fluids = flow.setup.fluids;
+  const Point<Dim> buoyancy =
+      (fluids.liquid.density - fluids.gas.density) * hydrostatic_gravity(flow);
+  update_curvature(flow.interface, {fluids.surface_tension, buoyancy, resized<Dim>(step.datum)});
+  if (fluids.surface_tension > 0 && (step.held[0] || step.held[1] || step.held[2])) {
+    measure_net_force(flow, step.held);
+    remove_net_force(flow);
+  }
+  follow_interface(flow, fluids.surface_tension * step.dt * (1 - step.wave_resolution));
+}
+
+template void update_capillary_terms(Flow<2>&, const Step&);
+template void update_capillary_terms(Flow<3>&, const Step&);
+
+}  // namespace velia::VELIA_BACKEND

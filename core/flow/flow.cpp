@@ -1,0 +1,132 @@
+// The time step.
+#include "core/flow/flow.h"
+
+#include <algorithm>
+#include <numbers>
+
+namespace velia::VELIA_BACKEND {
+namespace {
+
+/// A lower bound on k^2, where mu k^2 u is the friction on a slow flow u along the domain.
+double duct_friction(const Case& setup) {
+  double friction = 0;
+  double longest = 0;
+  for (int axis = 0; axis < setup.dimensions(); ++axis) {
+    const bool low = setup.boundary_type(axis, false) == BoundaryType::wall;
+    const bool high = setup.boundary_type(axis, true) == BoundaryType::wall;
+    // Poiseuille's law between two walls, in a tube, and beside one wall.
+    const bool tube = setup.boundary_type(axis, false) == BoundaryType::axis;
+    const double factor = low && high ? 12 : (tube && high ? 8 : (low || high ? 3 : 0));
+    friction = std::max(friction, factor / square(setup.domain.size[axis]));
+    longest = std::max(longest, setup.domain.size[axis]);
+  }
+  return std::max(friction, square(std::numbers::pi / (2 * longest)));
+}
+
+/// What resists a long pressure wave: inertia, and in a duct the walls' friction. Without the
+/// latter the pressure of a creeping flow would take (length / width)^2 steps to settle.
+Mixture inertia_for(const Case& setup, double dt) {
+  const double friction = dt * duct_friction(setup);
+  const auto resisting = [&](const Fluid& fluid) {
+    return Fluid{fluid.density + friction * fluid.viscosity, fluid.viscosity};
+  };
+  return {resisting(setup.fluids.liquid), resisting(setup.fluids.gas), setup.fluids.viscosity_mean};
+}
+
+bool is_viscous(const Case& setup, const Step& step) {
+  return setup.fluids.liquid.viscosity > 0 || setup.fluids.gas.viscosity > 0 ||
+         step.wave_resolution < 1;
+}
+
+template <int Dim>
+void move_interface(Flow<Dim>& flow, const Step& step) {
+  advect(flow.interface, flow.velocity.view(), step.interface_interval, step.first_axis,
+         flow.mass_flux.view());
+  update_capillary_terms(flow, step);
+  if (step.gas_may_leave) survey_exits(flow, step);
+}
+
+/// The momentum balance against the old pressure.
+template <int Dim>
+int predict(Flow<Dim>& flow, const Step& step, bool viscous) {
+  int iterations = 0;
+  sum_forces(flow, step);
+  if (viscous) {
+    iterations = accelerate(flow, step);
+  } else {
+    accelerate_freely(flow, step.dt, inertia_for(flow.setup, step.dt));
+  }
+  flow.reconciling.run(flow.tree.queue(), flow.tree.version(),
+                       [&] { flow.boundaries.reconcile(flow.tree, flow.velocity.view()); });
+  if (flow.boundaries.has_outflow()) predict_outflow(flow, step.dt);
+  return iterations;
+}
+
+template <int Dim>
+Convergence correct(Flow<Dim>& flow, const Step& step, bool viscous) {
+  return project(flow, {step.dt, step.speed, inertia_for(flow.setup, step.dt), viscous});
+}
+
+}  // namespace
+
+template <int Dim>
+Flow<Dim>::Flow(Queue& queue, const Case& case_setup, const Layout& layout,
+                ExpressionLibrary& expressions)
+    : setup(case_setup),
+      library(expressions),
+      tree(queue, layout),
+      interface(tree),
+      boundaries(setup, library),
+      solver(tree),
+      velocity(queue),
+      previous(queue),
+      pressure(queue),
+      content(queue),
+      damping(queue),
+      carried(queue),
+      strained(queue),
+      mass_flux(queue),
+      force(queue),
+      scalars(queue, 1) {}
+
+template <int Dim>
+Effort advance(Flow<Dim>& flow, const Step& step) {
+  const bool viscous = is_viscous(flow.setup, step);
+  Effort effort;
+  move_interface(flow, step);
+  effort.viscous = predict(flow, step, viscous);
+  effort.pressure = correct(flow, step, viscous).iterations;
+  flow.filling.run(flow.tree.queue(), flow.tree.version(),
+                   [&] { flow.boundaries.fill(flow.tree, flow.velocity.view()); });
+  return effort;
+}
+
+template <int Dim>
+void find_first_pressure(Flow<Dim>& flow, const Step& step) {
+  constexpr int kMostRounds = 20;
+  constexpr double kReduction = 0.03;
+  // Returns the divergence that the old pressure let arise.
+  const auto trial_step = [&](bool viscous) {
+    move_interface(flow, step);
+    predict(flow, step, viscous);
+    const double divergence = correct(flow, step, viscous).first_norm;
+    flow.velocity.copy_from(flow.previous);
+    return divergence;
+  };
+  // Without viscosity the projection is exact, and takes up the whole jump at the interface.
+  trial_step(false);
+  if (!is_viscous(flow.setup, step)) return;
+  const double target =
+      std::max(kReduction * trial_step(true), flow.setup.solver.tolerance * step.speed);
+  for (int round = 0; round < kMostRounds && trial_step(true) > target; ++round) {
+  }
+}
+
+template struct Flow<2>;
+template struct Flow<3>;
+template Effort advance(Flow<2>&, const Step&);
+template Effort advance(Flow<3>&, const Step&);
+template void find_first_pressure(Flow<2>&, const Step&);
+template void find_first_pressure(Flow<3>&, const Step&);
+
+}  // namespace velia::VELIA_BACKEND

@@ -1,0 +1,153 @@
+// The measures that every step takes, in one pass over the leaves.
+#include "amr/loops.h"
+#include "core/measure/measure.h"
+#include "core/vof/band.h"
+
+namespace velia::VELIA_BACKEND {
+namespace {
+
+/// The places of the sums, and then of the maxima.
+template <int Dim>
+struct Slots {
+  static constexpr int kVolume = 0;
+  static constexpr int kArea = 1;
+  static constexpr int kFaults = 2;  ///< Not a number if any velocity is not.
+  static constexpr int kMoment = 3;
+  static constexpr int kMomentum = kMoment + Dim;
+
+  static constexpr int kSpeedSquared = 0;
+  static constexpr int kCourantRate = 1;
+  static constexpr int kNose = 2;
+  static constexpr int kThinBand = 3;
+
+  static constexpr int kNearEnds = 4;
+
+  using Sums = Tally<kMomentum + Dim, kNearEnds + Dim>;
+};
+
+template <int Dim>
+using BulkTally = typename Slots<Dim>::Sums;
+
+template <int Dim>
+VELIA_DEVICE void add_speeds(const FaceView<double>& velocity, const Point<3>& frame,
+                             const Site<Dim>& site, BulkTally<Dim>& tally) {
+  spread_cells(site, [&](const Cell<Dim>& cell) {
+    double speed_squared = 0;
+    double rate = 0;
+    unrolled<Dim>([&](int axis) {
+      const double low = velocity[cell.low_face(axis)];
+      const double high = velocity[cell.high_face(axis)];
+      speed_squared += square((low + high) / 2 + frame[axis]);
+      rate += greater(std::abs(low), std::abs(high)) * cell.inverse_spacing(axis);
+    });
+    tally.add(Slots<Dim>::kFaults, cell.n, speed_squared);
+    tally.raise(Slots<Dim>::kSpeedSquared, cell.n, speed_squared);
+    tally.raise(Slots<Dim>::kCourantRate, cell.n, rate);
+  });
+}
+
+template <int Dim>
+VELIA_DEVICE void add_gas(const FaceView<double>& velocity, const CellView<double>& fraction,
+                          const Site<Dim>& site, BulkTally<Dim>& tally) {
+  spread_cells(site, [&](const Cell<Dim>& cell) {
+    const double volume = fraction[cell] * cell.volume();
+    tally.add(Slots<Dim>::kVolume, cell.n, volume);
+    unrolled<Dim>([&](int axis) {
+      tally.add(Slots<Dim>::kMoment + axis, cell.n, volume * cell.centre(axis));
+      tally.add(Slots<Dim>::kMomentum + axis, cell.n, volume * mean_at(velocity, cell, axis));
+    });
+  });
+}
+
+/// An interface that lies on a face counts in the gas cell.
+template <int Dim>
+VELIA_DEVICE double area_in(const CellView<double>& fraction, const Cell<Dim>& cell) {
+  if (fraction[cell] == 0) return 0;
+  const Plane<Dim> plane = reconstruct(fraction, *cell.site, cell.index());
+  // The volume that the plane sweeps as it moves along its normal.
+  return cut_by(plane, cell.taper()).rate * cell.volume() *
+         norm(physical_normal(plane.normal, *cell.site));
+}
+
+/// Where a column along x passes from gas to liquid, if it does so around this cell.
+template <int Dim>
+VELIA_DEVICE double front_in(const CellView<double>& fraction, const Cell<Dim>& cell,
+                             double otherwise) {
+  constexpr double kNearlyGas = 0.99;
+  const auto column = [&](int steps) {
+    return fraction.read(*cell.site, shifted(cell.index(), 0, steps));
+  };
+  if (column(-2) < kNearlyGas) return otherwise;
+  return cell.centre(0) + (column(-1) + column(0) + column(1) - 1.5) * cell.spacing(0);
+}
+
+template <int Dim>
+VELIA_DEVICE void add_interface(const TreeView<Dim>& tree, const CellView<double>& fraction,
+                                const Site<Dim>& site, BulkTally<Dim>& tally) {
+  const double start = tree.forest.origin[0];
+  spread_interfacial(fraction, site, [&](const Cell<Dim>& cell) {
+    tally.add(Slots<Dim>::kArea, cell.n, area_in(fraction, cell));
+    tally.raise(Slots<Dim>::kNose, cell.n, front_in(fraction, cell, start) - start);
+    if (is_at_band_edge(tree, site, cell.index())) tally.raise(Slots<Dim>::kThinBand, cell.n, 1);
+  });
+}
+
+template <int Dim>
+VELIA_DEVICE Bulk bulk_of(const typename BulkTally<Dim>::Result& totals,
+                          const Forest<Dim>& forest) {
+  using Slot = Slots<Dim>;
+  Bulk bulk;
+  bulk.gas_volume = totals.sum(Slot::kVolume);
+  bulk.interface_area = totals.sum(Slot::kArea);
+  for (int axis = 0; axis < (forest.axisymmetric ? 1 : Dim) && bulk.gas_volume > 0; ++axis) {
+    bulk.centroid[axis] = totals.sum(Slot::kMoment + axis) / bulk.gas_volume;
+    bulk.gas_velocity[axis] = totals.sum(Slot::kMomentum + axis) / bulk.gas_volume;
+  }
+  for (int axis = 0; axis < Dim; ++axis)
+    bulk.gas_near_ends[axis] = totals.maximum(Slot::kNearEnds + axis) > 0;
+  bulk.nose = forest.origin[0] + totals.maximum(Slot::kNose);
+  const double faults = totals.sum(Slot::kFaults);
+  bulk.max_speed = std::isfinite(faults) ? std::sqrt(totals.maximum(Slot::kSpeedSquared)) : faults;
+  bulk.courant_rate = totals.maximum(Slot::kCourantRate);
+  bulk.band_is_thin = totals.maximum(Slot::kThinBand) > 0;
+  return bulk;
+}
+
+}  // namespace
+
+template <int Dim>
+Bulk measure_bulk(const Flow<Dim>& flow, const Point<3>& frame_velocity, Buffer<Bulk>& place) {
+  const TreeView<Dim> tree = flow.tree.view();
+  const FaceView<double> velocity = flow.velocity.view();
+  const CellView<double> fraction = flow.interface.fraction.view();
+  const Point<3> frame = frame_velocity;
+  FlowScalars* scalars = flow.scalars.data();
+  Bulk* result = place.data();
+  reduce_tiles<BulkTally<Dim>>(
+      flow.tree, flow.tree.leaves(), "measure",
+      [=] VELIA_KERNEL(const Site<Dim>& site, BulkTally<Dim>& tally) {
+        add_speeds(velocity, frame, site, tally);
+        if (!any_cell(site, [&](const Cell<Dim>& cell) { return fraction[cell] > 0; })) return;
+        add_gas(velocity, fraction, site, tally);
+        if (site.tile->level == tree.forest.finest_level)
+          add_interface(tree, fraction, site, tally);
+        for (int axis = 0; axis < Dim; ++axis) {
+          const bool at_end = tree.forest.is_last(*site.tile, axis, false) ||
+                              tree.forest.is_last(*site.tile, axis, true);
+          if (at_end) tally.raise(Slots<Dim>::kNearEnds + axis, 0, 1);
+        }
+      },
+      [=] VELIA_KERNEL(const typename BulkTally<Dim>::Result& totals) {
+        *result = bulk_of(totals, tree.forest);
+        result->traffic = scalars->traffic;
+        scalars->traffic = {};
+      });
+  Bulk bulk = place.read();
+  bulk.cells = flow.tree.leaf_cells();
+  return bulk;
+}
+
+template Bulk measure_bulk(const Flow<2>&, const Point<3>&, Buffer<Bulk>&);
+template Bulk measure_bulk(const Flow<3>&, const Point<3>&, Buffer<Bulk>&);
+
+}  // namespace velia::VELIA_BACKEND

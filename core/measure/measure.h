@@ -1,0 +1,38 @@
+// Measuring a flow on the device.
+#pragma once
+
+#include "core/flow/flow.h"
+#include "core/snapshot.h"
+
+namespace velia::VELIA_BACKEND {
+
+/// `place` is where the result passes through device memory.
+template <int Dim>
+Bulk measure_bulk(const Flow<Dim>& flow, const Point<3>& frame_velocity, Buffer<Bulk>& place);
+
+/// What turns the fields into what users see.
+struct Observer {
+  Point<3> frame_velocity;
+  Point<3> datum;  ///< Where the hydrostatic pressure is counted from.
+  /// The gas fraction that the pressure was computed with.
+  CellView<double> pressure_fraction;
+};
+
+/// The volume integral of an expression of the fields.
+template <int Dim>
+double integrate(const Flow<Dim>& flow, const Observer& observer, Expression integrand);
+
+/// The solution at points of the mesh's frame. Those outside the domain move to its edge.
+template <int Dim>
+std::vector<Sample> probe(const Flow<Dim>& flow, const Observer& observer,
+                          const std::vector<Point<3>>& points);
+
+/// The cells of `count` leaf tiles, from the `first`.
+template <int Dim>
+LeafTiles sample_leaves(const Flow<Dim>& flow, const Observer& observer, int first, int count);
+
+/// The connected regions of gas, in the mesh's frame. `bulk` must be up to date.
+template <int Dim>
+std::vector<Region> find_regions(const Flow<Dim>& flow, const Bulk& bulk);
+
+}  // namespace velia::VELIA_BACKEND

@@ -1,0 +1,203 @@
+// Connected regions of gas, by a union-find over the cells that hold any (Komura 2015). A region's
+// label is its lowest address, and its sums are in fixed point, so neither depends on any order.
+#include <algorithm>
+
+#include "amr/loops.h"
+#include "core/measure/measure.h"
+#include "gpu/algorithms.h"
+#include "gpu/atomic.h"
+
+namespace velia::VELIA_BACKEND {
+namespace {
+
+/// Each gas cell's link towards its region's first cell, and -1 in liquid.
+struct Labels {
+  int* links;
+
+  [[nodiscard]] VELIA_DEVICE int root(int address) const {
+    for (int next = atomic_read(links[address]); next != address;
+         next = atomic_read(links[address]))
+      address = next;
+    return address;
+  }
+
+  VELIA_DEVICE void join(int first, int second) const {
+    if (atomic_read(links[first]) < 0 || atomic_read(links[second]) < 0) return;
+    int a = root(first);
+    int b = root(second);
+    while (a != b) {
+      // If another thread has linked the higher root meanwhile, go on from where it linked it to.
+      const int higher = greater(a, b);
+      a = lesser(a, b);
+      b = atomic_lower(links[higher], a);
+      b = b == higher ? a : root(b);
+    }
+    atomic_lower(links[first], a);  // Shortens later searches.
+    atomic_lower(links[second], a);
+  }
+};
+
+template <int Dim>
+VELIA_DEVICE int address_of_cell(const Cell<Dim>& cell) {
+  return cell.site->number * kTileCells + cell.n;
+}
+
+template <int Dim>
+void connect(const Tree<Dim>& tree, const CellView<double> fraction, const Labels labels) {
+  const TreeView<Dim> view = tree.view();
+  for_each_cell(tree, tree.real(), "start labels", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+    const bool holds_gas = cell.site->tile->kind == TileKind::leaf && fraction.at(cell) > 0;
+    labels.links[address_of_cell(cell)] = holds_gas ? address_of_cell(cell) : -1;
+  });
+  for_each_tile(tree, tree.leaves(), "join cells", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    block::spread_where([&](int n) { return fraction.in_tile(site.number)[n] > 0; },
+                        [&](int n) {
+                          const Cell<Dim> cell{&site, n, {}};
+                          for (int axis = 0; axis < Dim; ++axis) {
+                            const int below =
+                                address_through(site.links, shifted(cell.index(), axis, -1));
+                            if (view.tiles[below / kTileCells].is_real())
+                              labels.join(address_of_cell(cell), below);
+                          }
+                        });
+  });
+  for_each_seam(tree.queue(), tree.seams(), "join seams", [=] VELIA_KERNEL(const Seam<Dim>& seam) {
+    for (int part = 0; part < Seam<Dim>::kParts; ++part)
+      labels.join(seam.coarse_cell, seam.fine_cell(part));
+  });
+}
+
+/// Volume, then its products with the offset from the first cell, and with the velocity.
+template <int Dim>
+struct RegionSums {
+  Point<Dim> start;
+  Vec<std::int64_t, 1 + 2 * Dim> sums;
+};
+
+/// What one unit of each fixed-point sum stands for.
+struct Units {
+  double volume;
+  double length;
+  double speed;
+};
+
+template <int Dim>
+VELIA_DEVICE Point<Dim> centre_at(const TreeView<Dim>& tree, int address) {
+  const Site<Dim> site = tree.site(address / kTileCells);
+  return Cell<Dim>{&site, address % kTileCells, {}}.centre();
+}
+
+/// Along periodic axes, to the nearest image.
+template <int Dim>
+VELIA_DEVICE Point<Dim> offset_between(const Forest<Dim>& forest, const Point<Dim>& from,
+                                       const Point<Dim>& to) {
+  Point<Dim> offset = to - from;
+  for (int axis = 0; axis < Dim; ++axis) {
+    const double length = forest.far_side(axis) - forest.origin[axis];
+    if (forest.periodic[axis]) offset[axis] -= length * std::round(offset[axis] / length);
+  }
+  return offset;
+}
+
+template <int Dim>
+void sum_regions(const Flow<Dim>& flow, const Labels labels, const int* roots, int count,
+                 const Units units, RegionSums<Dim>* regions) {
+  const TreeView<Dim> tree = flow.tree.view();
+  const CellView<double> fraction = flow.interface.fraction.view();
+  const FaceView<double> velocity = flow.velocity.view();
+  for_each_tile(
+      flow.tree, flow.tree.leaves(), "sum regions", [=] VELIA_KERNEL(const Site<Dim>& site) {
+        block::spread_where(
+            [&](int n) { return fraction.in_tile(site.number)[n] > 0; },
+            [&](int n) {
+              const Cell<Dim> cell{&site, n, {}};
+              const int root = labels.root(address_of_cell(cell));
+              RegionSums<Dim>& region = regions[lower_bound(roots, count, root)];
+              const double share = fraction.at(cell) * cell.volume() / units.volume;
+              const Point<Dim> offset = offset_between(tree.forest, region.start, cell.centre());
+              atomic_add(region.sums[0], std::llround(share));
+              unrolled<Dim>([&](int axis) {
+                atomic_add(region.sums[1 + axis],
+                           std::llround(share * offset[axis] / units.length));
+                atomic_add(region.sums[1 + Dim + axis],
+                           std::llround(share * mean_at(velocity, cell, axis) / units.speed));
+              });
+            });
+      });
+}
+
+/// Moves each region's starting point to its centroid, and clears its sums.
+template <int Dim>
+void recentre(Queue& queue, RegionSums<Dim>* regions, int count, double length) {
+  launch_items(queue, "recentre regions", count, [=] VELIA_KERNEL(int n) {
+    RegionSums<Dim>& region = regions[n];
+    const auto volume = static_cast<double>(greater(region.sums[0], std::int64_t{1}));
+    for (int axis = 0; axis < Dim; ++axis)
+      region.start[axis] += length * static_cast<double>(region.sums[1 + axis]) / volume;
+    region.sums = {};
+  });
+}
+
+template <int Dim>
+Region region_of(const RegionSums<Dim>& region, const Units& units, const Layout& layout) {
+  const auto volume = static_cast<double>(std::max(region.sums[0], std::int64_t{1}));
+  Region result{volume * units.volume, {}, {}};
+  for (int axis = 0; axis < (layout.axisymmetric ? 1 : Dim); ++axis) {
+    const double centroid =
+        region.start[axis] + units.length * static_cast<double>(region.sums[1 + axis]) / volume;
+    const double periods = layout.periodic[axis]
+                               ? std::floor((centroid - layout.origin[axis]) / layout.size[axis])
+                               : 0.0;
+    result.centroid[axis] = centroid - periods * layout.size[axis];
+    result.velocity[axis] = units.speed * static_cast<double>(region.sums[1 + Dim + axis]) / volume;
+  }
+  return result;
+}
+
+}  // namespace
+
+template <int Dim>
+std::vector<Region> find_regions(const Flow<Dim>& flow, const Bulk& bulk) {
+  if (bulk.gas_volume <= 0) return {};
+  Queue& queue = flow.tree.queue();
+  const Layout& layout = flow.tree.layout();
+  const int cells = flow.tree.real().count * kTileCells;
+  const Buffer<int> links(queue, cells);
+  const Labels labels{links.data()};
+  connect(flow.tree, flow.interface.fraction.view(), labels);
+
+  const Buffer<int> root_list(queue, cells);
+  int* roots = root_list.data();
+  launch_items(queue, "list regions", cells,
+               [=] VELIA_KERNEL(int n) { roots[n] = labels.links[n] == n ? n : -1; });
+  const int count = drop_negative(queue, roots, cells);
+
+  const Buffer<RegionSums<Dim>> sums(queue, count);
+  RegionSums<Dim>* regions = sums.data();
+  const TreeView<Dim> tree = flow.tree.view();
+  launch_items(queue, "start regions", count,
+               [=] VELIA_KERNEL(int n) { regions[n].start = centre_at(tree, roots[n]); });
+  // Bounds on each term, such that no sum reaches 2^60.
+  constexpr int kBits = 58;
+  const double speed = bulk.courant_rate * layout.largest_spacing(0) + bulk.max_speed;
+  const Units units{std::ldexp(bulk.gas_volume, -kBits), norm(layout.size),
+                    speed > 0 ? speed : 1.0};
+  if (layout.periodic[0] || layout.periodic[1] || layout.periodic[2]) {
+    // The first cell is at a region's edge. From its middle, the nearest images are the right ones.
+    sum_regions(flow, labels, roots, count, units, regions);
+    recentre(queue, regions, count, units.length);
+  }
+  sum_regions(flow, labels, roots, count, units, regions);
+
+  std::vector<Region> result;
+  for (const RegionSums<Dim>& region : sums.download())
+    result.push_back(region_of(region, units, layout));
+  std::stable_sort(result.begin(), result.end(),
+                   [](const Region& a, const Region& b) { return a.volume > b.volume; });
+  return result;
+}
+
+template std::vector<Region> find_regions(const Flow<2>&, const Bulk&);
+template std::vector<Region> find_regions(const Flow<3>&, const Bulk&);
+
+}  // namespace velia::VELIA_BACKEND

@@ -1,0 +1,186 @@
+// The fields as users see them: in cells, at points and in integrals.
+#include "amr/loops.h"
+#include "core/measure/measure.h"
+
+namespace velia::VELIA_BACKEND {
+namespace {
+
+template <int Dim>
+struct Sampler {
+  FaceView<double> velocity;
+  CellView<double> fraction;
+  CellView<double> pressure;
+  Observer observer;
+  Mixture mixture;
+  Point<Dim> gravity;
+
+  Sampler(const Flow<Dim>& flow, const Observer& viewer)
+      : velocity(flow.velocity.view()),
+        fraction(flow.interface.fraction.view()),
+        pressure(flow.pressure.view()),
+        observer(viewer),
+        mixture(flow.setup.fluids),
+        gravity(hydrostatic_gravity(flow)) {}
+
+  /// The velocity is multilinear between faces. The pressure has the slope found within the tile.
+  [[nodiscard]] VELIA_DEVICE Sample near(const Cell<Dim>& cell, const Point<Dim>& local) const {
+    Sample sample{fraction.at(cell), observer.frame_velocity, 0, pressure.at(cell)};
+    Point<Dim> point = cell.centre();
+    for (int axis = 0; axis < Dim; ++axis) {
+      sample.velocity[axis] +=
+          interpolated(velocity.component(axis), cell, shifted(local, axis, 0.5));
+      sample.reduced_pressure += local[axis] * pressure_change(cell, axis);
+      point[axis] += local[axis] * cell.spacing(axis);
+    }
+    return with_true_pressure(sample, cell, point);
+  }
+
+  [[nodiscard]] VELIA_DEVICE Sample in(const Cell<Dim>& cell) const {
+    Sample sample{fraction.at(cell), observer.frame_velocity, 0, pressure.at(cell)};
+    unrolled<Dim>([&](int axis) { sample.velocity[axis] += mean_at(velocity, cell, axis); });
+    return with_true_pressure(sample, cell, cell.centre());
+  }
+
+ private:
+  [[nodiscard]] VELIA_DEVICE Sample with_true_pressure(Sample sample, const Cell<Dim>& cell,
+                                                       const Point<Dim>& point) const {
+    const double density = mixture.density(observer.pressure_fraction.at(cell));
+    sample.pressure =
+        sample.reduced_pressure + density * dot(gravity, point - resized<Dim>(observer.datum));
+    return sample;
+  }
+
+  /// `offset` is in cells, from the value that is stored with `cell`.
+  VELIA_DEVICE static double interpolated(const CellView<double>& field, const Cell<Dim>& cell,
+                                          const Point<Dim>& offset) {
+    double sum = 0;
+    for (int corner = 0; corner < kChildren<Dim>; ++corner) {
+      Index<Dim> index = cell.index();
+      double weight = 1;
+      for (int axis = 0; axis < Dim; ++axis) {
+        const bool far = has_bit(corner, axis);
+        if (far) index[axis] += offset[axis] < 0 ? -1 : 1;
+        weight *= far ? std::abs(offset[axis]) : 1 - std::abs(offset[axis]);
+      }
+      sum += weight * field.read(*cell.site, index);
+    }
+    return sum;
+  }
+
+  /// Over one cell. Neighbours that hold another fluid, or lie in another tile, are left out.
+  [[nodiscard]] VELIA_DEVICE double pressure_change(const Cell<Dim>& cell, int axis) const {
+    const auto usable = [&](int step) {
+      const int index = cell.index(axis) + step;
+      if (index < 0 || index >= kWidth<Dim>) return 0;
+      const double* fractions = &observer.pressure_fraction.at(cell);
+      return fractions[step * stride<Dim>(axis)] == fractions[0] ? step : 0;
+    };
+    const double* own = &pressure.at(cell);
+    const int span = usable(1) - usable(-1);
+    return (own[usable(1) * stride<Dim>(axis)] - own[usable(-1) * stride<Dim>(axis)]) /
+           greater(span, 1);
+  }
+};
+
+/// The leaf that holds a point, which becomes relative to that leaf's corner, in its cells.
+template <int Dim>
+VELIA_DEVICE int leaf_at(const TreeView<Dim>& tree, const KeyList& keys, Point<Dim>& point) {
+  const Forest<Dim>& forest = tree.forest;
+  Index<Dim> position{};
+  for (int axis = 0; axis < Dim; ++axis) {
+    const double cells = forest.roots[axis] * kWidth<Dim>;
+    const double from_origin =
+        (point[axis] - forest.origin[axis]) * forest.inverse_root_spacing[axis];
+    point[axis] = clamped(from_origin, 0.0, cells * (1 - 1e-15));
+    position[axis] = static_cast<int>(point[axis]) / kWidth<Dim>;
+    point[axis] -= position[axis] * kWidth<Dim>;
+  }
+  int tile = keys.find(key_of(TileGroup::real, 0, position));
+  while (tree.tiles[tile].kind == TileKind::parent) {
+    Index<Dim> half{};
+    for (int axis = 0; axis < Dim; ++axis) {
+      half[axis] = 2 * point[axis] < kWidth<Dim> ? 0 : 1;
+      point[axis] = 2 * point[axis] - half[axis] * kWidth<Dim>;
+    }
+    tile = tree.tiles[tile].first_child + ravel(half, 2);
+  }
+  return tile;
+}
+
+}  // namespace
+
+template <int Dim>
+double integrate(const Flow<Dim>& flow, const Observer& observer, const Expression integrand) {
+  using Sum = Tally<1, 0>;
+  const Sampler<Dim> sampler(flow, observer);
+  FlowScalars* scalars = flow.scalars.data();
+  reduce_cells<Sum>(
+      flow.tree, flow.tree.leaves(), "integrate",
+      [=] VELIA_KERNEL(const Cell<Dim>& cell, Sum& tally) {
+        const Sample sample = sampler.in(cell);
+        Locals locals{};
+        for (int axis = 0; axis < Dim; ++axis)
+          locals[slot::kVelocity + axis] = sample.velocity[axis];
+        locals[slot::kPressure] = sample.pressure;
+        locals[slot::kFraction] = sample.gas_fraction;
+        locals[slot::kDensity] = sampler.mixture.density(sample.gas_fraction);
+        locals[slot::kViscosity] = sampler.mixture.viscosity(sample.gas_fraction);
+        tally.add(0, cell.n, integrand.at(cell.centre(), locals) * cell.volume());
+      },
+      [=] VELIA_KERNEL(const Sum::Result& totals) { scalars->integral = totals.sum(0); });
+  return flow.scalars.read().integral;
+}
+
+template <int Dim>
+std::vector<Sample> probe(const Flow<Dim>& flow, const Observer& observer,
+                          const std::vector<Point<3>>& points) {
+  Queue& queue = flow.tree.queue();
+  Buffer<Point<3>> uploaded(queue);
+  uploaded.upload(points);
+  const Buffer<Sample> results(queue, points.size());
+  const Point<3>* places = uploaded.data();
+  Sample* samples = results.data();
+  const Sampler<Dim> sampler(flow, observer);
+  const TreeView<Dim> tree = flow.tree.view();
+  const KeyList keys = flow.tree.real_keys();
+  launch_items(queue, "probe", static_cast<int>(points.size()), [=] VELIA_KERNEL(int n) {
+    Point<Dim> local = resized<Dim>(places[n]);
+    const Site<Dim> site = tree.site(leaf_at(tree, keys, local));
+    Index<Dim> index{};
+    for (int axis = 0; axis < Dim; ++axis) {
+      index[axis] = static_cast<int>(local[axis]);
+      local[axis] -= index[axis] + 0.5;
+    }
+    samples[n] = sampler.near(Cell<Dim>{&site, ravel(index, kWidth<Dim>), {}}, local);
+  });
+  return results.download();
+}
+
+template <int Dim>
+LeafTiles sample_leaves(const Flow<Dim>& flow, const Observer& observer, int first, int count) {
+  Queue& queue = flow.tree.queue();
+  const Buffer<LeafTiles::Place> place_buffer(queue, count);
+  const Buffer<Sample> sample_buffer(queue, static_cast<std::size_t>(count) * kTileCells);
+  LeafTiles::Place* places = place_buffer.data();
+  Sample* samples = sample_buffer.data();
+  const Sampler<Dim> sampler(flow, observer);
+  const TreeView<Dim> tree = flow.tree.view();
+  const Tiles leaves = flow.tree.leaves();
+  launch_blocks(queue, "sample leaves", count, [=] VELIA_KERNEL(int n) {
+    const Site<Dim> site = tree.site(leaves[first + n]);
+    places[n] = {resized<3>(site.tile->position), site.tile->level};
+    spread_cells(
+        site, [&](const Cell<Dim>& cell) { samples[n * kTileCells + cell.n] = sampler.in(cell); });
+  });
+  return {place_buffer.download(), sample_buffer.download()};
+}
+
+#define VELIA_INSTANTIATE(Dim)                                              \
+  template double integrate(const Flow<Dim>&, const Observer&, Expression); \
+  template std::vector<Sample> probe(const Flow<Dim>&, const Observer&,     \
+                                     const std::vector<Point<3>>&);         \
+  template LeafTiles sample_leaves(const Flow<Dim>&, const Observer&, int, int);
+VELIA_INSTANTIATE(2)
+VELIA_INSTANTIATE(3)
+
+}  // namespace velia::VELIA_BACKEND

@@ -1,0 +1,54 @@
+// Published correlations for bubbles. The solver's defaults and its reports both use them.
+#pragma once
+
+namespace velia {
+
+// A long bubble driven through a tube. Ca and Re are on the mean speed and the diameter, unless a
+// name says "bubble", and a film's thickness is by the diameter.
+
+/// Bubble over mean speed: Langewisch (2014), eq. 4.31, fitted to Ca 0.005 to 2 and Re 0 to 900.
+double langewisch_speed(double capillary, double reynolds);
+
+/// The film that a bubble leaves at rest on the wall if it outruns the mean flow by `speed`.
+double film_for_speed(double speed);
+
+/// Bretherton (1961), for a bubble Ca under 0.005.
+double bretherton_film(double bubble_capillary);
+
+/// Aussillous and Quere (2000), without inertia.
+double aussillous_quere_film(double bubble_capillary);
+
+/// Han and Shikazono (2009), for a bubble Re under 2000.
+double han_shikazono_film(double bubble_capillary, double bubble_reynolds);
+
+/// The pressure drop over a bubble by sigma / R: Ratulowski and Chang (1989), for a bubble Ca under
+/// 0.01.
+double ratulowski_chang_drop(double bubble_capillary);
+
+// Rising bubbles. Speeds are by sqrt(g D), with the bubble's or the tube's diameter.
+
+struct FluidRatios {
+  double density = 1000;   ///< Liquid over gas.
+  double viscosity = 100;  ///< Likewise.
+};
+
+/// A sphere in creeping flow.
+double hadamard_rybczynski_speed(double galilei, const FluidRatios& ratios);
+
+/// With Oseen's correction to the drag (Taylor and Acrivos 1964), for Re under 1.
+double oseen_speed(double galilei, const FluidRatios& ratios);
+
+/// Davies and Taylor (1950), in the form of Clift, Grace and Weber (1978), for Bo > 40 and Re >
+/// 150.
+double spherical_cap_speed(const FluidRatios& ratios);
+
+/// A rough speed in any regime: the viscous and the wave-like limit (Mendelson 1967) in series.
+double estimated_rise_speed(double bond, double galilei, const FluidRatios& ratios);
+
+/// A long bubble in a vertical tube: Viana et al. (2003), for Eo > 6.
+double viana_speed(double eotvos, double galilei);
+
+/// Below this Eotvos number a long bubble does not rise in a tube (Bretherton 1961).
+inline constexpr double kLeastRisingEotvos = 3.368;
+
+}  // namespace velia

@@ -1,0 +1,54 @@
+#include "core/results.h"
+
+#include <algorithm>
+
+#include "core/simulation.h"
+
+namespace velia {
+
+std::vector<double> Table::column(const std::string& name) const {
+  const auto found = std::find(columns.begin(), columns.end(), name);
+  std::vector<double> values;
+  if (found == columns.end()) return values;
+  for (const std::vector<double>& row : rows) values.push_back(row[found - columns.begin()]);
+  return values;
+}
+
+double Units::of(Dimension dimension) const {
+  switch (dimension) {
+    case Dimension::length: return length;
+    case Dimension::speed: return speed;
+    case Dimension::time: return length / speed;
+    case Dimension::pressure: return pressure;
+    default: return 1;
+  }
+}
+
+std::optional<double> Results::find(const std::string& name) const {
+  for (const Result& result : values) {
+    if (result.name == name) return result.value;
+  }
+  return std::nullopt;
+}
+
+Results common_results(const Simulation& simulation) {
+  Results results;
+  results.warnings = simulation.progress().warnings;
+  const std::optional<Settled> settled = simulation.settled();
+  if (simulation.progress().first_volume > 0) {
+    results.values.push_back({"bubble_velocity",
+                              settled ? settled->mean : simulation.bubble_velocity(),
+                              Dimension::speed});
+  }
+  if (settled && settled->period > 0)
+    results.values.push_back({"period", settled->period, Dimension::time});
+  results.values.push_back({"volume_drift", simulation.volume_drift()});
+  if (simulation.setup().time.steady > 0 && simulation.status() == Status::end) {
+    results.warnings.emplace_back(
+        "the run ended neither steady nor periodic: its results are the last values, not settled "
+        "ones");
+  }
+  return results;
+}
+
+}  // namespace velia

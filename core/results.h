@@ -1,0 +1,60 @@
+// What a run answers.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace velia {
+
+class Simulation;
+
+struct Table {
+  std::vector<std::string> columns;
+  std::vector<std::vector<double>> rows;
+
+  /// Empty if there is no such column.
+  [[nodiscard]] std::vector<double> column(const std::string& name) const;
+};
+
+enum class Dimension { none, length, speed, time, pressure };
+
+struct Result {
+  std::string name;
+  double value;
+  Dimension dimension = Dimension::none;
+};
+
+/// What a published correlation gives for one of the results.
+struct Comparison {
+  std::string result;
+  double value;
+  std::string source;
+};
+
+/// A case's units, in SI.
+struct Units {
+  double length;
+  double speed;
+  double pressure;
+
+  [[nodiscard]] double of(Dimension dimension) const;
+};
+
+struct Results {
+  std::vector<Result> values;
+  std::vector<Comparison> comparisons;
+  std::vector<std::string> warnings;
+  /// Why there is no steady answer, if there is none.
+  std::string diagnosis;
+  /// Profiles along the wall.
+  Table wall;
+  std::optional<Units> units;
+
+  [[nodiscard]] std::optional<double> find(const std::string& name) const;
+};
+
+/// The bubble's speed, its period if it has one, and the drift in volume.
+Results common_results(const Simulation& simulation);
+
+}  // namespace velia

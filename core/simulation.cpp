@@ -1,0 +1,223 @@
+// Stepping.
+#include "core/simulation.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numbers>
+
+#include "core/built_in_events.h"
+#include "core/time_step.h"
+#include "gpu/errors.h"
+
+namespace velia {
+namespace {
+
+bool has_wall(const Case& setup) {
+  return std::any_of(setup.boundary.begin(), setup.boundary.begin() + 2L * setup.dimensions(),
+                     [](const Boundary& side) { return side.type == BoundaryType::wall; });
+}
+
+double domain_volume(const Case& setup) {
+  const Case::Domain& domain = setup.domain;
+  const double section = domain.size[0] * domain.size[1];
+  if (setup.geometry == Geometry::axisymmetric)
+    return section * std::numbers::pi * (2 * domain.origin[1] + domain.size[1]);
+  return setup.geometry == Geometry::planar ? section : section * domain.size[2];
+}
+
+/// Along periodic axes walls carry the fluid's weight. With none, a mean pressure gradient must.
+double floating_density(const Case& setup, double gas_volume) {
+  if (has_wall(setup)) return 0;
+  const double share = gas_volume / domain_volume(setup);
+  return setup.fluids.liquid.density * (1 - share) + setup.fluids.gas.density * share;
+}
+
+bool lets_through(const Case& setup, int axis) {
+  return is_open(setup.boundary_type(axis, false)) || is_open(setup.boundary_type(axis, true));
+}
+
+}  // namespace
+
+Simulation::Simulation(Case setup, const Device& device)
+    : setup_(std::move(setup)),
+      device_(device),
+      variables_(setup_),
+      solver_(make_solver(setup_, variables_, device)) {
+  if (setup_.frame.follow != Follow::none) add(moving_frame());
+  add(adaptation());
+  if (setup_.time.steady_window > 0) add(steadiness_watch());
+  for (const CaseEvent& event : setup_.events) add_case_event(event);
+}
+
+Solver& Simulation::solver() {
+  if (holds_interface_) solver_->release_interface();
+  holds_interface_ = false;
+  return *solver_;
+}
+
+Solver& Simulation::observed() {
+  initialise();
+  if (!holds_interface_)
+    solver_->hold_interface(progress_.time - progress_.interface_time, progress_.datum);
+  holds_interface_ = true;
+  return *solver_;
+}
+
+void Simulation::start() {
+  initialise();
+  if (!std::exchange(started_, true)) run_events();
+}
+
+void Simulation::initialise() {
+  if (std::exchange(initialised_, true)) return;
+  Progress& now = progress_;
+  solver_->initialise();
+  now.bulk = solver_->measure();
+  now.first_volume = now.bulk.gas_volume;
+  now.datum = now.bulk.gas_volume > 0 ? now.bulk.centroid : setup_.domain.origin;
+  if (setup_.frame.follow != Follow::none) {
+    place_frame(*this);
+    now.bulk = solver_->measure();
+  }
+  Step first = plan(longest_step(setup_, layout().smallest_spacing(layout().finest_level),
+                                 now.bulk.courant_rate, 0));
+  first.interface_interval = 0;
+  solver_->find_first_pressure(first);
+  update_variables();
+}
+
+Step Simulation::plan(double dt) const {
+  // After a sudden cut in dt, the interface catches up over several steps.
+  constexpr double kMostCourant = 0.75;
+  const Progress& now = progress_;
+  const double spacing = layout().smallest_spacing(layout().finest_level);
+  Step step;
+  step.dt = dt;
+  step.interface_interval = now.time + dt / 2 - now.interface_time;
+  if (step.interface_interval * now.bulk.courant_rate > kMostCourant)
+    step.interface_interval = kMostCourant / now.bulk.courant_rate;
+  step.first_axis = static_cast<int>(now.step % setup_.dimensions());
+  // A very short step, between two events, says little about a long one.
+  constexpr double kMostRatio = 4;
+  step.extrapolation = dt < kMostRatio * now.dt ? dt / now.dt : 0.0;
+  step.wave_resolution = setup_.time.resolve_waves
+                             ? 1.0
+                             : std::min(1.0, square(capillary_step(setup_.fluids, spacing) / dt));
+  step.frame_change = now.frame_change;
+  step.speed = now.bulk.max_speed;
+  step.floating_density = floating_density(setup_, now.bulk.gas_volume);
+  step.datum = now.datum;
+  const Vec<bool, 3> followed = followed_axes(setup_);
+  for (int axis = 0; axis < setup_.dimensions(); ++axis) {
+    step.held[axis] = followed[axis] && (layout().periodic[axis] || !now.bulk.gas_near_ends[axis]);
+    step.gas_may_leave =
+        step.gas_may_leave || (now.bulk.gas_near_ends[axis] && lets_through(setup_, axis));
+  }
+  return step;
+}
+
+/// Changes the progress only if the step succeeds.
+void Simulation::try_step(double limit) {
+  // A step that ends far beyond the Courant limit was too long for the forces in it.
+  constexpr double kMostCourant = 4;
+  Progress& now = progress_;
+  double target = setup_.time.end;
+  for (const Entry& entry : events_)
+    target = std::min(target, entry.event.schedule.next_time(now.time));
+  const Step step = plan(even_step(limit, target - now.time));
+  variables_[slot::kTime] = now.time + step.dt;
+  const Effort effort = solver().advance(step);
+  const Bulk bulk = solver_->measure();
+  if (!std::isfinite(bulk.max_speed)) throw RunError("the velocity is no longer finite");
+  if (bulk.courant_rate * step.dt > kMostCourant) {
+    throw RunError(fmt::format("the largest speed leapt from {:.3g} to {:.3g}", now.bulk.max_speed,
+                               bulk.max_speed));
+  }
+
+  ++now.step;
+  now.time_before = now.time;
+  now.time = just_after(now.time + step.dt) >= target ? target : now.time + step.dt;
+  now.dt = step.dt;
+  now.dt_limit = limit;
+  now.longest_dt = std::max(now.longest_dt, step.dt);
+  now.interface_time += step.interface_interval;
+  now.frame_position = now.frame_position + step.interface_interval * frame_velocity();
+  now.frame_change = {};
+  now.traffic.escaped += bulk.traffic.escaped;
+  now.traffic.wrapped = now.traffic.wrapped + bulk.traffic.wrapped;
+  now.nose_velocity = (bulk.nose - now.bulk.nose) / step.interface_interval;
+  now.bulk = bulk;
+  now.cell_steps += static_cast<double>(bulk.cells);
+  now.pressure_iterations += effort.pressure;
+  now.viscous_iterations += effort.viscous;
+}
+
+bool Simulation::step() {
+  constexpr int kMostTries = 5;
+  constexpr double kCut = 0.1;
+  constexpr double kCollapse = 1e-7;
+  start();
+  if (status_ != Status::running) return false;
+  Progress& now = progress_;
+  double limit = longest_step(setup_, layout().smallest_spacing(layout().finest_level),
+                              now.bulk.courant_rate, now.dt_limit);
+  const auto fail = [&](const std::string& cause) {
+    status_ = Status::failed;
+    update_variables();
+    return RunError(
+        fmt::format("the run diverged at time {:.6g}, step {}: {}", now.time, now.step + 1, cause));
+  };
+  if (limit < kCollapse * now.longest_dt) {
+    throw fail(fmt::format("the speed has grown to {:.3g}, and the step has shrunk to {:.3g}",
+                           now.bulk.max_speed, limit));
+  }
+  for (int tries = 1;; ++tries) {
+    try {
+      try_step(limit);
+      break;
+    } catch (const RunError& error) {
+      solver_->undo_step();
+      now.dt = 0;
+      if (tries == kMostTries)
+        throw fail(fmt::format("{}, even with a step of {:.3g}", error.what(), limit));
+      limit *= kCut;
+    }
+  }
+  update_variables();
+  run_events();
+  return status_ == Status::running;
+}
+
+Status Simulation::run() {
+  while (step()) {
+  }
+  return status_;
+}
+
+bool Simulation::is_over() const {
+  return status_ != Status::running || just_after(progress_.time) >= setup_.time.end ||
+         progress_.step >= setup_.time.max_steps;
+}
+
+void Simulation::stop(Status status) {
+  if (status_ == Status::running) status_ = status;
+}
+
+void Simulation::warn(const std::string& message) {
+  std::vector<std::string>& warnings = progress_.warnings;
+  if (std::find(warnings.begin(), warnings.end(), message) == warnings.end())
+    warnings.push_back(message);
+}
+
+void Simulation::shift_frame(const Point<3>& change) {
+  Progress& now = progress_;
+  solver().shift_frame(change);
+  variables_.set_vector(slot::kFrameVelocity, frame_velocity() + change);
+  now.frame_change = now.frame_change + change;
+  now.bulk.gas_velocity = now.bulk.gas_velocity - change;
+  now.nose_velocity -= change[0];
+  update_variables();
+}
+
+}  // namespace velia

@@ -1,0 +1,68 @@
+// The flow on one device, behind an interface that names neither a backend nor a dimension.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "amr/layout.h"
+#include "core/expression/variables.h"
+#include "core/snapshot.h"
+#include "core/step.h"
+#include "gpu/devices.h"
+
+namespace velia {
+
+/// Positions are in the mesh's frame. Calls that evaluate expressions see the variables as they
+/// are.
+class Solver {
+ public:
+  Solver() = default;
+  virtual ~Solver() = default;
+  Solver(const Solver&) = delete;
+  Solver& operator=(const Solver&) = delete;
+
+  /// Builds the first mesh and fields from the case.
+  virtual void initialise() = 0;
+  virtual void find_first_pressure(const Step& step) = 0;
+
+  virtual Effort advance(const Step& step) = 0;
+  /// Returns to the velocity and interface before a failed step, with zero pressure.
+  virtual void undo_step() = 0;
+  virtual void shift_frame(const Point<3>& change) = 0;
+  virtual void adapt(double velocity_tolerance) = 0;
+
+  /// The interface lags the velocity by half a step. This moves it on for a look, and sets its
+  /// curvature. `release_interface` moves it back exactly, so looking never changes a run.
+  virtual void hold_interface(double lag, const Point<3>& datum) = 0;
+  virtual void release_interface() = 0;
+
+  [[nodiscard]] virtual Bulk measure() = 0;
+  [[nodiscard]] virtual std::vector<Region> regions(const Bulk& bulk) = 0;
+  // These four need the interface to be held.
+  [[nodiscard]] virtual double integrate(const Formula& integrand) = 0;
+  [[nodiscard]] virtual std::vector<Sample> probe(const std::vector<Point<3>>& points) = 0;
+  [[nodiscard]] virtual LeafTiles leaves(int first, int count) = 0;
+  [[nodiscard]] virtual std::vector<Facet> facets() = 0;
+
+  [[nodiscard]] virtual const Layout& layout() const = 0;
+  [[nodiscard]] virtual int leaf_tiles() const = 0;
+  [[nodiscard]] virtual std::size_t peak_device_bytes() const = 0;
+};
+
+/// The roots and levels of a case's mesh.
+Layout layout_of(const Case& setup);
+
+/// `setup` and `variables` must outlive the solver.
+std::unique_ptr<Solver> make_solver(const Case& setup, const Variables& variables,
+                                    const Device& device);
+
+namespace on_cpu {
+std::unique_ptr<Solver> make_tree_solver(const Case& setup, const Variables& variables,
+                                         const Device& device);
+}
+namespace on_cuda {
+std::unique_ptr<Solver> make_tree_solver(const Case& setup, const Variables& variables,
+                                         const Device& device);
+}
+
+}  // namespace velia

@@ -1,0 +1,83 @@
+#include "core/time_step.h"
+
+#include <algorithm>
+#include <numbers>
+
+namespace velia {
+namespace {
+
+/// With the viscosity beta on the increment, a step may span three capillary steps where inertia
+/// rules, and forty times mu h / sigma where viscosity does.
+double surface_tension_limit(const Case& setup, double spacing) {
+  constexpr double kInertial = 3;
+  constexpr double kViscous = 40;
+  const Case::Fluids& fluids = setup.fluids;
+  const double explicit_limit = capillary_step(fluids, spacing);
+  if (fluids.surface_tension == 0 || setup.time.resolve_waves) return explicit_limit;
+  const double viscosity = std::max(fluids.liquid.viscosity, fluids.gas.viscosity);
+  return std::max(kInertial * explicit_limit,
+                  kViscous * viscosity * spacing / fluids.surface_tension);
+}
+
+/// The shortest gravity wave must be resolved, unless viscosity damps it.
+double gravity_limit(const Case::Fluids& fluids, double spacing) {
+  constexpr double kShare = 0.5;
+  const double gravity = norm(fluids.gravity);
+  return gravity > 0 ? kShare * std::sqrt(spacing / gravity) : kUnlimited;
+}
+
+/// Where nothing else sets a scale, as for fluid at rest under a force.
+double fallback_step(const Case& setup, double spacing) {
+  constexpr double kShareOfRun = 1e-4;
+  const Fluid& liquid = setup.fluids.liquid;
+  const bool diffuses = liquid.viscosity > 0 && liquid.density > 0;
+  const double diffusion =
+      diffuses ? square(spacing) * liquid.density / liquid.viscosity : kUnlimited;
+  const double step = std::min(diffusion, kShareOfRun * setup.time.end);
+  return std::isfinite(step) ? step : kShareOfRun;
+}
+
+}  // namespace
+
+double capillary_step(const Case::Fluids& fluids, double spacing) {
+  if (fluids.surface_tension == 0) return kUnlimited;
+  const double density = (fluids.liquid.density + fluids.gas.density) / 2;
+  return std::sqrt(density * spacing * square(spacing) /
+                   (std::numbers::pi * fluids.surface_tension));
+}
+
+double longest_step(const Case& setup, double spacing, double courant_rate, double last) {
+  constexpr double kMostGrowth = 1.2;
+  constexpr double kFirstShare = 0.25;
+  const double advective = courant_rate > 0 ? setup.time.cfl / courant_rate : kUnlimited;
+  const double limit = std::min(
+      {advective, surface_tension_limit(setup, spacing), gravity_limit(setup.fluids, spacing)});
+  if (last > 0) return std::min({limit, kMostGrowth * last, setup.time.max_dt});
+  return std::min(std::isfinite(limit) ? kFirstShare * limit : fallback_step(setup, spacing),
+                  setup.time.max_dt);
+}
+
+double natural_time(const Case& setup) {
+  const Case::Fluids& fluids = setup.fluids;
+  const double* sizes = setup.domain.size.items;
+  const double width = *std::min_element(sizes, sizes + setup.dimensions());
+  // The slowest viscous mode between two walls decays at pi^2 nu / width^2.
+  const double viscous =
+      square(width / std::numbers::pi) * fluids.liquid.density / fluids.liquid.viscosity;
+  double shortest = kUnlimited;
+  for (const double time :
+       {viscous, std::sqrt(width / norm(fluids.gravity)), capillary_step(fluids, width)}) {
+    if (time > 0) shortest = std::min(shortest, time);
+  }
+  return std::isfinite(shortest) ? shortest : 1.0;
+}
+
+double even_step(double longest, double remaining) {
+  constexpr double kRounding = 1e-9;
+  // Far from the target there is no need to aim, and a change of the end time then alters nothing.
+  constexpr double kAimingSteps = 8;
+  if (remaining > kAimingSteps * longest) return longest;
+  return remaining / std::ceil(remaining / longest * (1 - kRounding));
+}
+
+}  // namespace velia

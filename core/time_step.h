@@ -1,0 +1,21 @@
+// How long a step may be.
+#pragma once
+
+#include "core/case.h"
+
+namespace velia {
+
+/// Brackbill's limit sqrt(rho_mean h^3 / (pi sigma)) on an explicit surface tension.
+double capillary_step(const Case::Fluids& fluids, double spacing);
+
+/// The longest step that is stable and accurate, where `spacing` is the smallest cell size and
+/// `last` is what this gave before, or 0 at the start.
+double longest_step(const Case& setup, double spacing, double courant_rate, double last);
+
+/// The shortest of the times in which viscosity, gravity and surface tension act across the domain.
+double natural_time(const Case& setup);
+
+/// The longest step up to `longest` that reaches the time `remaining` from now in equal steps.
+double even_step(double longest, double remaining);
+
+}  // namespace velia

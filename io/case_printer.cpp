@@ -1,0 +1,147 @@
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "io/case_file.h"
+#include "io/case_keys.h"
+
+namespace velia {
+namespace {
+
+class CasePrinter {
+ public:
+  explicit CasePrinter(const Case& setup) : setup_(setup) {}
+
+  std::string print() {
+    choice("geometry", kGeometryNames, setup_.geometry);
+    table("domain");
+    entry("size", point(setup_.domain.size));
+    entry("origin", point(setup_.domain.origin));
+    fluids();
+    boundary();
+    table("initial");
+    entry("gas", quoted(setup_.initial.gas));
+    entry("velocity", formulas(setup_.initial.velocity));
+    mesh();
+    table("frame");
+    choice("follow", kFollowNames, setup_.frame.follow);
+    time();
+    table("solver");
+    entry("tolerance", setup_.solver.tolerance);
+    entry("momentum_advection", setup_.solver.momentum_advection);
+    table("output");
+    entry("refresh_seconds", setup_.output.refresh_seconds);
+    entry("bubbles_every_steps", setup_.output.bubbles_every_steps);
+    if (!setup_.variables.empty()) table("variables");
+    for (const auto& [name, value] : setup_.variables) entry(name, value);
+    for (const CaseEvent& each : setup_.events) event(each);
+    return text_;
+  }
+
+ private:
+  void table(const std::string& name) { text_ += fmt::format("\n[{}]\n", name); }
+
+  template <class Value>
+  void entry(const std::string& key, const Value& value) {
+    text_ += fmt::format("{} = {}\n", key, value);
+  }
+
+  template <class Choice>
+  void choice(const std::string& key, const Words& names, Choice value) {
+    entry(key, quoted(names.at(static_cast<int>(value))));
+  }
+
+  [[nodiscard]] std::string point(const Point<3>& value) const {
+    return fmt::format("[{}]", fmt::join(value.items, value.items + setup_.dimensions(), ", "));
+  }
+
+  [[nodiscard]] std::string formulas(const VectorFormula& vector) const {
+    Words parts;
+    for (int axis = 0; axis < setup_.dimensions(); ++axis) parts.push_back(quoted(vector.at(axis)));
+    return fmt::format("[{}]", fmt::join(parts, ", "));
+  }
+
+  void named_formulas(const std::string& key, const std::map<std::string, Formula>& named) {
+    Words parts;
+    for (const auto& [name, formula] : named) parts.push_back(name + " = " + quoted(formula));
+    if (!parts.empty()) entry(key, fmt::format("{{ {} }}", fmt::join(parts, ", ")));
+  }
+
+  void fluid(const std::string& name, const Fluid& properties) {
+    entry(name, fmt::format("{{ density = {}, viscosity = {} }}", properties.density,
+                            properties.viscosity));
+  }
+
+  void fluids() {
+    const Case::Fluids& fluids = setup_.fluids;
+    table("fluids");
+    fluid("liquid", fluids.liquid);
+    fluid("gas", fluids.gas);
+    entry("surface_tension", fluids.surface_tension);
+    entry("gravity", point(fluids.gravity));
+    entry("force", formulas(fluids.force));
+    choice("viscosity_mean", kViscosityMeanNames, fluids.viscosity_mean);
+  }
+
+  void boundary() {
+    table("boundary");
+    for (int side = 0; side < 2 * setup_.dimensions(); ++side) {
+      const Boundary& boundary = setup_.boundary.at(side);
+      const std::string type = quoted(kBoundaryNames.at(static_cast<int>(boundary.type)));
+      const bool moves =
+          boundary.type == BoundaryType::velocity || boundary.velocity != Boundary{}.velocity;
+      entry(kSideNames[side],
+            moves ? fmt::format("{{ type = {}, velocity = {} }}", type, formulas(boundary.velocity))
+                  : type);
+    }
+  }
+
+  void mesh() {
+    table("mesh");
+    entry("finest", setup_.mesh.finest);
+    entry("coarsest", setup_.mesh.coarsest);
+    entry("velocity_error", setup_.mesh.velocity_error);
+    if (!setup_.mesh.cell_size.empty()) entry("cell_size", quoted(setup_.mesh.cell_size));
+  }
+
+  void time() {
+    const Case::Time& time = setup_.time;
+    table("time");
+    entry("end", time.end);
+    entry("steady", time.steady);
+    if (time.steady_window > 0) entry("steady_window", time.steady_window);
+    entry("cfl", time.cfl);
+    entry("max_dt", time.max_dt);
+    entry("resolve_waves", time.resolve_waves);
+    if (time.max_steps != Case::Time{}.max_steps) entry("max_steps", time.max_steps);
+  }
+
+  void event(const CaseEvent& event) {
+    const Timing& timing = event.timing;
+    table("[event]");
+    if (timing.every > 0) entry("every", timing.every);
+    if (timing.every_steps > 0) entry("every_steps", timing.every_steps);
+    if (!timing.at.empty()) entry("at", fmt::format("[{}]", fmt::join(timing.at, ", ")));
+    if (!timing.when.empty()) entry("when", quoted(timing.when));
+    named_formulas("measure", event.measure);
+    named_formulas("set", event.set);
+    if (event.probe) {
+      Words points;
+      for (const Point<3>& each : event.probe->points) points.push_back(point(each));
+      entry("probe", fmt::format("{{ name = {}, points = [{}] }}", quoted(event.probe->name),
+                                 fmt::join(points, ", ")));
+    }
+    const bool has_other_work = event.probe || !event.measure.empty() || !event.set.empty();
+    if (event.action != Action::none || !has_other_work) choice("do", kActionNames, event.action);
+  }
+
+  const Case& setup_;
+  std::string text_;
+};
+
+}  // namespace
+
+std::string print_case(const Case& setup) {
+  return CasePrinter(setup).print();
+}
+
+}  // namespace velia

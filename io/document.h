@@ -1,0 +1,69 @@
+// A TOML file as a tree of values that know where they came from. Letter case in keys is no matter.
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace velia {
+
+struct Node {
+  enum class Kind { number, boolean, text, list, table };
+
+  Kind kind = Kind::table;
+  std::string key;    ///< As typed.
+  std::string path;   ///< Such as "fluids.gas.density".
+  std::string where;  ///< "file:line", or the option that set it.
+  double value = 0;
+  std::string characters;
+  std::vector<Node> children;
+
+  /// Throws InputError with the place, the key and the cause.
+  [[noreturn]] void fail(const std::string& cause) const;
+
+  /// Null if the table has no such key.
+  [[nodiscard]] const Node* find(const std::string& name) const;
+  [[nodiscard]] const Node& require(const std::string& name) const;
+  /// Fails unless this is a table whose keys are all among `known`.
+  void expect_keys(const std::vector<std::string>& known) const;
+
+  // Each of these fails unless the value is of its kind and within its range.
+  [[nodiscard]] double number() const;
+  [[nodiscard]] double non_negative() const;
+  [[nodiscard]] double positive() const;
+  [[nodiscard]] double positive_or_infinite() const;
+  [[nodiscard]] double between(double least, double most) const;
+  [[nodiscard]] std::int64_t whole(std::int64_t least,
+                                   std::int64_t most = std::int64_t{1} << 53) const;
+  [[nodiscard]] bool boolean() const;
+  [[nodiscard]] const std::string& text() const;
+  /// The place of the text among `options`.
+  [[nodiscard]] int choice(const std::vector<std::string>& options) const;
+  [[nodiscard]] const std::vector<Node>& list() const;
+  [[nodiscard]] const std::vector<Node>& list(std::size_t size) const;
+  [[nodiscard]] const std::vector<Node>& table() const;
+};
+
+/// `name` is for messages. Throws InputError, with a hint for the usual slips, if it is not TOML.
+Node parse_document(const std::string& text, const std::string& name);
+
+Node read_document(const std::filesystem::path& path);
+
+/// Applies "KEY=VALUE". A value that is not TOML is taken as text.
+void override_key(Node& root, const std::string& assignment);
+
+/// Puts `value` at a dotted `path`, in which a number picks an entry of a list.
+void set_key(Node& root, const std::string& path, Node value);
+
+/// The value as TOML, on one line.
+std::string to_toml(const Node& node);
+
+/// Text as a TOML string.
+std::string quoted(const std::string& text);
+
+std::string lower_case(std::string text);
+
+/// "did you mean ...?" if one of `known` is near `word`, and otherwise a list of them all.
+std::string suggestion(const std::string& word, const std::vector<std::string>& known);
+
+}  // namespace velia

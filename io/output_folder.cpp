@@ -1,0 +1,82 @@
+#include "io/output_folder.h"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <cstring>
+#include <fstream>
+#include <regex>
+
+#include "gpu/errors.h"
+
+namespace velia {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* kSubfolders[] = {"fields", "interface", "probes", "pictures"};
+
+/// A probe's name is the user's choice, so its file is known by its columns.
+bool is_probe_file(const fs::path& path) {
+  std::ifstream file(path);
+  std::string header;
+  return std::getline(file, header) && header.starts_with("time,point,x,y");
+}
+
+bool is_own(const fs::path& folder, const fs::path& file) {
+  static const std::regex kNames(
+      R"((summary\.json|(series|bubbles|wall)\.csv|(fields|interface)\.pvd|case\.toml|report\.html|)"
+      R"(checkpoint(\.previous)?\.h5|fields/\d{6,}(_\d+)?\.vtu|interface/\d{6,}\.vtp|pictures/\d{6,}\.png)(\.partial)?)");
+  const std::string name = file.lexically_relative(folder).generic_string();
+  return std::regex_match(name, kNames) ||
+         (name.starts_with("probes/") && name.ends_with(".csv") && is_probe_file(file));
+}
+
+}  // namespace
+
+OutputFolder::OutputFolder(fs::path path) : path_(std::move(path)) {
+  std::error_code error;
+  fs::create_directories(path_, error);
+  if (error)
+    throw InputError(fmt::format("cannot make the folder {}: {}", path_.string(), error.message()));
+  if (access(path_.c_str(), W_OK | X_OK) != 0) {
+    throw InputError(
+        fmt::format("cannot write to the folder {}: {}", path_.string(), std::strerror(errno)));
+  }
+  // The system drops this lock when the process ends, however it ends.
+  handle_ = open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (handle_ >= 0 && flock(handle_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    close(handle_);
+    throw InputError(fmt::format("the folder {} is in use by another run", path_.string()));
+  }
+}
+
+OutputFolder::~OutputFolder() {
+  if (handle_ >= 0) close(handle_);
+}
+
+std::vector<fs::path> OutputFolder::own_files() const {
+  std::vector<fs::path> files;
+  const auto search = [&](const fs::path& folder) {
+    std::error_code absent;
+    for (const fs::directory_entry& entry : fs::directory_iterator(folder, absent)) {
+      if (!entry.is_directory(absent) && is_own(path_, entry.path())) files.push_back(entry.path());
+    }
+  };
+  search(path_);
+  for (const char* name : kSubfolders) search(path_ / name);
+  return files;
+}
+
+void OutputFolder::remove_own_files() const {
+  std::error_code error;
+  for (const fs::path& file : own_files()) {
+    if (!fs::remove(file, error))
+      throw InputError(fmt::format("cannot remove {}: {}", file.string(), error.message()));
+  }
+  for (const char* name : kSubfolders) rmdir((path_ / name).c_str());  // Only if it is empty.
+}
+
+}  // namespace velia

@@ -1,0 +1,33 @@
+// summary.json.
+#pragma once
+
+#include <filesystem>
+
+#include "core/results.h"
+#include "core/simulation.h"
+
+namespace velia {
+
+struct Summary {
+  Status status = Status::running;
+  std::string error;
+  double time = 0;
+  std::int64_t steps = 0;
+  Device device;
+  double wall_seconds = 0;
+  double mean_cells = 0;
+  double cell_steps_per_second = 0;
+  double pressure_iterations = 0;  ///< A step, on average.
+  double viscous_iterations = 0;
+  std::size_t peak_memory_bytes = 0;
+  std::size_t peak_device_bytes = 0;
+  Results results;
+};
+
+Summary summarise(Simulation& simulation, Results results, double wall_seconds);
+
+const std::string& name_of(Status status);
+
+void write_summary(const std::filesystem::path& path, const Summary& summary);
+
+}  // namespace velia
