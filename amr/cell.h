@@ -37,7 +37,9 @@ struct Face;
 template <int Dim>
 struct Cell {
   const Site<Dim>* site;
-  int n;
+  /// Never changed. But GCC 12 keeps a wholly constant object in memory, and a loop that has one
+  /// does not vectorise.
+  mutable int n;
   Index<Dim> offset;
 
   [[nodiscard]] VELIA_DEVICE Cell moved(int axis, int steps) const {

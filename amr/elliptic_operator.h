@@ -54,14 +54,13 @@ struct SideFactors {
   }
 };
 
-/// The weights of two Jacobi sweeps that together form the Chebyshev polynomial for the modes that
-/// the next level cannot hold: eigenvalues of A / diag(A) from 1 / Dim to 2.
+/// A Jacobi sweep of weight w removes the mode whose eigenvalue of A / diag(A) is 1 / w. One of the
+/// two sweeps aims at 2 / Dim, the staircase that a piecewise-constant transfer leaves on a smooth
+/// error: any rest of it would add up over the levels. The other aims near the checkerboard, at 2.
 template <int Dim>
 VELIA_ANYWHERE constexpr float sweep_weight(int sweep) {
-  constexpr float kCentre = (2 + 1.0F / Dim) / 2;
-  constexpr float kHalfWidth = (2 - 1.0F / Dim) / 2;
-  constexpr float kNode = 0.70710678F;  // cos(pi / 4)
-  return 1 / (kCentre + (sweep == 0 ? kNode : -kNode) * kHalfWidth);
+  constexpr float kNearCheckerboard = 1.75F;
+  return sweep == 0 ? 1 / kNearCheckerboard : Dim / 2.0F;
 }
 
 }  // namespace velia::VELIA_BACKEND

@@ -36,7 +36,8 @@ struct CellView {
 
  private:
   // Along each axis the cell is in this tile or the next. Either way its distance in memory from
-  // cell n is the same for the whole tile, so both loads are of consecutive values.
+  // cell n is the same for the whole tile. So a vector unit loads both rows and blends them, and a
+  // GPU thread picks its address.
   template <int Axis, int Dim>
   [[nodiscard]] VELIA_DEVICE T fetch(const Cell<Dim>& cell, int link, int distance) const {
     if constexpr (Axis == Dim) {
@@ -44,17 +45,20 @@ struct CellView {
     } else {
       constexpr int kStride = stride<Dim>(Axis);
       const int steps = cell.offset[Axis];
-      const auto inside = [&] { return fetch<Axis + 1>(cell, link, distance + steps * kStride); };
-      if (steps == 0) return inside();
       const int side = steps > 0 ? 1 : -1;
-      const auto beyond = [&] {
-        return fetch<Axis + 1>(cell, link + side * power(3, Axis),
-                               distance + (steps - side * kWidth<Dim>)*kStride);
-      };
       const int place = cell.n & ((kWidth<Dim> - 1) * kStride);
       const bool stays =
           steps > 0 ? place < (kWidth<Dim> - steps) * kStride : place >= -steps * kStride;
-      return block::load_either(stays, inside, beyond);
+      const auto load = [&](int tiles) {
+        return fetch<Axis + 1>(cell, link + tiles * power(3, Axis),
+                               distance + (steps - tiles * kWidth<Dim>)*kStride);
+      };
+      if constexpr (block::kRunsVectors) {
+        const T inside = load(0);
+        return steps == 0 ? inside : block::blend(stays, inside, load(side));
+      } else {
+        return load(stays ? 0 : side);
+      }
     }
   }
 };
@@ -99,6 +103,12 @@ class Storage {
   [[nodiscard]] std::vector<T> download(int first, int count, int component = 0) const {
     const std::ptrdiff_t start = kGuard + component * component_size_ + first * kGuard;
     return buffer_.download(start, count * kGuard);
+  }
+
+  /// Sets the values of some tiles from `first` on.
+  void upload(std::span<const T> values, int first = 0, int component = 0) {
+    buffer_.queue().upload(data() + component * component_size_ + first * kGuard, values.data(),
+                           values.size_bytes());
   }
 
  protected:

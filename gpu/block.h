@@ -27,6 +27,8 @@ inline constexpr int kThreads = 64;
 
 #ifdef __CUDACC__
 
+inline constexpr bool kRunsVectors = false;
+
 /// Waits until the block's writes so far are visible to all its threads.
 VELIA_DEVICE void barrier() {
   __syncthreads();
@@ -61,13 +63,15 @@ VELIA_DEVICE bool any(int count, Test&& test) {
   return __syncthreads_or(found) != 0;
 }
 
-/// `first()` if `use_first`, else `second()`, where each is a load that is safe either way.
-template <class First, class Second>
-VELIA_DEVICE auto load_either(bool use_first, First&& first, Second&& second) {
-  return use_first ? first() : second();
+/// `first` if `use_first`, else `second`, with no branch.
+template <class T>
+VELIA_DEVICE T blend(bool use_first, T first, T second) {
+  return use_first ? first : second;
 }
 
 #else
+
+inline constexpr bool kRunsVectors = true;
 
 inline void barrier() {}
 
@@ -102,15 +106,14 @@ bool any(int count, Test&& test) {
   return found != 0;
 }
 
-// Two whole-vector loads and a blend. The masks keep the loads out of branches, where the compiler
-// would turn them into gathers or masked loads.
-template <class First, class Second>
-auto load_either(bool use_first, First&& first, Second&& second) {
-  using Value = decltype(first());
-  using Bits = std::conditional_t<sizeof(Value) == 4, std::int32_t, std::int64_t>;
+// With a plain ?: the compiler would move loads into branches, and then turn them into gathers or
+// masked loads.
+template <class T>
+T blend(bool use_first, T first, T second) {
+  using Bits = std::conditional_t<sizeof(T) == 4, std::int32_t, std::int64_t>;
   const Bits mask = -static_cast<Bits>(use_first);
-  return std::bit_cast<Value>((std::bit_cast<Bits>(first()) & mask) |
-                              (std::bit_cast<Bits>(second()) & ~mask));
+  return std::bit_cast<T>((std::bit_cast<Bits>(first) & mask) |
+                          (std::bit_cast<Bits>(second) & ~mask));
 }
 
 #endif
@@ -118,8 +121,7 @@ auto load_either(bool use_first, First&& first, Second&& second) {
 /// `value` or zero, without a branch around the work that gave `value`.
 template <class T>
 VELIA_DEVICE T zero_if(bool condition, T value) {
-  return load_either(
-      condition, [] { return T{0}; }, [&] { return value; });
+  return blend(condition, T{0}, value);
 }
 
 /// A phase of a block program: `spread`, then a barrier.

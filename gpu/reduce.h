@@ -60,7 +60,7 @@ class Tally {
   }
 
  private:
-  static constexpr int kLanes = Queue::kAsynchronous ? 1 : block::kThreads;
+  static constexpr int kLanes = block::kRunsVectors ? block::kThreads : 1;
   VELIA_DEVICE static int lane(int n) { return kLanes == 1 ? 0 : n; }
 
   alignas(kLanes == 1 ? 8 : 64) double lanes_[Result::kEntries][kLanes] = {};

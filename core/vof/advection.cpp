@@ -33,9 +33,7 @@ VELIA_DEVICE double swept_through(const Sweep& sweep, const Face<Dim>& face) {
 
 template <int Dim>
 VELIA_DEVICE double upwind_fraction(const Sweep& sweep, const Face<Dim>& face) {
-  return block::load_either(
-      sweep.velocity[face] > 0, [&] { return sweep.from[face.below()]; },
-      [&] { return sweep.from[face.above]; });
+  return block::blend(sweep.velocity[face] > 0, sweep.from[face.below()], sweep.from[face.above]);
 }
 
 /// For a face whose upwind cell is mixed. What enters the domain is like the cell that it enters.

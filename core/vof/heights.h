@@ -98,7 +98,17 @@ VELIA_DEVICE Bend<Dim> bend_along(const TreeView<Dim>& tree, const CellView<doub
     const double above = height[kMiddle + power(3, n)];
     const double below = height[kMiddle - power(3, n)];
     graph.slope[n] = (above - below) / 2 * inverse[n];
-    graph.second[n] = (above - 2 * height[kMiddle] + below) * square(inverse[n]);
+    const auto bend_in = [&](int row) {
+      const double* middle = &height[kMiddle + row * power(3, 1 - n)];
+      return middle[power(3, n)] - 2 * middle[0] + middle[-power(3, n)];
+    };
+    double second = bend_in(0);
+    if constexpr (Dim == 3) {
+      // Near a diagonal this smoothing across cancels most of the error (Lopez et al. 2009).
+      constexpr double kSmoothing = 0.2;
+      second = (second + kSmoothing * (bend_in(-1) + bend_in(1))) / (1 + 2 * kSmoothing);
+    }
+    graph.second[n] = second * square(inverse[n]);
   }
   if constexpr (Dim == 3)
     graph.mixed = (height[8] - height[6] - height[2] + height[0]) / 4 * inverse[0] * inverse[1];
