@@ -54,13 +54,19 @@ struct SideFactors {
   }
 };
 
-/// A Jacobi sweep of weight w removes the mode whose eigenvalue of A / diag(A) is 1 / w. One of the
+/// A Jacobi sweep of weight w removes the mode whose eigenvalue of A / diag(A) is 1 / w. One of
 /// two sweeps aims at 2 / Dim, the staircase that a piecewise-constant transfer leaves on a smooth
 /// error: any rest of it would add up over the levels. The other aims near the checkerboard, at 2.
 template <int Dim>
 VELIA_ANYWHERE constexpr float sweep_weight(int sweep) {
   constexpr float kNearCheckerboard = 1.75F;
   return sweep == 0 ? 1 / kNearCheckerboard : Dim / 2.0F;
+}
+
+/// Two further sweeps, which with those come close to the Chebyshev polynomial of degree four.
+template <int Dim>
+constexpr float further_sweep_weight(int sweep) {
+  return Dim == 2 ? (sweep == 0 ? 0.55F : 2.2F) : (sweep == 0 ? 0.68F : 2.2F);
 }
 
 }  // namespace velia::VELIA_BACKEND

@@ -93,15 +93,23 @@ void apply_on_seams(const Tree<Dim>& tree, const EllipticOperator matrix, const 
 template <int Dim>
 void find_step(const Tree<Dim>& tree, const EllipticOperator matrix, const Vectors v) {
   using Products = Tally<3, 0>;
-  reduce_cells<Products>(
+  reduce_tiles<Products>(
       tree, tree.leaves(), "apply operator",
-      [=] VELIA_KERNEL(const Cell<Dim>& cell, Products& tally) {
-        const float image = v.w[cell] + matrix.template apply<true>(v.z, cell);
-        const double guess = v.z[cell];
-        v.w.at(cell) = image;
-        tally.add(0, cell.n, guess * v.r[cell]);
-        tally.add(1, cell.n, guess * image);
-        tally.add(2, cell.n, guess * v.q[cell]);
+      [=] VELIA_KERNEL(const Site<Dim>& site, Products& tally) {
+        if (site.seams == 0) {
+          spread_cells_short(
+              site, [&](const Cell<Dim>& cell) { v.w.at(cell) = matrix.apply(v.z, cell); });
+        } else {
+          spread_cells_short(site, [&](const Cell<Dim>& cell) {
+            v.w.at(cell) += matrix.template apply<true>(v.z, cell);
+          });
+        }
+        spread_cells(site, [&](const Cell<Dim>& cell) {
+          const double guess = v.z.at(cell);
+          tally.add(0, cell.n, guess * v.r.at(cell));
+          tally.add(1, cell.n, guess * v.w.at(cell));
+          tally.add(2, cell.n, guess * v.q.at(cell));
+        });
       },
       [=] VELIA_KERNEL(const Products::Result& totals) {
         KrylovState& state = *v.state;
@@ -227,9 +235,11 @@ Convergence EllipticSolver<Dim>::solve(const Goal& goal) {
                         guess_image_.view(),
                         multigrid_.source(),
                         state_.data()};
+  int launched = 0;
   const auto iterate = [&] {
-    iteration_.run(tree_.queue(), tree_.version(), [&] {
-      multigrid_.cycle();
+    const bool thorough = launched++ >= goal.light_iterations;
+    (thorough ? thorough_iteration_ : light_iteration_).run(tree_.queue(), tree_.version(), [&] {
+      multigrid_.cycle(thorough);
       for (int axis = 0; axis < Dim; ++axis) apply_on_seams(tree_, matrix(), vectors, axis);
       find_step(tree_, matrix(), vectors);
       take_step(tree_, vectors);

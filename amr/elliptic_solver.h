@@ -19,6 +19,8 @@ struct Goal {
   double small_enough = 0;
   /// Whether x is fixed only up to a constant. The mean of b is then removed.
   bool singular = false;
+  /// After this many iterations the multigrid cycles are thorough ones.
+  int light_iterations = 3;
   /// The GPU runs this many iterations before the host first looks. Results do not depend on it.
   int expected_iterations = 1;
 };
@@ -76,7 +78,8 @@ class EllipticSolver {
   CellField<float> guess_image_;
   Buffer<KrylovState> state_;
   Replay preparation_;
-  Replay iteration_;
+  Replay light_iteration_;
+  Replay thorough_iteration_;
 };
 
 }  // namespace velia::VELIA_BACKEND

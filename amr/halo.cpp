@@ -34,8 +34,8 @@ void inject_into_halos(const Tree<Dim>& tree, const CellView<double> field) {
   });
 }
 
-template <int Dim, class T>
-void mirror_into(const Tree<Dim>& tree, const Tiles boundaries, const CellView<T> field) {
+template <int Dim>
+void mirror_into(const Tree<Dim>& tree, const Tiles boundaries, const CellView<double> field) {
   const TreeView<Dim> view = tree.view();
   for_each_tile(tree, boundaries, "mirror", [=] VELIA_KERNEL(const Site<Dim>& site) {
     Index<Dim> inward{};
@@ -44,7 +44,7 @@ void mirror_into(const Tree<Dim>& tree, const Tiles boundaries, const CellView<T
       inward[axis] = -view.forest.outside(*site.tile, axis);
       if (inward[axis] != 0) flips |= (kWidth<Dim> - 1) * stride<Dim>(axis);
     }
-    const T* source = field.in_tile(view.neighbour(site.number, inward));
+    const double* source = field.in_tile(view.neighbour(site.number, inward));
     spread_cells(site, [&](const Cell<Dim>& cell) { field.at(cell) = source[cell.n ^ flips]; });
   });
 }
@@ -112,14 +112,14 @@ void interpolate_seams(const Tree<Dim>& tree, const FaceView<double> field) {
       });
 }
 
-#define VELIA_INSTANTIATE(Dim)                                              \
-  template void restrict_cells(const Tree<Dim>&, CellView<double>);         \
-  template void inject_into_halos(const Tree<Dim>&, CellView<double>);      \
-  template void mirror_into(const Tree<Dim>&, Tiles, CellView<double>);     \
-  template void mirror_into(const Tree<Dim>&, Tiles, CellView<float>);      \
-  template void restrict_faces(const Tree<Dim>&, FaceView<double>);         \
-  template void interpolate_halo_faces(const Tree<Dim>&, FaceView<double>); \
-  template void interpolate_seams(const Tree<Dim>&, FaceView<double>);
+#define VELIA_INSTANTIATE(Dim)                                         \
+  template void restrict_cells(const Tree<Dim>&, CellView<double>);    \
+  template void inject_into_halos(const Tree<Dim>&, CellView<double>); \
+  template void mirror_into(const Tree<Dim>&, Tiles, CellView<double>);
+
+template void restrict_faces(const Tree<Dim>&, FaceView<double>);
+template void interpolate_halo_faces(const Tree<Dim>&, FaceView<double>);
+template void interpolate_seams(const Tree<Dim>&, FaceView<double>);
 VELIA_INSTANTIATE(2)
 VELIA_INSTANTIATE(3)
 

@@ -19,8 +19,8 @@ template <int Dim>
 void inject_into_halos(const Tree<Dim>& tree, CellView<double> field);
 
 /// Fills some boundary tiles with the mirror image of the domain.
-template <int Dim, class T>
-void mirror_into(const Tree<Dim>& tree, Tiles boundaries, CellView<T> field);
+template <int Dim>
+void mirror_into(const Tree<Dim>& tree, Tiles boundaries, CellView<double> field);
 
 /// Sets each face of a parent to the mean of its fine faces, by area.
 template <int Dim>

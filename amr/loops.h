@@ -13,6 +13,12 @@ VELIA_DEVICE void spread_cells(const Site<Dim>& site, Body&& body) {
   block::spread(kTileCells, [&](int n) { body(Cell<Dim>{&site, n, {}}); });
 }
 
+/// The same for a short and hot body: see `block::spread_short`.
+template <int Dim, class Body>
+VELIA_DEVICE void spread_cells_short(const Site<Dim>& site, Body&& body) {
+  block::spread_short([&](int n) { body(Cell<Dim>{&site, n, {}}); });
+}
+
 /// Whether `test(cell)` holds for any cell of the tile. Also a barrier.
 template <int Dim, class Test>
 VELIA_DEVICE bool any_cell(const Site<Dim>& site, Test&& test) {

@@ -45,25 +45,28 @@ template <int Dim>
 void start(const Tree<Dim>& tree, int level, const EllipticOperator matrix,
            const CellView<float> source, const CellView<float> first,
            const CellView<float> second) {
-  for_each_tile(
-      tree, with_halos(tree, level), "first sweep", [=] VELIA_KERNEL(const Site<Dim>& site) {
-        if (site.tile->is_real()) {
-          spread_cells(site, [&](const Cell<Dim>& cell) {
-            first.at(cell) = sweep_weight<Dim>(0) * source[cell] / matrix.diagonal(cell);
-          });
-        } else if (!is_idle(site)) {
-          spread_cells(site, [&](const Cell<Dim>& cell) { first.at(cell) = second.at(cell) = 0; });
-        }
-      });
+  for_each_tile(tree, with_halos(tree, level), "first sweep",
+                [=] VELIA_KERNEL(const Site<Dim>& site) {
+                  if (site.tile->is_real()) {
+                    spread_cells_short(site, [&](const Cell<Dim>& cell) {
+                      first.at(cell) = sweep_weight<Dim>(0) * source[cell] / matrix.diagonal(cell);
+                    });
+                  } else if (!is_idle(site)) {
+                    spread_cells_short(
+                        site, [&](const Cell<Dim>& cell) { first.at(cell) = second.at(cell) = 0; });
+                  }
+                });
 }
 
 template <int Dim>
 void sweep(const Tree<Dim>& tree, int level, const EllipticOperator matrix,
            const CellView<float> source, float weight, const CellView<float> from,
            const CellView<float> to) {
-  for_each_cell(tree, tree.real(level), "smooth", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
-    const float residual = source[cell] - matrix.apply(from, cell);
-    to.at(cell) = from[cell] + weight * residual / matrix.diagonal(cell);
+  for_each_tile(tree, tree.real(level), "smooth", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    spread_cells_short(site, [&](const Cell<Dim>& cell) {
+      const float residual = source[cell] - matrix.apply(from, cell);
+      to.at(cell) = from[cell] + weight * residual / matrix.diagonal(cell);
+    });
   });
 }
 
@@ -75,7 +78,7 @@ void restrict_residual(const Tree<Dim>& tree, int level, const EllipticOperator 
                 [=] VELIA_KERNEL(const Site<Dim>& site) {
                   if (is_idle(site)) return;
                   VELIA_SHARED float residual[kTileCells];
-                  spread_cells(site, [&](const Cell<Dim>& cell) {
+                  spread_cells_short(site, [&](const Cell<Dim>& cell) {
                     residual[cell.n] = source[cell] - matrix.apply(solution, cell);
                   });
                   block::barrier();
@@ -97,9 +100,10 @@ void prolong(const Tree<Dim>& tree, int level, const CellView<float> solution,
     VELIA_SHARED float correction[kTileCells];
     block::spread_unrolled<kTileCells>([&](int n) { correction[n] = coarse[covering<Dim>(n)]; });
     if (site.tile->is_real()) {
-      spread_cells(site, [&](const Cell<Dim>& cell) { solution.at(cell) += correction[cell.n]; });
+      spread_cells_short(site,
+                         [&](const Cell<Dim>& cell) { solution.at(cell) += correction[cell.n]; });
     } else {
-      spread_cells(site, [&](const Cell<Dim>& cell) {
+      spread_cells_short(site, [&](const Cell<Dim>& cell) {
         solution.at(cell) = scratch.at(cell) = correction[cell.n];
       });
     }
@@ -135,21 +139,28 @@ void Multigrid<Dim>::prepare() {
 }
 
 template <int Dim>
-void Multigrid<Dim>::smooth(int level) {
-  sweep(tree_, level, matrix(), source(), sweep_weight<Dim>(1), solution(), scratch_.view());
-  sweep(tree_, level, matrix(), source(), sweep_weight<Dim>(0), scratch_.view(), solution());
+void Multigrid<Dim>::sweep_twice(int level, float first_weight, float second_weight) {
+  sweep(tree_, level, matrix(), source(), first_weight, solution(), scratch_.view());
+  sweep(tree_, level, matrix(), source(), second_weight, scratch_.view(), solution());
 }
 
 template <int Dim>
-void Multigrid<Dim>::cycle() {
+void Multigrid<Dim>::smooth(int level) {
+  sweep_twice(level, sweep_weight<Dim>(1), sweep_weight<Dim>(0));
+}
+
+template <int Dim>
+void Multigrid<Dim>::cycle(bool thorough) {
   for (int level = tree_.depth(); level > 0; --level) {
     start(tree_, level, matrix(), source(), scratch_.view(), solution());
     sweep(tree_, level, matrix(), source(), sweep_weight<Dim>(1), scratch_.view(), solution());
+    if (thorough) sweep_twice(level, further_sweep_weight<Dim>(1), further_sweep_weight<Dim>(0));
     restrict_residual(tree_, level, matrix(), source(), solution());
   }
   roots_.cycle(tree_, source(), solution());
   for (int level = 1; level <= tree_.depth(); ++level) {
     prolong(tree_, level, solution(), scratch_.view());
+    if (thorough) sweep_twice(level, further_sweep_weight<Dim>(0), further_sweep_weight<Dim>(1));
     smooth(level);
   }
 }

@@ -25,12 +25,16 @@ class Multigrid {
 
   /// Derives the coarse operators from the leaves'.
   void prepare();
-  void cycle();
+  /// A `thorough` cycle smooths twice as much. That pays where many digits are wanted across a
+  /// jump.
+  void cycle(bool thorough);
 
   /// Two sweeps on one level, as on the way up.
   void smooth(int level);
 
  private:
+  void sweep_twice(int level, float first_weight, float second_weight);
+
   const Tree<Dim>& tree_;
   CellField<float> mass_;
   FaceField<float, Dim> conductance_;

@@ -101,10 +101,12 @@ Step Simulation::plan(double dt) const {
   // A very short step, between two events, says little about a long one.
   constexpr double kMostRatio = 4;
   step.extrapolation = dt < kMostRatio * now.dt ? dt / now.dt : 0.0;
-  step.wave_resolution = setup_.time.resolve_waves
-                             ? 1.0
-                             : std::min(1.0, square(capillary_step(setup_.fluids, spacing) / dt));
+  if (!setup_.time.resolve_waves) {
+    step.centring = std::min(1.0, square(capillary_step(setup_.fluids, spacing) / dt));
+    step.damping = 1 - std::min(1.0, square(damped_capillary_step(setup_.fluids, spacing) / dt));
+  }
   step.frame_change = now.frame_change;
+
   step.speed = now.bulk.max_speed;
   step.floating_density = floating_density(setup_, now.bulk.gas_volume);
   step.datum = now.datum;

@@ -35,8 +35,10 @@ struct Step {
   int first_axis = 0;
   /// dt over the last step's dt, or 0 where there was none.
   double extrapolation = 0;
-  /// 1 where dt resolves the shortest capillary wave, falling to 0 far beyond that limit.
-  double wave_resolution = 1;
+  /// The share of beta = sigma dt |grad f| that the step needs: none if it is stable without.
+  double damping = 0;
+  /// How far the viscous stress is centred in time, from 0 (backward Euler) to 1.
+  double centring = 1;
   /// By how much the frame's velocity last changed.
   Point<3> frame_change{};
   /// The speed that tolerances refer to.

@@ -46,6 +46,15 @@ double capillary_step(const Case::Fluids& fluids, double spacing) {
                    (std::numbers::pi * fluids.surface_tension));
 }
 
+double damped_capillary_step(const Case::Fluids& fluids, double spacing) {
+  // Without inertia a wave decays at the rate sigma k / (4 mu_mean), and k stays below 8 / (3 h).
+  constexpr double kViscous = 3;
+  if (fluids.surface_tension == 0) return kUnlimited;
+  const double viscosity = (fluids.liquid.viscosity + fluids.gas.viscosity) / 2;
+  const double half = kViscous * viscosity * spacing / fluids.surface_tension / 2;
+  return half + std::hypot(half, capillary_step(fluids, spacing));
+}
+
 double longest_step(const Case& setup, double spacing, double courant_rate, double last) {
   constexpr double kMostGrowth = 1.2;
   constexpr double kFirstShare = 0.25;

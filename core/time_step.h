@@ -8,6 +8,9 @@ namespace velia {
 /// Brackbill's limit sqrt(rho_mean h^3 / (pi sigma)) on an explicit surface tension.
 double capillary_step(const Case::Fluids& fluids, double spacing);
 
+/// The same limit as viscosity relaxes it (Galusinski and Vigneaux 2008).
+double damped_capillary_step(const Case::Fluids& fluids, double spacing);
+
 /// The longest step that is stable and accurate, where `spacing` is the smallest cell size and
 /// `last` is what this gave before, or 0 at the start.
 double longest_step(const Case& setup, double spacing, double courant_rate, double last);

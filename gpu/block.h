@@ -9,8 +9,10 @@
 
 #if defined(__clang__)
 #define VELIA_VECTORISE _Pragma("clang loop unroll(disable)")
+#define VELIA_UNROLL_VECTORS
 #else
 #define VELIA_VECTORISE _Pragma("GCC ivdep")
+#define VELIA_UNROLL_VECTORS _Pragma("GCC unroll 16")
 #endif
 
 /// Before a loop whose body is too large to repeat.
@@ -38,6 +40,13 @@ VELIA_DEVICE void barrier() {
 template <class Body>
 VELIA_DEVICE void spread(int count, Body&& body) {
   for (int n = static_cast<int>(threadIdx.x); n < count; n += static_cast<int>(blockDim.x)) body(n);
+}
+
+/// Like `spread` over [0, kThreads), for a short and hot body. The CPU unrolls the loop over its
+/// vectors, and so knows at compile time which of them reach into a neighbouring tile.
+template <class Body>
+VELIA_DEVICE void spread_short(Body&& body) {
+  spread(kThreads, body);
 }
 
 /// Like `spread`, for a body whose addresses are irregular: the CPU knows them at compile time.
@@ -79,6 +88,13 @@ template <class Body>
 void spread(int count, Body&& body) {
   VELIA_VECTORISE
   for (int n = 0; n < count; ++n) body(n);
+}
+
+template <class Body>
+void spread_short(Body&& body) {
+  VELIA_VECTORISE
+  VELIA_UNROLL_VECTORS
+  for (int n = 0; n < kThreads; ++n) body(n);
 }
 
 template <int Count, class Body>

@@ -81,8 +81,34 @@ void remove_net_force(Flow<Dim>& flow) {
                 });
 }
 
-/// The old pressure balances the new jump only if its own jump has moved with the interface:
-/// p += jump (f - f_old). Also sets beta = sigma dt |grad f|.
+/// The pressure of a cell after the interface has moved. The old pressure balances the new jump
+/// only if its own jump has moved too: p += jump (f - f_old). A cell that is filling with a light
+/// gas has too little mass to stand the error in that, and closes in on its gas neighbours'
+/// pressure.
+template <int Dim>
+VELIA_DEVICE double moved_pressure(const CellView<double>& pressure,
+                                   const CellView<double>& fraction,
+                                   const CellView<double>& earlier, const CellView<double>& jump,
+                                   const Cell<Dim>& cell, bool gas_is_light) {
+  InterfacialMean mean;
+  mean.add(jump[cell], fraction[cell], jump[cell] != 0);
+  double gas_pressures = 0;
+  double gas_cells = 0;
+  unrolled<2 * Dim>([&](int side) {
+    const Cell<Dim> near = cell.moved(side / 2, side % 2 == 1 ? 1 : -1);
+    mean.add(jump[near], fraction[near], jump[near] != 0);
+    const bool stays_gas = fraction[near] + earlier[near] == 2;  // So its pressure does not change.
+    gas_pressures += block::zero_if(!stays_gas, pressure[near]);
+    gas_cells += block::zero_if(!stays_gas, 1.0);
+  });
+  const double change = fraction[cell] - earlier[cell];
+  const double gap =
+      (gas_pressures - gas_cells * pressure[cell]) / (gas_cells * (1 - earlier[cell]));
+  return pressure[cell] +
+         change * block::blend(change * gas_cells * gas_is_light > 0, gap, mean.value());
+}
+
+/// Moves the pressure's jump, and sets beta = sigma dt |grad f|.
 template <int Dim>
 void follow_interface(Flow<Dim>& flow, double damping_length) {
   const CellView<double> fraction = flow.interface.fraction.view();
@@ -90,6 +116,8 @@ void follow_interface(Flow<Dim>& flow, double damping_length) {
   const CellView<double> jump = flow.interface.jump.view();
   const CellView<double> pressure = flow.pressure.view();
   const CellView<float> damping = flow.damping.view();
+  const bool gas_is_light = flow.setup.fluids.gas.viscosity < flow.setup.fluids.liquid.viscosity ||
+                            flow.setup.fluids.gas.density < flow.setup.fluids.liquid.density;
   const int* active = flow.interface.active.data();
   for_each_tile(
       flow.tree, flow.tree.finest(), "move pressure jump", [=] VELIA_KERNEL(const Site<Dim>& site) {
@@ -98,12 +126,7 @@ void follow_interface(Flow<Dim>& flow, double damping_length) {
           return;
         }
         spread_cells(site, [&](const Cell<Dim>& cell) {
-          InterfacialMean mean;
-          unrolled<2 * Dim + 1>([&](int n) {
-            const Cell<Dim> near = n == 2 * Dim ? cell : cell.moved(n / 2, n % 2 == 1 ? 1 : -1);
-            mean.add(jump[near], fraction[near], jump[near] != 0);
-          });
-          pressure.at(cell) += mean.value() * (fraction[cell] - earlier[cell]);
+          pressure.at(cell) = moved_pressure(pressure, fraction, earlier, jump, cell, gas_is_light);
           damping.at(cell) =
               static_cast<float>(damping_length * norm(central_gradient(fraction, cell)));
         });
@@ -122,7 +145,7 @@ void update_capillary_terms(Flow<Dim>& flow, const Step& step) {
     measure_net_force(flow, step.held);
     remove_net_force(flow);
   }
-  follow_interface(flow, fluids.surface_tension * step.dt * (1 - step.wave_resolution));
+  follow_interface(flow, fluids.surface_tension * step.dt * step.damping);
 }
 
 template void update_capillary_terms(Flow<2>&, const Step&);

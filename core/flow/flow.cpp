@@ -34,8 +34,7 @@ Mixture inertia_for(const Case& setup, double dt) {
 }
 
 bool is_viscous(const Case& setup, const Step& step) {
-  return setup.fluids.liquid.viscosity > 0 || setup.fluids.gas.viscosity > 0 ||
-         step.wave_resolution < 1;
+  return setup.fluids.liquid.viscosity > 0 || setup.fluids.gas.viscosity > 0 || step.damping > 0;
 }
 
 template <int Dim>

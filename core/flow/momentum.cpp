@@ -97,7 +97,7 @@ void extrapolate(Flow<Dim>& flow, const Step& step) {
   const Mixture mixture(flow.setup.fluids);
   const int finest_level = flow.tree.layout().finest_level;
   const double reach = step.extrapolation / 2;
-  const double centring = step.wave_resolution;
+  const double centring = step.centring;
   const Point<3> frame_lead = reach * step.frame_change;
   for_each_tile(flow.tree, flow.tree.all(), "extrapolate", [=] VELIA_KERNEL(const Site<Dim>& site) {
     const Metric<Dim> metric(site);

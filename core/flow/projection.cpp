@@ -26,7 +26,7 @@ void set_operator(Flow<Dim>& flow, const Mixture inertia) {
                     const float scale = metric.box * square(metric.inverse_spacing[axis]);
                     spread_cells(site, [&](const Cell<Dim>& cell) {
                       const Face<Dim> face = cell.low_face(axis);
-                      const float factor = cell.index(axis) == 0 ? first_layer : 1.0F;
+                      const float factor = block::blend(cell.index(axis) == 0, first_layer, 1.0F);
                       matrix.conductance.at(face) = factor * scale * metric.ring(face) /
                                                     inertia.density(mean_at(content, face));
                     });
@@ -63,21 +63,20 @@ void correct(Flow<Dim>& flow, double inverse_dt) {
   const FaceView<float> conductance = flow.solver.matrix().conductance;
   const CellView<double> impulse = flow.solver.solution();
   const CellView<double> pressure = flow.pressure.view();
-  for_each_tile(flow.tree, flow.tree.face_holders(), "correct velocity",
-                [=] VELIA_KERNEL(const Site<Dim>& site) {
-                  spread_cells(site, [&](const Cell<Dim>& cell) {
-                    pressure.at(cell) += inverse_dt * impulse.at(cell);
-                  });
-                  unrolled<Dim>([&](auto axis) {
-                    spread_cells(site, [&](const Cell<Dim>& cell) {
-                      const Face<Dim> face = cell.low_face(axis);
-                      const double flux =
-                          conductance.at(face) * (impulse[face.below()] - impulse[cell]);
-                      velocity.at(face) +=
-                          block::zero_if(face.on_seam(), flux) / greater(face.area(), 1e-300);
-                    });
-                  });
-                });
+  for_each_tile(
+      flow.tree, flow.tree.face_holders(), "correct velocity",
+      [=] VELIA_KERNEL(const Site<Dim>& site) {
+        spread_cells(site, [&](const Cell<Dim>& cell) {
+          pressure.at(cell) += inverse_dt * impulse.at(cell);
+        });
+        unrolled<Dim>([&](auto axis) {
+          spread_cells(site, [&](const Cell<Dim>& cell) {
+            const Face<Dim> face = cell.low_face(axis);
+            const double flux = conductance.at(face) * (impulse[face.below()] - impulse[cell]);
+            velocity.at(face) += block::zero_if(face.on_seam(), flux) / (face.area() + 1e-300);
+          });
+        });
+      });
   for_each_seam(flow.tree.queue(), flow.tree.seams(), "correct seams",
                 [=] VELIA_KERNEL(const Seam<Dim>& seam) {
                   const CellView<double> component = velocity.component(seam.axis);
@@ -100,6 +99,7 @@ Convergence project(Flow<Dim>& flow, const Projection& projection) {
   goal.small_enough = flow.setup.solver.tolerance * projection.speed;
   goal.singular = !flow.boundaries.has_outflow();
   goal.expected_iterations = flow.iterations[Dim];
+  if (flow.setup.solver.tolerance < Goal::kDeepestReduction) goal.light_iterations = 0;
   set_operator(flow, projection.inertia);
   flow.solver.prepare();
   const auto solve = [&](bool viscous) {

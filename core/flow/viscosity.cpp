@@ -62,7 +62,8 @@ void set_up(Flow<Dim>& flow, float dt) {
                           metric.ring(cell, 0);
             }
             const int layer = cell.index(direction);
-            const float factor = layer == 0 ? first_layer : (layer == 1 ? second_layer : 1.0F);
+            const float factor =
+                block::blend(layer == 0, first_layer, block::blend(layer == 1, second_layer, 1.0F));
             matrix.conductance.at(cell.low_face(direction)) = factor * scale * viscosity;
           });
         });

@@ -1,0 +1,44 @@
+# make          installs what is missing and builds build/velia
+# make run      also runs a rising bubble
+# make test     also runs the tests
+# make validate reruns the comparisons with published results (CASES="name ..." picks some)
+# make bench    times Velia and Gerris side by side
+# make lint     checks format and style
+
+PRESET ?= release
+CMAKE_OPTIONS ?=
+JOBS ?= $(shell nproc)
+# Debian's own, which sees Debian's Python packages.
+PYTHON ?= /usr/bin/python3
+
+.PHONY: all configure run test validate bench lint clean
+
+all: configure
+	cmake --build build --parallel $(JOBS) --target velia
+
+configure:
+	@scripts/install-packages build
+	cmake --preset $(PRESET) $(CMAKE_OPTIONS)
+
+run: all
+	build/velia run cases/bubble.toml --force
+	@echo "Open bubble.out/fields.pvd and bubble.out/interface.pvd in ParaView."
+
+test: configure
+	cmake --build build --parallel $(JOBS)
+	ctest --test-dir build --parallel $(JOBS) --output-on-failure
+
+validate: all
+	@scripts/install-packages validate
+	$(PYTHON) -m validation $(CASES)
+
+bench: all
+	@scripts/install-packages bench
+	$(PYTHON) bench/compare_with_gerris.py $(CASES)
+
+lint:
+	@scripts/install-packages build lint
+	scripts/lint $(JOBS)
+
+clean:
+	rm -rf build build-*
