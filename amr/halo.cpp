@@ -112,14 +112,13 @@ void interpolate_seams(const Tree<Dim>& tree, const FaceView<double> field) {
       });
 }
 
-#define VELIA_INSTANTIATE(Dim)                                         \
-  template void restrict_cells(const Tree<Dim>&, CellView<double>);    \
-  template void inject_into_halos(const Tree<Dim>&, CellView<double>); \
-  template void mirror_into(const Tree<Dim>&, Tiles, CellView<double>);
-
-template void restrict_faces(const Tree<Dim>&, FaceView<double>);
-template void interpolate_halo_faces(const Tree<Dim>&, FaceView<double>);
-template void interpolate_seams(const Tree<Dim>&, FaceView<double>);
+#define VELIA_INSTANTIATE(Dim)                                              \
+  template void restrict_cells(const Tree<Dim>&, CellView<double>);         \
+  template void inject_into_halos(const Tree<Dim>&, CellView<double>);      \
+  template void mirror_into(const Tree<Dim>&, Tiles, CellView<double>);     \
+  template void restrict_faces(const Tree<Dim>&, FaceView<double>);         \
+  template void interpolate_halo_faces(const Tree<Dim>&, FaceView<double>); \
+  template void interpolate_seams(const Tree<Dim>&, FaceView<double>);
 VELIA_INSTANTIATE(2)
 VELIA_INSTANTIATE(3)
 

@@ -9,7 +9,10 @@ velia_host_sources(velia_core tree_solver.cpp flow/flow.cpp)
 velia_kernel_sources(velia_core
   expression/library.cpp
   flow/adaptation.cpp flow/boundary.cpp flow/capillary.cpp flow/momentum.cpp flow/outflow.cpp
-  flow/projection.cpp flow/viscosity.cpp
+  flow/projection.cpp flow/time_levels.cpp flow/viscosity.cpp
   measure/bulk.cpp measure/regions.cpp measure/sampling.cpp
   vof/advection.cpp vof/curvature.cpp vof/interface.cpp vof/shape.cpp)
 target_link_libraries(velia_core PUBLIC velia_amr PRIVATE muparser::muparser)
+if(VELIA_HAS_CUDA)
+  set_source_files_properties(solver.cpp PROPERTIES COMPILE_DEFINITIONS VELIA_HAS_CUDA)
+endif()

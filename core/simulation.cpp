@@ -103,6 +103,7 @@ Step Simulation::plan(double dt) const {
   step.extrapolation = dt < kMostRatio * now.dt ? dt / now.dt : 0.0;
   if (!setup_.time.resolve_waves) {
     step.centring = std::min(1.0, square(capillary_step(setup_.fluids, spacing) / dt));
+    step.added_inertia = added_inertia(setup_.fluids, spacing, dt);
     step.damping = 1 - std::min(1.0, square(damped_capillary_step(setup_.fluids, spacing) / dt));
   }
   step.frame_change = now.frame_change;

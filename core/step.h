@@ -37,6 +37,8 @@ struct Step {
   double extrapolation = 0;
   /// The share of beta = sigma dt |grad f| that the step needs: none if it is stable without.
   double damping = 0;
+  /// A density per unit viscosity that acts on the increment alone.
+  double added_inertia = 0;
   /// How far the viscous stress is centred in time, from 0 (backward Euler) to 1.
   double centring = 1;
   /// By how much the frame's velocity last changed.

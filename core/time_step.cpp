@@ -55,6 +55,15 @@ double damped_capillary_step(const Case::Fluids& fluids, double spacing) {
   return half + std::hypot(half, capillary_step(fluids, spacing));
 }
 
+double added_inertia(const Case::Fluids& fluids, double spacing, double dt) {
+  constexpr double kMostCapillarySteps = 64;
+  const double viscosity = fluids.liquid.viscosity + fluids.gas.viscosity;
+  const double needed = 2 * std::numbers::pi * fluids.surface_tension *
+                        square(dt / kMostCapillarySteps) / std::pow(spacing, 3);
+  const double lacking = needed - fluids.liquid.density - fluids.gas.density;
+  return lacking > 0 && viscosity > 0 ? lacking / viscosity : 0.0;
+}
+
 double longest_step(const Case& setup, double spacing, double courant_rate, double last) {
   constexpr double kMostGrowth = 1.2;
   constexpr double kFirstShare = 0.25;

@@ -11,6 +11,11 @@ double capillary_step(const Case::Fluids& fluids, double spacing);
 /// The same limit as viscosity relaxes it (Galusinski and Vigneaux 2008).
 double damped_capillary_step(const Case::Fluids& fluids, double spacing);
 
+/// In a creeping flow the pressure lags a step behind the curvature, and long capillary waves
+/// flutter. A little inertia on the increment stops that, and changes no steady state. This gives
+/// the density, per unit viscosity, that is lacking.
+double added_inertia(const Case::Fluids& fluids, double spacing, double dt);
+
 /// The longest step that is stable and accurate, where `spacing` is the smallest cell size and
 /// `last` is what this gave before, or 0 at the start.
 double longest_step(const Case& setup, double spacing, double courant_rate, double last);

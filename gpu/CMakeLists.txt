@@ -6,5 +6,5 @@ target_include_directories(velia_gpu PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_D
 target_link_libraries(velia_gpu PUBLIC fmt::fmt PRIVATE OpenMP::OpenMP_CXX)
 if(VELIA_HAS_CUDA)
   target_sources(velia_gpu PRIVATE algorithms_cuda.cu devices_cuda.cu queue_cuda.cu)
-  target_compile_definitions(velia_gpu PUBLIC VELIA_HAS_CUDA)
+  set_source_files_properties(devices.cpp PROPERTIES COMPILE_DEFINITIONS VELIA_HAS_CUDA)
 endif()

@@ -63,27 +63,32 @@ VELIA_ANYWHERE double norm(const Point<Dim>& a) {
 }
 
 // The next three never index with `axis`, so that the vector stays in registers even when the axis
-// is known only at run time.
-
-/// `a` moved by `steps` along `axis`.
-template <class T, int N>
-VELIA_ANYWHERE constexpr Vec<T, N> shifted(Vec<T, N> a, int axis, std::type_identity_t<T> steps) {
-  for (int n = 0; n < N; ++n) a[n] += n == axis ? steps : 0;
-  return a;
-}
+// is known only at run time. They have no loop, so that a known axis folds before anything else.
 
 /// `a` with one component replaced.
 template <class T, int N>
-VELIA_ANYWHERE constexpr Vec<T, N> with(Vec<T, N> a, int axis, std::type_identity_t<T> value) {
-  for (int n = 0; n < N; ++n) a[n] = n == axis ? value : a[n];
-  return a;
+VELIA_ANYWHERE constexpr Vec<T, N> with(const Vec<T, N>& a, int axis,
+                                        std::type_identity_t<T> value) {
+  static_assert(N == 2 || N == 3);
+  if constexpr (N == 2) {
+    return {axis == 0 ? value : a[0], axis == 1 ? value : a[1]};
+  } else {
+    return {axis == 0 ? value : a[0], axis == 1 ? value : a[1], axis == 2 ? value : a[2]};
+  }
 }
 
 template <class T, int N>
 VELIA_ANYWHERE constexpr T along(const Vec<T, N>& a, int axis) {
-  T value = a[0];
-  for (int n = 1; n < N; ++n) value = n == axis ? a[n] : value;
-  return value;
+  static_assert(N == 2 || N == 3);
+  const T later = axis == 1 ? T{a[1]} : T{a[N - 1]};
+  return axis == 0 ? T{a[0]} : later;
+}
+
+/// `a` moved by `steps` along `axis`.
+template <class T, int N>
+VELIA_ANYWHERE constexpr Vec<T, N> shifted(const Vec<T, N>& a, int axis,
+                                           std::type_identity_t<T> steps) {
+  return with(a, axis, along(a, axis) + steps);
 }
 
 /// The first N components of `a`, padded with zeros.

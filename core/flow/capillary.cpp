@@ -16,6 +16,19 @@ VELIA_DEVICE Point<Dim> central_gradient(const CellView<double>& fraction, const
   return slope;
 }
 
+/// |grad f|, with each difference smoothed once along its axis.
+template <int Dim>
+VELIA_DEVICE double smooth_delta(const CellView<double>& fraction, const Cell<Dim>& cell) {
+  double sum = 0;
+  unrolled<Dim>([&](int axis) {
+    const auto across = [&](int steps) {
+      return fraction[cell.moved(axis, steps)] - fraction[cell.moved(axis, -steps)];
+    };
+    sum += square((2 * across(1) + across(2)) * cell.inverse_spacing(axis) / 8);
+  });
+  return std::sqrt(sum);
+}
+
 template <int Dim>
 VELIA_DEVICE Point<Dim> unit_gradient(const CellView<double>& fraction, const Cell<Dim>& cell) {
   const Point<Dim> slope = central_gradient(fraction, cell);
@@ -108,9 +121,27 @@ VELIA_DEVICE double moved_pressure(const CellView<double>& pressure,
          change * block::blend(change * gas_cells * gas_is_light > 0, gap, mean.value());
 }
 
+/// What multiplies |grad f| in beta: sigma dt on average.
+struct Damping {
+  double in_liquid;
+  double in_gas;
+};
+
+/// Each fluid takes beta by its share in resisting the shortest wave. In a thin gas, an equal share
+/// would hold any error in the velocity beside the interface for thousands of steps.
+Damping damping_for(const Case::Fluids& fluids, const Step& step, double spacing) {
+  const auto resistance = [&](const Fluid& fluid) {
+    return fluid.viscosity + fluid.density * square(spacing) / step.dt;
+  };
+  const double liquid = resistance(fluids.liquid);
+  const double gas = resistance(fluids.gas);
+  const double scale = 2 * fluids.surface_tension * step.dt * step.damping / (liquid + gas);
+  return {scale * liquid, scale * gas};
+}
+
 /// Moves the pressure's jump, and sets beta = sigma dt |grad f|.
 template <int Dim>
-void follow_interface(Flow<Dim>& flow, double damping_length) {
+void follow_interface(Flow<Dim>& flow, const Damping strength) {
   const CellView<double> fraction = flow.interface.fraction.view();
   const CellView<double> earlier = flow.interface.earlier.view();
   const CellView<double> jump = flow.interface.jump.view();
@@ -127,8 +158,9 @@ void follow_interface(Flow<Dim>& flow, double damping_length) {
         }
         spread_cells(site, [&](const Cell<Dim>& cell) {
           pressure.at(cell) = moved_pressure(pressure, fraction, earlier, jump, cell, gas_is_light);
-          damping.at(cell) =
-              static_cast<float>(damping_length * norm(central_gradient(fraction, cell)));
+          damping.at(cell) = static_cast<float>(
+              (strength.in_liquid * (1 - fraction[cell]) + strength.in_gas * fraction[cell]) *
+              smooth_delta(fraction, cell));
         });
       });
 }
@@ -140,12 +172,17 @@ void update_capillary_terms(Flow<Dim>& flow, const Step& step) {
   const Case::Fluids& fluids = flow.setup.fluids;
   const Point<Dim> buoyancy =
       (fluids.liquid.density - fluids.gas.density) * hydrostatic_gravity(flow);
-  update_curvature(flow.interface, {fluids.surface_tension, buoyancy, resized<Dim>(step.datum)});
+  // Beta alone acts as a mass, and leaves short waves undamped. Taking the curvature half a step
+  // ahead damps them, and changes no steady state.
+  const double lead = square(step.damping) / 2;
+  update_curvature(flow.interface, {fluids.surface_tension, buoyancy, resized<Dim>(step.datum)},
+                   lead);
   if (fluids.surface_tension > 0 && (step.held[0] || step.held[1] || step.held[2])) {
     measure_net_force(flow, step.held);
     remove_net_force(flow);
   }
-  follow_interface(flow, fluids.surface_tension * step.dt * step.damping);
+  const Layout& layout = flow.tree.layout();
+  follow_interface(flow, damping_for(fluids, step, layout.smallest_spacing(layout.finest_level)));
 }
 
 template void update_capillary_terms(Flow<2>&, const Step&);

@@ -25,8 +25,8 @@ double duct_friction(const Case& setup) {
 
 /// What resists a long pressure wave: inertia, and in a duct the walls' friction. Without the
 /// latter the pressure of a creeping flow would take (length / width)^2 steps to settle.
-Mixture inertia_for(const Case& setup, double dt) {
-  const double friction = dt * duct_friction(setup);
+Mixture inertia_for(const Case& setup, const Step& step) {
+  const double friction = step.dt * duct_friction(setup) + step.added_inertia;
   const auto resisting = [&](const Fluid& fluid) {
     return Fluid{fluid.density + friction * fluid.viscosity, fluid.viscosity};
   };
@@ -43,6 +43,7 @@ void move_interface(Flow<Dim>& flow, const Step& step) {
          flow.mass_flux.view());
   update_capillary_terms(flow, step);
   if (step.gas_may_leave) survey_exits(flow, step);
+  extrapolate(flow, step);
 }
 
 /// The momentum balance against the old pressure.
@@ -53,7 +54,7 @@ int predict(Flow<Dim>& flow, const Step& step, bool viscous) {
   if (viscous) {
     iterations = accelerate(flow, step);
   } else {
-    accelerate_freely(flow, step.dt, inertia_for(flow.setup, step.dt));
+    accelerate_freely(flow, step.dt, inertia_for(flow.setup, step));
   }
   flow.reconciling.run(flow.tree.queue(), flow.tree.version(),
                        [&] { flow.boundaries.reconcile(flow.tree, flow.velocity.view()); });
@@ -63,7 +64,7 @@ int predict(Flow<Dim>& flow, const Step& step, bool viscous) {
 
 template <int Dim>
 Convergence correct(Flow<Dim>& flow, const Step& step, bool viscous) {
-  return project(flow, {step.dt, step.speed, inertia_for(flow.setup, step.dt), viscous});
+  return project(flow, {step.dt, step.speed, inertia_for(flow.setup, step), viscous});
 }
 
 }  // namespace

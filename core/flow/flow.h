@@ -95,6 +95,11 @@ void update_capillary_terms(Flow<Dim>& flow, const Step& step);
 template <int Dim>
 void survey_exits(Flow<Dim>& flow, const Step& step);
 
+/// Extrapolates the velocity to mid-step (Adams-Bashforth), and keeps it as the previous one. The
+/// viscous stress takes the share of that extrapolation which is stable.
+template <int Dim>
+void extrapolate(Flow<Dim>& flow, const Step& step);
+
 /// Sets `force` to the explicit residual of the momentum balance.
 template <int Dim>
 void sum_forces(Flow<Dim>& flow, const Step& step);

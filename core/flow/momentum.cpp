@@ -83,44 +83,6 @@ struct Momentum {
   }
 };
 
-/// Extrapolates the velocity to mid-step (Adams-Bashforth), on all tiles. The viscous stress takes
-/// the share of that extrapolation which is stable.
-template <int Dim>
-void extrapolate(Flow<Dim>& flow, const Step& step) {
-  const FaceView<double> velocity = flow.velocity.view();
-  const FaceView<double> previous = flow.previous.view();
-  const FaceView<float> carried = flow.carried.view();
-  const FaceView<float> strained = flow.strained.view();
-  const FaceView<float> mass_flux = flow.mass_flux.view();
-  const CellView<double> fraction = flow.interface.fraction.view();
-  const CellView<float> content = flow.content.view();
-  const Mixture mixture(flow.setup.fluids);
-  const int finest_level = flow.tree.layout().finest_level;
-  const double reach = step.extrapolation / 2;
-  const double centring = step.centring;
-  const Point<3> frame_lead = reach * step.frame_change;
-  for_each_tile(flow.tree, flow.tree.all(), "extrapolate", [=] VELIA_KERNEL(const Site<Dim>& site) {
-    const Metric<Dim> metric(site);
-    const bool in_band = site.tile->is_real() && site.tile->level == finest_level;
-    spread_cells(site, [&](const Cell<Dim>& cell) {
-      content.at(cell) = static_cast<float>(fraction.at(cell));
-    });
-    unrolled<Dim>([&](auto axis) {
-      const float* crossed = (in_band ? mass_flux.component(axis) : content).in_tile(site.number);
-      spread_cells(site, [&](const Cell<Dim>& cell) {
-        const Face<Dim> face = cell.low_face(axis);
-        const double now = velocity.at(face);
-        const double change = reach * (now - previous.at(face));
-        const auto midway = static_cast<float>(now + change - frame_lead[axis]);
-        previous.at(face) = now;
-        carried.at(face) = midway;
-        strained.at(face) = static_cast<float>(now + centring * change);
-        mass_flux.at(face) = mixture.density(crossed[cell.n]) * midway * metric.ring(face);
-      });
-    });
-  });
-}
-
 /// Forces per unit volume that are the same everywhere in each fluid.
 template <int Dim>
 struct UniformForce {
@@ -237,7 +199,6 @@ void sum_on_seams(Flow<Dim>& flow) {
 
 template <int Dim>
 void sum_forces(Flow<Dim>& flow, const Step& step) {
-  extrapolate(flow, step);
   sum_on_faces(flow, step);
   for (int axis = 0; axis < Dim; ++axis) {
     const Expression given = flow.library.load(flow.setup.fluids.force.at(axis), Scope::mixture);
@@ -246,25 +207,7 @@ void sum_forces(Flow<Dim>& flow, const Step& step) {
   sum_on_seams(flow);
 }
 
-template <int Dim>
-void shift_frame(Flow<Dim>& flow, const Point<3>& change) {
-  const FaceView<double> velocity = flow.velocity.view();
-  const FaceView<double> previous = flow.previous.view();
-  const Point<3> shift = change;
-  for_each_tile(flow.tree, flow.tree.all(), "shift frame", [=] VELIA_KERNEL(const Site<Dim>& site) {
-    unrolled<Dim>([&](auto axis) {
-      if (shift[axis] == 0) return;
-      spread_cells(site, [&](const Cell<Dim>& cell) {
-        velocity.at(cell.low_face(axis)) -= shift[axis];
-        previous.at(cell.low_face(axis)) -= shift[axis];
-      });
-    });
-  });
-}
-
 template void sum_forces(Flow<2>&, const Step&);
 template void sum_forces(Flow<3>&, const Step&);
-template void shift_frame(Flow<2>&, const Point<3>&);
-template void shift_frame(Flow<3>&, const Point<3>&);
 
 }  // namespace velia::VELIA_BACKEND

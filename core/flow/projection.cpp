@@ -1,4 +1,4 @@
-// div(grad x / rho) = div u, then u -= grad x / rho and p += x / dt - (mu + beta) div u.
+// div(grad x / rho) = div u, then u -= grad x / rho and p += x / dt - 3/2 (mu + beta) div u.
 // The last term (Timmermans, Minev and van de Vosse 1996) is what corrects p in a creeping flow.
 #include "amr/loops.h"
 #include "core/flow/flow.h"
@@ -48,9 +48,12 @@ void set_source(Flow<Dim>& flow, bool viscous) {
           residual.at(cell) = static_cast<float>(-outflow(velocity, cell));
         });
         if (!viscous) return;
+        // The viscous operator resists expansion with between 4/3 and 2 times the viscosity.
+        constexpr float kStiffness = 1.5F;
         const Metric<Dim> metric(site);
         spread_cells(site, [&](const Cell<Dim>& cell) {
-          const float viscosity = mixture.viscosity(content.at(cell)) + damping.at(cell);
+          const float viscosity =
+              kStiffness * (mixture.viscosity(content.at(cell)) + damping.at(cell));
           pressure.at(cell) += viscosity * (residual.at(cell) / (metric.box * metric.ring(cell)));
         });
       });

@@ -31,7 +31,7 @@ SideFactors<Dim> side_factors(const Boundaries<Dim>& boundaries, int component) 
 }
 
 template <int Axis, int Dim>
-void set_up(Flow<Dim>& flow, float dt) {
+void set_up(Flow<Dim>& flow, float dt, float added_inertia) {
   const Forest<Dim> forest = flow.tree.view().forest;
   const SideFactors<Dim> sides = side_factors(flow.boundaries, Axis);
   const EllipticOperator matrix = flow.solver.matrix();
@@ -72,9 +72,12 @@ void set_up(Flow<Dim>& flow, float dt) {
         spread_cells(site, [&](const Cell<Dim>& cell) {
           const Face<Dim> face = cell.low_face(Axis);
           const float fraction = mean_at(content, face);
-          float resistance = mixture.density(fraction) / dt * metric.ring(face);
+          float resistance =
+              (mixture.density(fraction) + added_inertia * mixture.viscosity(fraction)) / dt *
+              metric.ring(face);
           if (Dim == 2 && Axis == 1)
-            resistance += 2 * mixture.viscosity(fraction) * metric.hoop(face);
+            resistance +=
+                2 * (mixture.viscosity(fraction) + mean_at(damping, face)) * metric.hoop(face);
           matrix.mass.at(cell) = metric.box * resistance;
           residual.at(cell) = block::zero_if(cell.index(Axis) == dummy_layer, force.at(cell));
         });
@@ -107,10 +110,12 @@ int accelerate(Flow<Dim>& flow, const Step& step) {
   Goal goal;
   goal.reduction =
       std::clamp(kLoosening * flow.setup.solver.tolerance, Goal::kDeepestReduction, kLoosest);
+
   int total = 0;
   for (int axis = 0; axis < Dim; ++axis) {
     with_axis<Dim>(axis, [&](auto known) {
-      set_up<decltype(known)::kValue>(flow, static_cast<float>(step.dt));
+      set_up<decltype(known)::kValue>(flow, static_cast<float>(step.dt),
+                                      static_cast<float>(step.added_inertia));
     });
     flow.solver.prepare();
     goal.expected_iterations = flow.iterations[axis];

@@ -41,11 +41,12 @@ VELIA_DEVICE double mean_of_neighbours(const TreeView<Dim>& tree,
 }  // namespace
 
 template <int Dim>
-void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& jump_law) {
+void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& jump_law, double lead) {
   const Tree<Dim>& tree = interface.tree;
   const TreeView<Dim> view = tree.view();
   const JumpLaw<Dim> law = jump_law;
   const CellView<double> fraction = interface.fraction.view();
+  const MovingFraction moving{fraction, lead > 0 ? interface.earlier.view() : fraction, lead};
   const CellView<double> from_heights = interface.scratch.view();
   const CellView<float> curvature = interface.curvature.view();
   const CellView<double> jump = interface.jump.view();
@@ -61,7 +62,7 @@ void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& jump_law) {
     });
     if (!varies) return;
     spread_interfacial(fraction, site, [&](const Cell<Dim>& cell) {
-      const Bend<Dim> bend = bend_from_heights(view, fraction, cell);
+      const Bend<Dim> bend = bend_from_heights(view, moving, cell);
       if (bend.found) from_heights.at(cell) = bend.curvature;
       const Point<Dim> position =
           bend.found ? bend.position : resized<Dim>(Patch<Dim>(fraction, cell).position);
@@ -81,7 +82,7 @@ void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& jump_law) {
   });
 }
 
-template void update_curvature(Interface<2>&, const JumpLaw<2>&);
-template void update_curvature(Interface<3>&, const JumpLaw<3>&);
+template void update_curvature(Interface<2>&, const JumpLaw<2>&, double);
+template void update_curvature(Interface<3>&, const JumpLaw<3>&, double);
 
 }  // namespace velia::VELIA_BACKEND

@@ -30,6 +30,17 @@ struct Graph {
   }
 };
 
+/// Heights may be extrapolated by `lead` times the interface's last move.
+struct MovingFraction {
+  CellView<double> now;
+  CellView<double> earlier;
+  double lead;
+
+  VELIA_DEVICE double ahead(int address) const {
+    return now[address] + lead * (now[address] - earlier[address]);
+  }
+};
+
 template <int Dim>
 struct Columns {
   /// How far a column may reach from its first cell. On a diagonal of a cube it needs five.
@@ -38,7 +49,7 @@ struct Columns {
   static constexpr double kPure = 1e-6;
 
   TreeView<Dim> tree;
-  CellView<double> fraction;
+  MovingFraction fraction;
   int axis;
   int up;        ///< The direction along the axis from gas to liquid.
   double taper;  ///< Along that direction.
@@ -49,9 +60,10 @@ struct Columns {
     const int step = sense * up;
     const int distance = stride<Dim>(axis);
     const int last_place = step > 0 ? (kWidth<Dim> - 1) * distance : 0;
-    const auto content = [&] { return sense > 0 ? fraction[address] : 1 - fraction[address]; };
+    const auto share = [&](double gas) { return sense > 0 ? gas : 1 - gas; };
+    const auto content = [&] { return share(fraction.now[address]); };
     double last = content();
-    for (int n = 1; last > kPure; ++n) {
+    for (int n = 1; greater(last, share(fraction.earlier[address])) > kPure; ++n) {
       const double weight = 1 + sense * n * taper;
       if (n > kReach || weight <= 0) return false;
       if ((address & (kWidth<Dim> - 1) * distance) == last_place) {
@@ -63,14 +75,14 @@ struct Columns {
       address += step * distance;
       if (content() >= 1 - kPure && last < 1 - kPure) return false;
       last = content();
-      volume += sense * weight * last;
+      volume += sense * weight * share(fraction.ahead(address));
     }
     return true;
   }
 
   /// The height of the interface above the centre of the cell at `address`, in cells.
   VELIA_DEVICE bool height(int address, double& result) const {
-    double volume = fraction[address] - 0.5 + taper / 8;
+    double volume = fraction.ahead(address) - 0.5 + taper / 8;
     if (!gather(address, 1, volume) || !gather(address, -1, volume)) return false;
     result = distance_holding(volume, taper);
     return true;
@@ -78,7 +90,7 @@ struct Columns {
 };
 
 template <int Dim>
-VELIA_DEVICE Bend<Dim> bend_along(const TreeView<Dim>& tree, const CellView<double>& fraction,
+VELIA_DEVICE Bend<Dim> bend_along(const TreeView<Dim>& tree, const MovingFraction& fraction,
                                   const Cell<Dim>& cell, int axis, int up) {
   constexpr int kColumns = kLinks<Dim> / 3;
   constexpr int kMiddle = kColumns / 2;
@@ -123,9 +135,9 @@ VELIA_DEVICE Bend<Dim> bend_along(const TreeView<Dim>& tree, const CellView<doub
 
 /// Tries the axes from the one nearest the normal to the furthest.
 template <int Dim>
-VELIA_DEVICE Bend<Dim> bend_from_heights(const TreeView<Dim>& tree,
-                                         const CellView<double>& fraction, const Cell<Dim>& cell) {
-  Point<Dim> normal = youngs_normal(Neighbourhood<Dim>(fraction, *cell.site, cell.index()));
+VELIA_DEVICE Bend<Dim> bend_from_heights(const TreeView<Dim>& tree, const MovingFraction& fraction,
+                                         const Cell<Dim>& cell) {
+  Point<Dim> normal = youngs_normal(Neighbourhood<Dim>(fraction.now, *cell.site, cell.index()));
   for (int attempt = 0; attempt < Dim; ++attempt) {
     int axis = 0;
     for (int other = 1; other < Dim; ++other) {
