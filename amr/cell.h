@@ -10,7 +10,9 @@ template <int Dim>
 struct Site {
   int number;
   const Tile<Dim>* tile;
-  const int* links;
+  /// The CPU takes a copy: the compiler can lift reads of it out of any loop, which then
+  /// vectorises.
+  std::conditional_t<block::kRunsVectors, Vec<int, kLinks<Dim>>, const int*> links;
   std::uint32_t seams;
   Point<Dim> corner;
   Point<Dim> spacing;

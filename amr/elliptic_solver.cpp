@@ -5,6 +5,7 @@
 #include <string>
 
 #include "amr/loops.h"
+#include "amr/metric.h"
 #include "gpu/errors.h"
 
 namespace velia::VELIA_BACKEND {
@@ -23,17 +24,20 @@ struct Vectors {
   KrylovState* state;
 };
 
-/// The sum carries any NaN, which a maximum would drop.
+/// The residual's sum, which also carries any NaN that the maximum would drop, and its norm.
 using NormTally = Tally<1, 1>;
 
 template <int Dim>
-VELIA_DEVICE void add_to_norm(NormTally& tally, const Cell<Dim>& cell, float residual) {
-  const float size = std::abs(residual) / static_cast<float>(cell.low_face(0).area());
-  tally.add(0, cell.n, size);
-  tally.raise(0, cell.n, size);
+VELIA_DEVICE void add_to_norm(NormTally& tally, const Metric<Dim>& metric, const Cell<Dim>& cell,
+                              float residual) {
+  tally.add(0, cell.n, residual);
+  tally.raise(0, cell.n,
+              std::abs(residual) / (metric.box * metric.inverse_spacing[0] * metric.ring(cell)));
 }
 
-VELIA_DEVICE void record_norm(Convergence& convergence, const NormTally::Result& totals) {
+VELIA_DEVICE void record_norm(KrylovState& state, const NormTally::Result& totals) {
+  Convergence& convergence = state.convergence;
+  state.stray_mean = state.volume > 0 ? totals.sum(0) / state.volume : 0.0;
   convergence.norm = std::isfinite(totals.sum(0)) ? totals.maximum(0) : totals.sum(0);
   convergence.done = !(convergence.norm > convergence.target && std::isfinite(convergence.norm));
 }
@@ -49,6 +53,7 @@ void find_mean(const Tree<Dim>& tree, const Vectors v) {
       },
       [=] VELIA_KERNEL(const Sums::Result& totals) {
         v.state->convergence.removed_mean = totals.sum(0) / totals.sum(1);
+        v.state->volume = totals.sum(1);
       });
 }
 
@@ -57,13 +62,14 @@ void begin(const Tree<Dim>& tree, const Vectors v, const Goal goal) {
   reduce_tiles<NormTally>(
       tree, tree.leaves(), "begin solve",
       [=] VELIA_KERNEL(const Site<Dim>& site, NormTally& tally) {
+        const Metric<Dim> metric(site);
         const double mean = goal.singular ? v.state->convergence.removed_mean : 0.0;
         spread_cells(site, [&](const Cell<Dim>& cell) {
           const float residual = v.r[cell] - static_cast<float>(mean * cell.volume());
           v.r.at(cell) = v.source.at(cell) = residual;
           v.x.at(cell) = v.p.at(cell) = 0;
           v.q.at(cell) = v.w.at(cell) = 0;
-          add_to_norm(tally, cell, residual);
+          add_to_norm(tally, metric, cell, residual);
         });
       },
       [=] VELIA_KERNEL(const NormTally::Result& totals) {
@@ -72,8 +78,8 @@ void begin(const Tree<Dim>& tree, const Vectors v, const Goal goal) {
         convergence.target = clamped(goal.small_enough, goal.reduction * convergence.first_norm,
                                      Goal::kLeastReduction * convergence.first_norm);
         convergence.iterations = 0;
-        if (!goal.singular) convergence.removed_mean = 0;
-        record_norm(convergence, totals);
+        if (!goal.singular) convergence.removed_mean = v.state->volume = 0;
+        record_norm(*v.state, totals);
       });
 }
 
@@ -127,23 +133,25 @@ void take_step(const Tree<Dim>& tree, const Vectors v) {
         if (v.state->convergence.done) return;
         const auto alpha = static_cast<float>(v.state->alpha);
         const auto beta = static_cast<float>(v.state->beta);
+        const Metric<Dim> metric(site);
+        const auto stray = static_cast<float>(v.state->stray_mean * site.box);
         spread_cells(site, [&](const Cell<Dim>& cell) {
           const double direction = v.z[cell] + double{beta} * v.p[cell];
           const float image = v.w[cell] + beta * v.q[cell];
-          const float residual = v.r[cell] - alpha * image;
+          const float residual = v.r[cell] - alpha * image - stray * metric.ring(cell);
           v.p.at(cell) = direction;
           v.q.at(cell) = image;
           v.x.at(cell) += double{alpha} * direction;
           v.r.at(cell) = v.source.at(cell) = residual;
           v.w.at(cell) = 0;
-          add_to_norm(tally, cell, residual);
+          add_to_norm(tally, metric, cell, residual);
         });
       },
       [=] VELIA_KERNEL(const NormTally::Result& totals) {
         Convergence& convergence = v.state->convergence;
         if (convergence.done) return;
         ++convergence.iterations;
-        record_norm(convergence, totals);
+        record_norm(*v.state, totals);
       });
 }
 

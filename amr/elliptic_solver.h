@@ -40,6 +40,9 @@ struct KrylovState {
   double alpha;
   double beta;
   double energy;  ///< p . A p
+  double volume;  ///< Of the domain if the problem is singular, and otherwise zero.
+  /// The mean that rounding has given the residual. No step could remove it.
+  double stray_mean;
 };
 
 template <int Dim>

@@ -12,8 +12,8 @@ VELIA_ANYWHERE int address_of(int tile, const Index<Dim>& index) {
 }
 
 /// The address of a cell up to one tile's width outside the tile whose links are given.
-template <int Dim>
-VELIA_DEVICE int address_through(const int* links, const Index<Dim>& index) {
+template <class Links, int Dim>
+VELIA_DEVICE int address_through(const Links& links, const Index<Dim>& index) {
   Index<Dim> zone{};
   Index<Dim> within{};
   for (int axis = 0; axis < Dim; ++axis) {
@@ -100,7 +100,11 @@ struct TreeView {
     Site<Dim> site{};
     site.number = number;
     site.tile = &tile;
-    site.links = links_of(number);
+    if constexpr (block::kRunsVectors) {
+      unrolled<kLinks<Dim>>([&](int link) { site.links[link] = links_of(number)[link]; });
+    } else {
+      site.links = links_of(number);
+    }
     site.seams = tile.seams;
     site.spacing = (1 / refinement) * forest.root_spacing;
     site.inverse_spacing = refinement * forest.inverse_root_spacing;

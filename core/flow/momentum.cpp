@@ -2,9 +2,9 @@
 // are summed in double precision. The rest is a sum of differences, for which single precision is
 // ample.
 #include "amr/loops.h"
+#include "amr/metric.h"
 #include "core/flow/flow.h"
 #include "core/flow/jump.h"
-#include "core/flow/metric.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {

@@ -91,9 +91,11 @@ void predict_outflow(Flow<Dim>& flow, double dt) {
           const double push =
               (3 * excess(index) - excess(shifted(index, axis, -outward))) * inverse;
           const float fraction = content.read(site, index);
+          // Any less, and the viscous part of the pressure correction would overshoot here.
+          constexpr double kStiffness = 12;
           const double viscosity = mixture.viscosity(fraction) + damping.read(site, index);
           const double resistance =
-              mixture.density(fraction) / dt + 4 * viscosity * square(inverse);
+              mixture.density(fraction) / dt + kStiffness * viscosity * square(inverse);
           const Index<Dim> face = shifted(index, axis, side % 2);
           const CellView<double> component = velocity.component(axis);
           component[address_through(site.links, face)] =

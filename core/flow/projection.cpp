@@ -1,8 +1,8 @@
 // div(grad x / rho) = div u, then u -= grad x / rho and p += x / dt - 3/2 (mu + beta) div u.
 // The last term (Timmermans, Minev and van de Vosse 1996) is what corrects p in a creeping flow.
 #include "amr/loops.h"
+#include "amr/metric.h"
 #include "core/flow/flow.h"
-#include "core/flow/metric.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {

@@ -1,7 +1,7 @@
 // What is done alike to the velocity and its predecessor, on all tiles.
 #include "amr/loops.h"
+#include "amr/metric.h"
 #include "core/flow/flow.h"
-#include "core/flow/metric.h"
 
 namespace velia::VELIA_BACKEND {
 

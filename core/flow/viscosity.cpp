@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "amr/loops.h"
+#include "amr/metric.h"
 #include "core/flow/flow.h"
-#include "core/flow/metric.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {

@@ -1,0 +1,1 @@
+"""Comparisons with published results. `make validate` runs them."""

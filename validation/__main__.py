@@ -1,0 +1,50 @@
+"""Reruns comparisons with published results, and rewrites their parts of docs/validation.md."""
+
+import argparse
+import os
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from pathlib import Path
+
+from validation import bubbles, random_cases, slugs, taylor
+from validation.page import replace_section
+from validation.runs import ROOT, Runner
+
+COMPARISONS = {
+    "hysing": bubbles.hysing,
+    "bhaga-weber": bubbles.bhaga_weber,
+    "shedding": bubbles.shedding,
+    "adelsberger": bubbles.adelsberger,
+    "three-d": bubbles.three_d,
+    "spiral": bubbles.spiral,
+    "slug-speeds": slugs.slug_speeds,
+    "stokes": slugs.stokes,
+    "inertia": slugs.inertia,
+    "volumes": slugs.volumes,
+    "mao-dukler": taylor.mao_dukler,
+    "viscous-taylor": taylor.viscous_taylor,
+    "upflow": taylor.upflow,
+    "random": random_cases.random_cases,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="validation", description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"any of {', '.join(COMPARISONS)} (default: all)")
+    parser.add_argument("--velia", type=Path, default=ROOT / "build" / "velia")
+    parser.add_argument("--jobs", type=int, default=len(os.sched_getaffinity(0)))
+    parser.add_argument("--reuse", action="store_true", help="keep the runs that have finished")
+    options = parser.parse_args()
+    for name in set(options.names) - set(COMPARISONS):
+        parser.error(f"there is no comparison '{name}'")
+    runner = Runner(options.velia, options.jobs, options.reuse)
+    with ThreadPoolExecutor(len(COMPARISONS)) as pool:
+        names = {
+            pool.submit(COMPARISONS[name], runner): name for name in options.names or COMPARISONS
+        }
+        for finished in as_completed(names):
+            print(f"\n{names[finished]}\n{finished.result()}\n", flush=True)
+            replace_section(names[finished], finished.result())
+
+
+if __name__ == "__main__":
+    main()

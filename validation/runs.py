@@ -1,0 +1,90 @@
+"""Running cases side by side, one thread each."""
+
+import csv
+import hashlib
+import json
+import os
+import subprocess
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+@dataclass(frozen=True)
+class Run:
+    """A case that has been started. Reading from it waits for its end."""
+
+    folder: Path
+    ending: Future[None]
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        self.ending.result()
+        summary: dict[str, Any] = json.loads((self.folder / "summary.json").read_text())
+        return summary
+
+    def __getitem__(self, result: str) -> float:
+        value = self.summary["results"].get(result)
+        return float("nan") if value is None else float(value)
+
+    def series(self, column: str) -> list[float]:
+        self.ending.result()
+        with (self.folder / "series.csv").open() as file:
+            return [float(row[column]) for row in csv.DictReader(file)]
+
+    def correlation(self, result: str) -> float:
+        return float(self.summary.get("correlations", {}).get(result, {}).get("value", "nan"))
+
+    @property
+    def outcome(self) -> str:
+        """How it ended, in a word or with its diagnosis."""
+        summary = self.summary
+        status = "unsettled" if summary["status"] == "end" else summary["status"]
+        return str(summary.get("diagnosis", summary.get("error", status)))
+
+    @property
+    def cost(self) -> str:
+        summary = self.summary
+        return f"{summary['mean_cells'] / 1000:.0f}k cells, {summary['wall_seconds']:.0f} s"
+
+
+class Runner:
+    def __init__(self, velia: Path, jobs: int, reuse: bool) -> None:
+        self._velia = velia
+        self._reuse = reuse
+        self._pool = ThreadPoolExecutor(jobs)
+        self._started: dict[Path, Run] = {}
+
+    def short(self, problem: str, **keys: object) -> Run:
+        """In a key, __ stands for a dot."""
+        return self._start(f'problem = "{problem}"\n', keys)
+
+    def shipped(self, name: str, **keys: object) -> Run:
+        return self._start((ROOT / "cases" / f"{name}.toml").read_text(), keys)
+
+    def _start(self, text: str, keys: dict[str, object]) -> Run:
+        overrides = [f"--set={key.replace('__', '.')}={value}" for key, value in keys.items()]
+        name = hashlib.sha256(repr((text, sorted(overrides))).encode()).hexdigest()[:12]
+        folder = ROOT / "build" / "validation" / name
+        if folder not in self._started:
+            ending = self._pool.submit(self._run, folder, text, overrides)
+            self._started[folder] = Run(folder, ending)
+        return self._started[folder]
+
+    def _run(self, folder: Path, text: str, overrides: list[str]) -> None:
+        if self._reuse and (folder / "summary.json").exists():
+            return
+        os.makedirs(folder, exist_ok=True)
+        case = folder / "input.toml"
+        case.write_text(text)
+        options = ["-o", str(folder), "--threads", "1", "--force", "--quiet", *overrides]
+        done = subprocess.run(
+            [str(self._velia), "run", str(case), *options], capture_output=True, text=True
+        )
+        # A run that fails is a result too. Anything else is a fault in the case or the program.
+        if done.returncode not in (0, 1):
+            raise RuntimeError(f"{overrides} ended with status {done.returncode}: {done.stderr}")
+        print(" ".join(overrides), "->", " ".join(done.stdout.split()[:14]), flush=True)
