@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(velia VERSION 0.1.0 LANGUAGES C CXX)
 
 option(VELIA_CUDA "Build the CUDA kernels if the toolkit is found" ON)
-option(VELIA_NATIVE "Tune the CPU kernels for this machine" ON)
+
 option(VELIA_WERROR "Treat compiler warnings as errors" OFF)
 option(VELIA_TESTS "Build the tests" ON)
 set(VELIA_CUDA_TEST_LAUNCHER "" CACHE STRING "A command under which the CUDA tests run")
@@ -14,6 +14,11 @@ set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+# The parts are static, and go into a shared library that shows only include/velia/velia.h.
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_CUDA_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 
 include(cmake/backends.cmake)
 
@@ -26,6 +31,8 @@ add_compile_options($<$<CONFIG:Release>:-O1>)
 add_subdirectory(io)
 add_subdirectory(cases)
 add_subdirectory(app)
+
+include(cmake/install.cmake)
 
 if(VELIA_TESTS)
   enable_testing()

@@ -24,6 +24,11 @@ class Tree {
   /// The tree whose real tiles have these sorted keys.
   Tree(const Layout& layout, const Buffer<TileKey>& real_keys, int count, std::uint64_t version);
 
+  /// The same tiles, under another limit on the levels.
+  [[nodiscard]] Tree with_layout(const Layout& layout) const {
+    return {layout, keys_, real().count, version_ + 1};
+  }
+
   [[nodiscard]] Tiles leaves() const { return listed(leaves_); }
   /// The leaves, and the halo and boundary tiles that store their high faces.
   [[nodiscard]] Tiles face_holders() const { return listed(face_holders_); }

@@ -3,11 +3,14 @@
 #include <fmt/format.h>
 
 #include "app/progress_line.h"
+#include "app/restart.h"
 #include "core/mesh_size.h"
 #include "gpu/errors.h"
 #include "io/case_file.h"
 #include "io/output_folder.h"
+#include "io/picture.h"
 #include "io/recorder.h"
+#include "io/report.h"
 #include "io/text_file.h"
 
 namespace velia {
@@ -30,6 +33,148 @@ void check_memory(const Case& setup, const Device& device) {
                   memory_text(size.bytes), size.cells, device.label(), memory_text(available)));
 }
 
+/// Finds the checkpoint to go on from, if any, and makes sure that no output would be lost.
+std::optional<Checkpoint> starting_point(const OutputFolder& folder, Restart& restart,
+                                         const JobOptions& options) {
+  std::optional<Checkpoint> checkpoint = options.resume ? restart.find() : std::nullopt;
+  if (checkpoint || options.force) return checkpoint;
+  // What a run left that was killed before its first checkpoint, --resume may replace.
+  if (options.resume ? std::filesystem::exists(folder / "summary.json")
+                     : !own_files_in(folder.path()).empty()) {
+    throw InputError(
+        fmt::format("{} holds the output of another run: add --force to replace it{}, or choose "
+                    "another folder with -o",
+                    folder.path().string(), options.resume ? "" : " or --resume to go on with it"));
+  }
+  return std::nullopt;
+}
+
+class Job {
+ public:
+  Job(Problem problem, const JobOptions& options, const OutputFolder& folder, Restart& restart)
+      : problem_(std::move(problem)),
+        options_(options),
+        folder_(folder),
+        restart_(restart),
+        simulation_(problem_.setup, options.device),
+        recorder_(simulation_, folder.path()) {
+    watch(problem_, simulation_);
+    if (options.prepare) options.prepare(simulation_);
+    if (!options.quiet) simulation_.add(progress_line());
+  }
+
+  /// Nothing in the folder changes until the case is known to start.
+  void begin(const std::optional<Checkpoint>& checkpoint) {
+    if (checkpoint) {
+      simulation_.resume(checkpoint->state);
+      const std::vector<double> ending = simulation_.progress().notes["ending"];
+      if (ending.size() == 2) earlier_seconds_ = ending[1];
+      // A run that has finished stays so, unless its case has changed.
+      if (ending.size() == 2 && checkpoint->case_text == print_case(problem_.setup))
+        simulation_.stop(static_cast<Status>(ending[0]));
+      std::filesystem::remove(folder_ / "summary.json");
+      recorder_.rewind();
+    } else {
+      simulation_.initialise();
+      folder_.remove_own_files();
+    }
+    case_text_ = describe(problem_);
+    write_text(folder_ / "case.toml", case_text_);
+    if (options_.profile) simulation_.solver().start_profile();
+  }
+
+  Summary run() {
+    try {
+      const bool interrupted = !step_to_the_end();
+      save();
+      if (interrupted) simulation_.stop();
+      recorder_.write_state();
+      Summary summary = publish(evaluate(problem_, simulation_));
+      summary.interrupted = interrupted;
+      recorder_.flush();
+      write_summary(folder_ / "summary.json", summary);
+      if (!interrupted) restart_.drop_spare();
+      return summary;
+    } catch (const RunError& error) {
+      return salvage(error.what());
+    }
+  }
+
+ private:
+  [[nodiscard]] double seconds() const { return earlier_seconds_ + stopwatch_.seconds(); }
+
+  /// Returns false if it was interrupted. A checkpoint comes only after all the events of a step.
+  bool step_to_the_end() {
+    constexpr double kFirstReport = 10;
+    const double interval = problem_.setup.output.refresh_seconds;
+    double saved_at = stopwatch_.seconds();
+    double report_at = std::min(kFirstReport, interval);
+    simulation_.start();
+    while (simulation_.status() == Status::running) {
+      if (options_.interrupted && options_.interrupted()) return false;
+      const double now = stopwatch_.seconds();
+      if (recorder_.take_checkpoint_request() || (interval > 0 && now - saved_at >= interval)) {
+        save();
+        saved_at = stopwatch_.seconds();
+      }
+      if (interval > 0 && now >= report_at) {
+        recorder_.flush();
+        publish(evaluate(problem_, simulation_));
+        report_at = stopwatch_.seconds() + std::min(2 * now, interval);
+      }
+      simulation_.step();
+    }
+    return true;
+  }
+
+  void save() {
+    recorder_.flush();
+    const Status status = simulation_.status();
+    simulation_.progress().notes["ending"] = {
+        static_cast<double>(status == Status::failed ? Status::running : status), seconds()};
+    restart_.save(simulation_);
+  }
+
+  Summary publish(Results results, const std::string& error = {}) {
+    constexpr std::size_t kMostPlotted = 1500;
+    if (!results.wall.rows.empty()) write_csv(folder_ / "wall.csv", results.wall);
+    Summary summary = summarise(simulation_, std::move(results), seconds());
+    summary.error = error;
+    write_report(folder_ / "report.html", {problem_.title, case_text_, summary,
+                                           read_csv(folder_ / "series.csv", kMostPlotted),
+                                           draw_picture(capture_scene(simulation_))});
+    return summary;
+  }
+
+  /// Keeps the last good state if the flow has failed. If writing has, the last checkpoint stands.
+  Summary salvage(const std::string& error) {
+    Summary summary = summarise(simulation_, {}, seconds());
+    summary.status = Status::failed;
+    summary.error = error;
+    try {
+      write_summary(folder_ / "summary.json", summary);
+      if (simulation_.status() != Status::failed) return summary;
+      save();
+      recorder_.write_state();
+      recorder_.flush();
+      publish({}, error);
+    } catch (const RunError& further) {
+      summary.results.warnings.emplace_back(further.what());
+    }
+    return summary;
+  }
+
+  Stopwatch stopwatch_;
+  double earlier_seconds_ = 0;
+  Problem problem_;
+  const JobOptions& options_;
+  const OutputFolder& folder_;
+  Restart& restart_;
+  Simulation simulation_;
+  Recorder recorder_;
+  std::string case_text_;
+};
+
 }  // namespace
 
 std::string describe(const Problem& problem) {
@@ -49,40 +194,15 @@ std::string describe(const Problem& problem) {
 }
 
 Summary run_job(const Problem& problem, const JobOptions& options) {
-  const Stopwatch stopwatch;
   check_memory(problem.setup, options.device);
   const OutputFolder folder(options.folder);
-  if (!options.force && !folder.own_files().empty()) {
-    throw InputError(
-        fmt::format("{} holds the output of another run: add --force to replace it, or choose "
-                    "another folder with -o",
-                    folder.path().string()));
-  }
-  Simulation simulation(problem.setup, options.device);
-  simulation.initialise();
-  folder.remove_own_files();
-  write_text(folder / "case.toml", describe(problem));
-
-  watch(problem, simulation);
-  Recorder recorder(simulation, folder.path());
-  if (!options.quiet) simulation.add(progress_line());
-  Summary summary;
-  try {
-    simulation.run();
-    recorder.write_state();
-    Results results = evaluate(problem, simulation);
-    if (!results.wall.rows.empty()) write_csv(folder / "wall.csv", results.wall);
-    recorder.flush();
-    summary = summarise(simulation, std::move(results), stopwatch.seconds());
-  } catch (const RunError& error) {
-    summary = summarise(simulation, {}, stopwatch.seconds());
-    summary.status = Status::failed;
-    summary.error = error.what();
-    recorder.write_state();
-    recorder.flush();
-  }
-  write_summary(folder / "summary.json", summary);
-  return summary;
+  Restart restart(folder);
+  std::optional<Checkpoint> checkpoint = starting_point(folder, restart, options);
+  Problem resumed = problem;
+  if (checkpoint) resumed.setup = resumed_case(problem, *checkpoint);
+  Job job(resumed, options, folder, restart);
+  job.begin(std::exchange(checkpoint, std::nullopt));
+  return job.run();
 }
 
 }  // namespace velia

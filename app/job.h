@@ -10,7 +10,13 @@ struct JobOptions {
   std::filesystem::path folder;
   Device device;
   bool force = false;
+  bool resume = false;
   bool quiet = false;
+  bool profile = false;
+  /// Asked after each step. If it says so, the run stops with a checkpoint.
+  std::function<bool()> interrupted;
+  /// Adds the caller's own events.
+  std::function<void(Simulation&)> prepare;
 };
 
 /// The general case, under comments on its units and size.

@@ -1,8 +1,13 @@
 // velia run
 #include <fmt/format.h>
 
+#include <csignal>
+#include <regex>
+
 #include "app/commands.h"
 #include "app/job.h"
+#include "app/progress_line.h"
+#include "gpu/errors.h"
 
 namespace velia {
 namespace {
@@ -11,23 +16,48 @@ struct RunOptions {
   CaseOptions input;
   DeviceOptions device;
   JobOptions job;
+  std::string max_wall;
 };
 
+/// A signal handler can reach nothing but a global.
+volatile std::sig_atomic_t signalled = 0;
+
+/// The first signal asks for a checkpoint. A second one ends the program at once.
+void catch_signals() {
+  struct sigaction action {};
+  action.sa_handler = [](int) { signalled = 1; };
+  action.sa_flags = SA_RESETHAND | SA_RESTART;
+  for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
+  std::signal(SIGXFSZ, SIG_IGN);  // A file-size limit then fails the write, as a full disk does.
+}
+
+double seconds_in(const std::string& text) {
+  std::smatch parts;
+  if (std::regex_match(text, parts, std::regex(R"((\d{1,9}):(\d\d):(\d\d))"))) {
+    return 3600 * std::stod(parts[1]) + 60 * std::stod(parts[2]) + std::stod(parts[3]);
+  }
+  if (!std::regex_match(text, parts, std::regex(R"((\d{1,9}(\.\d{1,9})?)([smh]?))"))) {
+    throw InputError(
+        fmt::format("--max-wall {}: give a time such as 90, 30m, 12h or 11:45:00", text));
+  }
+  return std::stod(parts[1]) * (parts[3] == "h" ? 3600 : (parts[3] == "m" ? 60 : 1));
+}
+
+void print_profile(const Summary& summary) {
+  double total = 0;
+  for (const auto& entry : summary.profile) total += entry.second;
+  for (const auto& [phase, seconds] : summary.profile)
+    fmt::print("{:<22}{:8.3f} s {:5.1f}%\n", phase, seconds, 100 * seconds / total);
+}
+
 void print_results(const Summary& summary) {
-  static const std::map<Dimension, const char*> kSymbols{{Dimension::length, "m"},
-                                                         {Dimension::speed, "m/s"},
-                                                         {Dimension::time, "s"},
-                                                         {Dimension::pressure, "Pa"}};
   const Results& results = summary.results;
   fmt::print("{:<22}{} at time {:.6g}, after {} steps in {:.1f} s\n", "status",
              name_of(summary.status), summary.time, summary.steps, summary.wall_seconds);
   if (!results.diagnosis.empty()) fmt::print("{:<22}{}\n", "diagnosis", results.diagnosis);
   for (const Result& result : results.values) {
     std::string line = fmt::format("{:<22}{:.6g}", result.name, result.value);
-    if (results.units && result.dimension != Dimension::none) {
-      line += fmt::format(" = {:.6g} {}", result.value * results.units->of(result.dimension),
-                          kSymbols.at(result.dimension));
-    }
+    if (!results.in_si(result).empty()) line += " = " + results.in_si(result);
     for (const Comparison& comparison : results.comparisons) {
       if (comparison.result == result.name)
         line = fmt::format("{:<34}  ({}: {:.5g})", line, comparison.source, comparison.value);
@@ -37,6 +67,8 @@ void print_results(const Summary& summary) {
 }
 
 int run(RunOptions options) {
+  const Stopwatch stopwatch;
+  const double max_wall = options.max_wall.empty() ? kUnlimited : seconds_in(options.max_wall);
   const Problem problem = read_problem(options.input.read());
   JobOptions& job = options.job;
   job.device = choose_device(options.device.request, options.device.threads);
@@ -51,6 +83,8 @@ int run(RunOptions options) {
     fmt::print(stderr, "{}\nDevice: {} ({}{}): {}\nOutput: {}\n", problem.title, device.label(),
                device.name, threads, device.reason, job.folder.string());
   }
+  catch_signals();
+  job.interrupted = [&] { return signalled != 0 || stopwatch.seconds() >= max_wall; };
   const Summary summary = run_job(problem, job);
   for (const std::string& warning : summary.results.warnings)
     fmt::print(stderr, "warning: {}\n", warning);
@@ -59,7 +93,10 @@ int run(RunOptions options) {
     return exit_status::kFailed;
   }
   print_results(summary);
-  return exit_status::kFinished;
+  print_profile(summary);
+  if (!summary.interrupted) return exit_status::kFinished;
+  fmt::print(stderr, "Stopped early, with a checkpoint: add --resume to go on.\n");
+  return exit_status::kInterrupted;
 }
 
 }  // namespace
@@ -72,6 +109,14 @@ void add_run(CLI::App& program, int& status) {
   command.add_option("-o,--output", options->job.folder, "The output folder (default: CASE.out)")
       ->type_name("DIR");
   command.add_flag("--force", options->job.force, "Replace the output of an earlier run");
+  command.add_flag("--resume", options->job.resume,
+                   "Go on from the last checkpoint, if there is one");
+  command
+      .add_option("--max-wall", options->max_wall,
+                  "Stop with a checkpoint after this long: 90, 30m, 12h or 11:45:00")
+      ->type_name("TIME");
+  command.add_flag("--profile", options->job.profile,
+                   "Show the time that each phase of the step takes");
   command.add_flag("--quiet", options->job.quiet, "Show no progress");
   command.callback([options, &status] { status = run(*options); });
 }

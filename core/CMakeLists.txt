@@ -2,7 +2,7 @@ find_package(muparser REQUIRED)
 
 add_library(velia_core
   bubble_tracker.cpp built_in_events.cpp event.cpp mesh_size.cpp results.cpp simulation.cpp
-  simulation_events.cpp solver.cpp steadiness.cpp time_step.cpp
+  facets.cpp simulation_events.cpp simulation_state.cpp solver.cpp steadiness.cpp time_step.cpp
   expression/compiler.cpp expression/variables.cpp
   models/correlations.cpp)
 velia_host_sources(velia_core tree_solver.cpp flow/flow.cpp)

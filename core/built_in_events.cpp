@@ -38,7 +38,7 @@ Target target_of(Simulation& simulation) {
   constexpr double kNoseGain = 0.3;
   const Progress& now = simulation.progress();
   if (now.bulk.gas_volume <= 0) return {now.anchor, {}};
-  switch (simulation.setup().frame.follow) {
+  switch (now.follow) {
     case Follow::largest: return largest_region(simulation);
     case Follow::nose: return {{now.bulk.nose, 0, 0}, {kNoseGain * now.nose_velocity, 0, 0}};
     default: return {unwrapped_centroid(now, simulation.layout()), now.bulk.gas_velocity};
@@ -113,6 +113,11 @@ void place_frame(Simulation& simulation) {
   const Target target = target_of(simulation);
   simulation.progress().anchor = target.position;
   shift_along_followed_axes(simulation, target.velocity);
+}
+
+void follow_largest(Simulation& simulation) {
+  simulation.progress().follow = Follow::largest;
+  largest_region(simulation);
 }
 
 Event moving_frame() {

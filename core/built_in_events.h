@@ -12,6 +12,9 @@ Vec<bool, 3> followed_axes(const Case& setup);
 /// Gives the frame its first velocity, and anchors it to where the gas starts.
 void place_frame(Simulation& simulation);
 
+/// Makes a frame that follows all the gas follow its largest region from now on.
+void follow_largest(Simulation& simulation);
+
 /// Keeps what the case follows in one place on the mesh (after Langewisch 2014, section 3.4).
 Event moving_frame();
 

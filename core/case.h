@@ -48,7 +48,7 @@ struct Timing {
   Formula when;
 };
 
-enum class Action { none, fields, interface, bubbles, stop };
+enum class Action { none, fields, interface, bubbles, picture, checkpoint, stop };
 
 struct Probe {
   std::string name;

@@ -7,6 +7,8 @@
 #include <vector>
 
 #include "amr/layout.h"
+#include "core/case.h"
+#include "core/saved_state.h"
 #include "core/steadiness.h"
 #include "core/step.h"
 
@@ -21,6 +23,7 @@ struct Progress {
   double dt_limit = 0;        ///< The last step before it was cut to meet an event.
   double longest_dt = 0;
 
+  Follow follow = Follow::none;
   Point<3> frame_position{};  ///< At the interface's time.
   Point<3> frame_change{};    ///< In its velocity, after the last step.
   Point<3> anchor{};          ///< Where on the mesh the frame holds what it follows.
@@ -39,7 +42,7 @@ struct Progress {
   Bulk bulk;
   History history;
   /// What events keep from one call to the next, by names of their own choice.
-  std::map<std::string, std::vector<double>> notes;
+  NamedNumbers notes;
   std::vector<std::string> warnings;
 };
 

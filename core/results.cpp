@@ -1,5 +1,7 @@
 #include "core/results.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "core/simulation.h"
@@ -22,6 +24,13 @@ double Units::of(Dimension dimension) const {
     case Dimension::pressure: return pressure;
     default: return 1;
   }
+}
+
+std::string Results::in_si(const Result& result) const {
+  constexpr const char* kSymbols[] = {"", "m", "m/s", "s", "Pa"};
+  if (!units || result.dimension == Dimension::none) return {};
+  return fmt::format("{:.5g} {}", result.value * units->of(result.dimension),
+                     kSymbols[static_cast<int>(result.dimension)]);
 }
 
 std::optional<double> Results::find(const std::string& name) const {

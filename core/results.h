@@ -51,6 +51,8 @@ struct Results {
   Table wall;
   std::optional<Units> units;
 
+  /// Such as "0.24 m/s", or nothing if the case has no units or the result no dimension.
+  [[nodiscard]] std::string in_si(const Result& result) const;
   [[nodiscard]] std::optional<double> find(const std::string& name) const;
 };
 

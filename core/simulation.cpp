@@ -2,6 +2,7 @@
 #include "core/simulation.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <numbers>
@@ -43,7 +44,8 @@ Simulation::Simulation(Case setup, const Device& device)
     : setup_(std::move(setup)),
       device_(device),
       variables_(setup_),
-      solver_(make_solver(setup_, variables_, device)) {
+      solver_(make_solver(setup_, layout_of(setup_), variables_, device)) {
+  progress_.follow = setup_.frame.follow;
   if (setup_.frame.follow != Follow::none) add(moving_frame());
   add(adaptation());
   if (setup_.time.steady_window > 0) add(steadiness_watch());
@@ -168,8 +170,10 @@ bool Simulation::step() {
   const auto fail = [&](const std::string& cause) {
     status_ = Status::failed;
     update_variables();
-    return RunError(
-        fmt::format("the run diverged at time {:.6g}, step {}: {}", now.time, now.step + 1, cause));
+    const Point<3> place = frame_position() + solver().fastest_place();
+    return RunError(fmt::format(
+        "the run diverged at time {:.6g}, step {}: {}. The flow was fastest at ({:.4g})", now.time,
+        now.step + 1, cause, fmt::join(place.items, place.items + setup_.dimensions(), ", ")));
   };
   if (limit < kCollapse * now.longest_dt) {
     throw fail(fmt::format("the speed has grown to {:.3g}, and the step has shrunk to {:.3g}",

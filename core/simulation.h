@@ -31,6 +31,11 @@ class Simulation {
   void initialise();
   /// Initialises and runs the events of step zero, unless that has been done.
   void start();
+  /// In place of `start`. The case may have a later end or a finer mesh than the saved one had.
+  void resume(const SavedState& state);
+  /// Between steps. The result reads from this simulation, and is good until it moves on.
+  [[nodiscard]] SavedState save();
+
   /// Takes one step and runs its events. Returns whether there are more to take. Throws RunError
   /// if the step fails even when cut, and then holds the state before it.
   bool step();

@@ -88,7 +88,7 @@ double Simulation::bubble_velocity() const {
   if (setup_.frame.follow == Follow::nose) return variables_[slot::kNoseVelocity];
   const Point<3>& gravity = setup_.fluids.gravity;
   const Point<3> up = norm(gravity) > 0 ? (-1 / norm(gravity)) * gravity : Point<3>{1, 0, 0};
-  const bool follows_one = setup_.frame.follow == Follow::largest;
+  const bool follows_one = progress_.follow == Follow::largest;
   return dot(up, follows_one ? progress_.largest_velocity : variables_.vector(slot::kGasVelocity));
 }
 

@@ -14,12 +14,13 @@ Layout layout_of(const Case& setup) {
   return with_finest_cell(layout, setup.mesh.finest);
 }
 
-std::unique_ptr<Solver> make_solver(const Case& setup, const Variables& variables,
-                                    const Device& device) {
+std::unique_ptr<Solver> make_solver(const Case& setup, const Layout& layout,
+                                    const Variables& variables, const Device& device) {
 #ifdef VELIA_HAS_CUDA
-  if (device.kind == DeviceKind::cuda) return on_cuda::make_tree_solver(setup, variables, device);
+  if (device.kind == DeviceKind::cuda)
+    return on_cuda::make_tree_solver(setup, layout, variables, device);
 #endif
-  return on_cpu::make_tree_solver(setup, variables, device);
+  return on_cpu::make_tree_solver(setup, layout, variables, device);
 }
 
 }  // namespace velia

@@ -6,9 +6,11 @@
 
 #include "amr/layout.h"
 #include "core/expression/variables.h"
+#include "core/saved_state.h"
 #include "core/snapshot.h"
 #include "core/step.h"
 #include "gpu/devices.h"
+#include "gpu/profile.h"
 
 namespace velia {
 
@@ -26,7 +28,7 @@ class Solver {
   virtual void find_first_pressure(const Step& step) = 0;
 
   virtual Effort advance(const Step& step) = 0;
-  /// Returns to the velocity and interface before a failed step, with zero pressure.
+  /// Returns to the state before a failed step.
   virtual void undo_step() = 0;
   virtual void shift_frame(const Point<3>& change) = 0;
   virtual void adapt(double velocity_tolerance) = 0;
@@ -44,6 +46,25 @@ class Solver {
   [[nodiscard]] virtual LeafTiles leaves(int first, int count) = 0;
   [[nodiscard]] virtual std::vector<Facet> facets() = 0;
 
+  [[nodiscard]] virtual Point<3> fastest_place() = 0;
+
+  // Checkpoints hold all tiles, so that nothing need be recomputed to the same bits.
+  [[nodiscard]] virtual std::vector<TileRecord> tiles() const = 0;
+  [[nodiscard]] virtual std::vector<double> read(StateField field, int component, int first,
+                                                 int count) = 0;
+  /// Throws InputError if these are not the tiles of a tree. Then come `write` and
+  /// `finish_restoring`.
+  virtual void restore_mesh(const std::vector<TileRecord>& records) = 0;
+  virtual void write(StateField field, int component, int first,
+                     const std::vector<double>& values) = 0;
+  virtual void finish_restoring() = 0;
+  /// Halves the finest cell size.
+  virtual void add_level() = 0;
+
+  /// From here on each phase waits for the device, and is timed.
+  virtual void start_profile() = 0;
+  [[nodiscard]] virtual Profile profile() const = 0;
+
   [[nodiscard]] virtual const Layout& layout() const = 0;
   [[nodiscard]] virtual int leaf_tiles() const = 0;
   [[nodiscard]] virtual std::size_t peak_device_bytes() const = 0;
@@ -53,16 +74,16 @@ class Solver {
 Layout layout_of(const Case& setup);
 
 /// `setup` and `variables` must outlive the solver.
-std::unique_ptr<Solver> make_solver(const Case& setup, const Variables& variables,
-                                    const Device& device);
+std::unique_ptr<Solver> make_solver(const Case& setup, const Layout& layout,
+                                    const Variables& variables, const Device& device);
 
 namespace on_cpu {
-std::unique_ptr<Solver> make_tree_solver(const Case& setup, const Variables& variables,
-                                         const Device& device);
+std::unique_ptr<Solver> make_tree_solver(const Case& setup, const Layout& layout,
+                                         const Variables& variables, const Device& device);
 }
 namespace on_cuda {
-std::unique_ptr<Solver> make_tree_solver(const Case& setup, const Variables& variables,
-                                         const Device& device);
+std::unique_ptr<Solver> make_tree_solver(const Case& setup, const Layout& layout,
+                                         const Variables& variables, const Device& device);
 }
 
 }  // namespace velia

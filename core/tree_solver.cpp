@@ -1,6 +1,9 @@
 // The Solver of one backend and dimension.
+#include <algorithm>
+
 #include "core/measure/measure.h"
 #include "core/solver.h"
+#include "gpu/errors.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {
@@ -8,11 +11,12 @@ namespace {
 template <int Dim>
 class TreeSolver final : public Solver {
  public:
-  TreeSolver(const Case& setup, const Variables& variables, const Device& device)
+  TreeSolver(const Case& setup, const Layout& layout, const Variables& variables,
+             const Device& device)
       : variables_(variables),
         queue_(device),
         library_(queue_, variables),
-        flow_(queue_, setup, layout_of(setup), library_),
+        flow_(queue_, setup, layout, library_),
         bulk_(queue_, 1) {}
 
   void initialise() override {
@@ -33,14 +37,18 @@ class TreeSolver final : public Solver {
   void undo_step() override {
     undo_advection(flow_.interface);
     flow_.velocity.copy_from(flow_.previous);
-    flow_.pressure.zero();
+    restore_pressure(flow_);
     flow_.scalars.zero();
     settle(flow_);
   }
 
-  void shift_frame(const Point<3>& change) override { VELIA_BACKEND::shift_frame(flow_, change); }
+  void shift_frame(const Point<3>& change) override {
+    const Phase phase(queue_, "frame");
+    VELIA_BACKEND::shift_frame(flow_, change);
+  }
 
   void adapt(double velocity_tolerance) override {
+    const Phase phase(queue_, "adaptation");
     library_.publish();
     VELIA_BACKEND::adapt(flow_, velocity_tolerance);
   }
@@ -53,10 +61,14 @@ class TreeSolver final : public Solver {
   void release_interface() override { undo_advection(flow_.interface); }
 
   Bulk measure() override {
+    const Phase phase(queue_, "measures");
     return measure_bulk(flow_, variables_.vector(slot::kFrameVelocity), bulk_);
   }
 
-  std::vector<Region> regions(const Bulk& bulk) override { return find_regions(flow_, bulk); }
+  std::vector<Region> regions(const Bulk& bulk) override {
+    const Phase phase(queue_, "regions");
+    return find_regions(flow_, bulk);
+  }
 
   double integrate(const Formula& integrand) override {
     library_.publish();
@@ -76,11 +88,73 @@ class TreeSolver final : public Solver {
     return list_facets(flow_.interface);
   }
 
+  Point<3> fastest_place() override { return find_fastest_place(flow_); }
+
+  [[nodiscard]] std::vector<TileRecord> tiles() const override {
+    std::vector<TileRecord> records;
+    for (const Tile<Dim>& tile : flow_.tree.download_tiles()) {
+      if (tile.kind != TileKind::none)
+        records.push_back({static_cast<int>(tile.kind), tile.level, resized<3>(tile.position)});
+    }
+    return records;
+  }
+
+  std::vector<double> read(StateField field, int component, int first, int count) override {
+    return with_field(field,
+                      [&](auto& values) { return values.download(first, count, component); });
+  }
+
+  void restore_mesh(const std::vector<TileRecord>& records) override {
+    std::vector<TileKey> keys;
+    for (const TileRecord& tile : records) {
+      if (tile.kind <= static_cast<int>(TileKind::parent))
+        keys.push_back(key_of(TileGroup::real, tile.level, resized<Dim>(tile.position)));
+    }
+    Buffer<TileKey> buffer(queue_);
+    buffer.upload(keys);
+    flow_.tree =
+        Tree<Dim>(layout(), buffer, static_cast<int>(keys.size()), flow_.tree.version() + 1);
+    const std::vector<TileRecord> rebuilt = tiles();
+    const auto same = [](const TileRecord& a, const TileRecord& b) {
+      return a.kind == b.kind && a.level == b.level &&
+             std::ranges::equal(a.position.items, b.position.items);
+    };
+    if (!std::ranges::equal(rebuilt, records, same))
+      throw InputError("the checkpoint's tiles do not form a tree");
+    for (const StateField field : kStateFields)
+      with_field(field, [&](auto& values) { values.resize(flow_.tree.size()); });
+  }
+
+  void write(StateField field, int component, int first,
+             const std::vector<double>& given) override {
+    with_field(field, [&](auto& values) { values.upload(given, first, component); });
+  }
+
+  void finish_restoring() override {
+    resize_around_fraction(flow_.interface);
+    settle(flow_);
+  }
+
+  void add_level() override {
+    library_.publish();
+    VELIA_BACKEND::add_level(flow_);
+  }
+
+  void start_profile() override { queue_.profile().emplace(); }
+  [[nodiscard]] Profile profile() const override { return queue_.profile().value_or(Profile{}); }
+
   [[nodiscard]] const Layout& layout() const override { return flow_.tree.layout(); }
   [[nodiscard]] int leaf_tiles() const override { return flow_.tree.leaves().count; }
   [[nodiscard]] std::size_t peak_device_bytes() const override { return queue_.peak_bytes(); }
 
  private:
+  template <class Action>
+  auto with_field(StateField field, const Action& action) {
+    if (field >= StateField::velocity)
+      return action(field == StateField::velocity ? flow_.velocity : flow_.previous);
+    return action(field == StateField::fraction ? flow_.interface.fraction : flow_.pressure);
+  }
+
   [[nodiscard]] Observer observer() const {
     return {variables_.vector(slot::kFrameVelocity), datum_, flow_.interface.earlier.view()};
   }
@@ -95,10 +169,11 @@ class TreeSolver final : public Solver {
 
 }  // namespace
 
-std::unique_ptr<Solver> make_tree_solver(const Case& setup, const Variables& variables,
-                                         const Device& device) {
-  if (setup.dimensions() == 3) return std::make_unique<TreeSolver<3>>(setup, variables, device);
-  return std::make_unique<TreeSolver<2>>(setup, variables, device);
+std::unique_ptr<Solver> make_tree_solver(const Case& setup, const Layout& layout,
+                                         const Variables& variables, const Device& device) {
+  if (setup.dimensions() == 3)
+    return std::make_unique<TreeSolver<3>>(setup, layout, variables, device);
+  return std::make_unique<TreeSolver<2>>(setup, layout, variables, device);
 }
 
 }  // namespace velia::VELIA_BACKEND

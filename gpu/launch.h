@@ -17,13 +17,14 @@ namespace velia::VELIA_BACKEND {
 
 namespace detail {
 
+// Asking for one resident block lets the assembler take the registers it needs, and spill none.
 template <int Threads, class Kernel>
-__global__ void __launch_bounds__(Threads) run_blocks(const Kernel kernel) {
+__global__ void __launch_bounds__(Threads, 1) run_blocks(const Kernel kernel) {
   kernel(static_cast<int>(blockIdx.x));
 }
 
 template <class Kernel>
-__global__ void run_items(int count, const Kernel kernel) {
+__global__ void __launch_bounds__(block::kThreads, 1) run_items(int count, const Kernel kernel) {
   const int item = static_cast<int>(blockIdx.x * blockDim.x + threadIdx.x);
   if (item < count) kernel(item);
 }
@@ -68,22 +69,30 @@ namespace detail {
 /// The blocks that a CPU thread takes at a time.
 inline constexpr int kChunkBlocks = 16;
 
-/// Calls `body(chunk, first, end)` over [0, count), cut into chunks of `chunk_size`.
 template <class Body>
-void for_each_chunk(Queue& queue, const char* name, int count, int chunk_size, const Body& body) {
-  struct Context {
-    const Body& body;
-    int count;
-    int chunk_size;
-  };
-  const Context context{body, count, chunk_size};
-  const ChunkFunction run = [](const void* erased, int chunk) __attribute__((flatten)) {
-    const Context& work = *static_cast<const Context*>(erased);
+struct Chunks {
+  const Body& body;
+  int count;
+  int chunk_size;
+
+  static void run(const void* erased, int chunk) {
+    const Chunks& work = *static_cast<const Chunks*>(erased);
     const Body local = work.body;  // A copy that no store can alias, so it stays in registers.
     const int first = chunk * work.chunk_size;
     local(chunk, first, lesser(first + work.chunk_size, work.count));
-  };
-  run_chunks(queue.device().threads, (count + chunk_size - 1) / chunk_size, run, &context);
+  }
+
+  VELIA_WIDE_VECTORS __attribute__((flatten)) static void run_wide(const void* erased, int chunk) {
+    run(erased, chunk);
+  }
+};
+
+/// Calls `body(chunk, first, end)` over [0, count), cut into chunks of `chunk_size`.
+template <class Body>
+void for_each_chunk(Queue& queue, const char* name, int count, int chunk_size, const Body& body) {
+  const Chunks<Body> work{body, count, chunk_size};
+  run_chunks(queue.device().threads, (count + chunk_size - 1) / chunk_size,
+             has_wide_vectors() ? Chunks<Body>::run_wide : Chunks<Body>::run, &work);
   queue.check_launch(name);
 }
 

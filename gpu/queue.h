@@ -1,13 +1,16 @@
 // The ordered queue of work on one device, and the memory that the work uses.
 #pragma once
 
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 
 #include "gpu/backend.h"
 #include "gpu/devices.h"
+#include "gpu/profile.h"
 
 namespace velia::VELIA_BACKEND {
 
@@ -43,6 +46,18 @@ class Queue {
   /// Throws if the launch of the named kernel failed.
   void check_launch(const char* kernel);
 
+  /// Waits for the queued work. An error in it is left for the next call to report.
+  void wait() noexcept;
+  /// Opens a range with this name for NVIDIA's profilers, or closes the last one if it is null.
+  static void annotate(const char* name) noexcept;
+  /// Phases are timed while this has a value.
+  [[nodiscard]] std::optional<Profile>& profile() {
+    return profile_;
+  }
+  [[nodiscard]] const std::optional<Profile>& profile() const {
+    return profile_;
+  }
+
   [[nodiscard]] const Device& device() const {
     return device_;
   }
@@ -52,12 +67,17 @@ class Queue {
   [[nodiscard]] double* partials() const {
     return partials_;
   }
+  /// Counts the blocks of a reduction that have finished. Zero between reductions.
+  [[nodiscard]] unsigned* finished_blocks() const {
+    return reinterpret_cast<unsigned*>(partials_ + kMostPartials * kMostTallyEntries);
+  }
   [[nodiscard]] std::size_t peak_bytes() const {
     return peak_bytes_;
   }
 
  private:
-  static constexpr std::size_t kPartialBytes = sizeof(double) * kMostPartials * kMostTallyEntries;
+  static constexpr std::size_t kPartialBytes =
+      sizeof(double) * (kMostPartials * kMostTallyEntries + 1);
 
   void count_allocation(std::size_t bytes) {
     bytes_ += bytes;
@@ -70,6 +90,34 @@ class Queue {
   std::size_t bytes_ = 0;
   std::size_t peak_bytes_ = 0;
   const char* last_kernel_ = "none";
+  std::optional<Profile> profile_;
+};
+
+/// Names the work that is queued while it lives. Phases do not nest.
+class Phase {
+ public:
+  Phase(Queue& queue, const char* name) : queue_(queue) { next(name); }
+  ~Phase() { next(nullptr); }
+  Phase(const Phase&) = delete;
+  Phase& operator=(const Phase&) = delete;
+
+  void next(const char* name) {
+    if (name_ != nullptr) Queue::annotate(nullptr);
+    if (std::optional<Profile>& profile = queue_.profile()) {
+      queue_.wait();
+      const auto now = std::chrono::steady_clock::now();
+      if (name_ != nullptr)
+        (*profile)[name_] += std::chrono::duration<double>(now - start_).count();
+      start_ = now;
+    }
+    name_ = name;
+    if (name_ != nullptr) Queue::annotate(name_);
+  }
+
+ private:
+  Queue& queue_;
+  const char* name_ = nullptr;
+  std::chrono::steady_clock::time_point start_;
 };
 
 /// A sequence of launches that repeats with the same arguments: under CUDA, a graph.

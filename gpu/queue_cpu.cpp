@@ -49,6 +49,10 @@ void Queue::download(void* host, const void* from, std::size_t bytes) {
   copy(host, from, bytes);
 }
 
+void Queue::wait() noexcept {}
+
+void Queue::annotate(const char* /*name*/) noexcept {}
+
 void Queue::check_launch(const char* kernel) {
   last_kernel_ = kernel;
 }

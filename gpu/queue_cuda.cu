@@ -1,4 +1,5 @@
 #include <cuda_runtime.h>
+#include <nvtx3/nvToolsExt.h>
 
 #include <string>
 
@@ -72,6 +73,18 @@ void Queue::download(void* host, const void* from, std::size_t bytes) {
   check(cudaMemcpyAsync(host, from, bytes, cudaMemcpyDeviceToHost, stream_of(*this)),
         "in or before", last_kernel_);
   check(cudaStreamSynchronize(stream_of(*this)), "in or before", last_kernel_);
+}
+
+void Queue::wait() noexcept {
+  cudaStreamSynchronize(stream_of(*this));
+}
+
+void Queue::annotate(const char* name) noexcept {
+  if (name != nullptr) {
+    nvtxRangePushA(name);
+  } else {
+    nvtxRangePop();
+  }
 }
 
 void Queue::check_launch(const char* kernel) {

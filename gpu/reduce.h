@@ -79,25 +79,37 @@ __device__ Result reduce_in_block(const Result& own) {
                                 [](const Result& a, const Result& b) { return combine(a, b); });
 }
 
-template <class TallyType, class Kernel>
-__global__ void __launch_bounds__(block::kThreads)
-    tally_blocks(int count, const Kernel kernel, typename TallyType::Result* partials) {
+/// The last block to finish adds up the partial results, in the order of their blocks.
+template <class TallyType, class Kernel, class Finish>
+__global__ void __launch_bounds__(block::kThreads, 1)
+    tally_blocks(int count, const Kernel kernel, const Finish finish,
+                 typename TallyType::Result* partials, unsigned* finished) {
+  using Result = typename TallyType::Result;
   TallyType tally;
   for (int n = static_cast<int>(blockIdx.x); n < count; n += static_cast<int>(gridDim.x)) {
     kernel(n, tally);
     block::barrier();
   }
-  const auto totals = reduce_in_block(tally.totals());
-  if (threadIdx.x == 0) partials[blockIdx.x] = totals;
-}
-
-template <class Result, class Finish>
-__global__ void __launch_bounds__(block::kThreads)
-    finish_tally(int count, const Result* partials, const Finish finish) {
+  const Result partial = reduce_in_block(tally.totals());
+  bool is_last = false;
+  if (threadIdx.x == 0) {
+    partials[blockIdx.x] = partial;
+    __threadfence();
+    is_last = atomicAdd(finished, 1U) == gridDim.x - 1;
+    __threadfence();
+  }
+  if (__syncthreads_or(is_last) == 0) return;
   Result own{};
-  block::spread(count, [&](int n) { own = combine(own, partials[n]); });
+  block::spread(static_cast<int>(gridDim.x), [&](int n) {
+    Result other;  // Read past this multiprocessor's cache, which other blocks do not update.
+    for (int entry = 0; entry < Result::kEntries; ++entry)
+      other.entries[entry] = __ldcg(&partials[n].entries[entry]);
+    own = combine(own, other);
+  });
   const Result totals = reduce_in_block(own);
-  if (threadIdx.x == 0) finish(totals);
+  if (threadIdx.x != 0) return;
+  *finished = 0;
+  finish(totals);
 }
 
 }  // namespace detail
@@ -110,8 +122,8 @@ void reduce_blocks(Queue& queue, const char* name, int count, const Kernel& kern
   auto* partials = reinterpret_cast<typename TallyType::Result*>(queue.partials());
   const int blocks = clamped(count, 1, int{kMostPartials});
   const cudaStream_t stream = detail::stream_of(queue);
-  detail::tally_blocks<TallyType><<<blocks, block::kThreads, 0, stream>>>(count, kernel, partials);
-  detail::finish_tally<<<1, block::kThreads, 0, stream>>>(blocks, partials, finish);
+  detail::tally_blocks<TallyType><<<blocks, block::kThreads, 0, stream>>>(
+      count, kernel, finish, partials, queue.finished_blocks());
   queue.check_launch(name);
 }
 

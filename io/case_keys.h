@@ -13,7 +13,8 @@ inline const Words kGeometryNames{"planar", "axisymmetric", "3d"};
 inline const Words kBoundaryNames{"wall", "slip", "axis", "velocity", "outflow", "periodic"};
 inline const Words kViscosityMeanNames{"arithmetic", "harmonic"};
 inline const Words kFollowNames{"none", "gas", "largest", "nose"};
-inline const Words kActionNames{"none", "fields", "interface", "bubbles", "stop"};
+inline const Words kActionNames{"none",    "fields",     "interface", "bubbles",
+                                "picture", "checkpoint", "stop"};
 inline const Words kSideNames{"x_min", "x_max", "y_min", "y_max", "z_min", "z_max"};
 
 /// By kind of table.

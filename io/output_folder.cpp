@@ -57,22 +57,22 @@ OutputFolder::~OutputFolder() {
   if (handle_ >= 0) close(handle_);
 }
 
-std::vector<fs::path> OutputFolder::own_files() const {
+std::vector<fs::path> own_files_in(const fs::path& top) {
   std::vector<fs::path> files;
   const auto search = [&](const fs::path& folder) {
     std::error_code absent;
     for (const fs::directory_entry& entry : fs::directory_iterator(folder, absent)) {
-      if (!entry.is_directory(absent) && is_own(path_, entry.path())) files.push_back(entry.path());
+      if (!entry.is_directory(absent) && is_own(top, entry.path())) files.push_back(entry.path());
     }
   };
-  search(path_);
-  for (const char* name : kSubfolders) search(path_ / name);
+  search(top);
+  for (const char* name : kSubfolders) search(top / name);
   return files;
 }
 
 void OutputFolder::remove_own_files() const {
   std::error_code error;
-  for (const fs::path& file : own_files()) {
+  for (const fs::path& file : own_files_in(path_)) {
     if (!fs::remove(file, error))
       throw InputError(fmt::format("cannot remove {}: {}", file.string(), error.message()));
   }

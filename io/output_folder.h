@@ -18,13 +18,14 @@ class OutputFolder {
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   std::filesystem::path operator/(const std::string& name) const { return path_ / name; }
 
-  /// The files here whose names a run would give them.
-  [[nodiscard]] std::vector<std::filesystem::path> own_files() const;
   void remove_own_files() const;
 
  private:
   std::filesystem::path path_;
   int handle_ = -1;
 };
+
+/// The files in a folder whose names a run would give them.
+std::vector<std::filesystem::path> own_files_in(const std::filesystem::path& folder);
 
 }  // namespace velia

@@ -2,7 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <set>
+
 #include "core/bubble_tracker.h"
+#include "io/output_folder.h"
+#include "io/picture.h"
+#include "io/text_file.h"
 
 namespace velia {
 namespace {
@@ -16,6 +21,10 @@ std::string file_name(const std::string& collection, std::size_t number, int par
   const std::string suffix = parts > 1 ? fmt::format("_{}", part) : "";
   return fmt::format("{}/{:06}{}.{}", collection, number, suffix,
                      collection == "fields" ? "vtu" : "vtp");
+}
+
+std::string picture_name(std::size_t number) {
+  return fmt::format("pictures/{:06}.png", number);
 }
 
 }  // namespace
@@ -48,6 +57,8 @@ void Recorder::handle(const CaseEvent& event) {
   if (event.action == Action::fields) write_fields();
   if (event.action == Action::fields || event.action == Action::interface) write_interface();
   if (event.action == Action::bubbles) write_bubbles();
+  if (event.action == Action::picture) write_picture();
+  if (event.action == Action::checkpoint) wants_checkpoint_ = true;
 }
 
 void Recorder::write_state() {
@@ -123,18 +134,63 @@ Moment Recorder::moment() const {
   return {simulation_.time(), simulation_.frame_position(), simulation_.frame_velocity()};
 }
 
-void Recorder::write_later(const std::string& name, int parts,
-                           std::function<void(const std::filesystem::path&, int)> write) {
-  std::vector<double>& times = simulation_.progress().notes["times of " + name];
-  std::vector<double>& part_counts = simulation_.progress().notes["parts of " + name];
-  times.push_back(simulation_.time());
-  part_counts.push_back(parts);
+std::vector<CollectionEntry> Recorder::entries_of(const std::string& name) {
+  const std::vector<double>& times = simulation_.progress().notes["times of " + name];
+  const std::vector<double>& part_counts = simulation_.progress().notes["parts of " + name];
   std::vector<CollectionEntry> entries;
   for (std::size_t number = 0; number < std::min(times.size(), part_counts.size()); ++number) {
     const auto count = static_cast<int>(part_counts[number]);
     for (int part = 0; part < count; ++part)
       entries.push_back({times[number], part, file_name(name, number, part, count)});
   }
+  return entries;
+}
+
+void Recorder::rewind() {
+  std::set<std::string> kept;
+  for (const std::string name : {"fields", "interface"}) {
+    const std::vector<CollectionEntry> entries = entries_of(name);
+    for (const CollectionEntry& entry : entries) kept.insert(entry.file);
+    write_collection(folder_ / (name + ".pvd"), entries);
+  }
+  NamedNumbers& notes = simulation_.progress().notes;
+  for (std::size_t number = 0; number < notes["times of pictures"].size(); ++number)
+    kept.insert(picture_name(number));
+  for (const std::filesystem::path& file : own_files_in(folder_)) {
+    const std::string name = file.lexically_relative(folder_).generic_string();
+    const auto length = notes.find("length of " + name);
+    if (length != notes.end() && !length->second.empty()) {
+      const auto bytes = static_cast<std::uintmax_t>(length->second.front());
+      if (bytes <= std::filesystem::file_size(file)) {
+        std::filesystem::resize_file(file, bytes);
+      } else {
+        simulation_.warn(name + " was shorter than at the checkpoint, and starts again from there");
+      }
+    } else if (name.ends_with(".csv") || name.ends_with(kPartialSuffix) ||
+               (name.find('/') != std::string::npos && !kept.contains(name))) {
+      std::filesystem::remove(file);
+    }
+  }
+}
+
+void Recorder::write_picture() {
+  if (!is_new("picture")) return;
+  if (writing_["picture"].valid()) writing_["picture"].get();
+  std::vector<double>& times = simulation_.progress().notes["times of pictures"];
+  const std::filesystem::path path = folder_ / picture_name(times.size());
+  times.push_back(simulation_.time());
+  writing_["picture"] = std::async(std::launch::async, [path, scene = capture_scene(simulation_)] {
+    std::error_code reported_by_the_write;
+    std::filesystem::create_directories(path.parent_path(), reported_by_the_write);
+    write_text(path, draw_picture(scene));
+  });
+}
+
+void Recorder::write_later(const std::string& name, int parts,
+                           std::function<void(const std::filesystem::path&, int)> write) {
+  simulation_.progress().notes["times of " + name].push_back(simulation_.time());
+  simulation_.progress().notes["parts of " + name].push_back(parts);
+  const std::vector<CollectionEntry> entries = entries_of(name);
   writing_[name] = std::async(
       std::launch::async, [folder = folder_, name, parts, entries, write = std::move(write)] {
         std::error_code reported_by_the_write;

@@ -3,6 +3,7 @@
 
 #include <future>
 #include <map>
+#include <utility>
 
 #include "core/simulation.h"
 #include "io/csv_file.h"
@@ -21,6 +22,12 @@ class Recorder {
   /// Writes the fields and the interface, unless that has been done at this step.
   void write_state();
 
+  /// After a resume: drops from the folder what was written after the checkpoint.
+  void rewind();
+
+  /// Whether an event has asked for a checkpoint since the last call.
+  bool take_checkpoint_request() { return std::exchange(wants_checkpoint_, false); }
+
   /// Waits until all that was recorded is in its file. Throws RunError if a write failed.
   void flush();
 
@@ -31,6 +38,7 @@ class Recorder {
   void write_interface();
   void write_probe(const Probe& probe);
   void write_bubbles();
+  void write_picture();
 
   CsvFile& csv(const std::string& name, const std::vector<std::string>& columns);
   /// Names with each axis appended.
@@ -40,6 +48,7 @@ class Recorder {
   /// Enters a snapshot in the collection `name`, and writes it while the next steps run.
   void write_later(const std::string& name, int parts,
                    std::function<void(const std::filesystem::path&, int part)> write);
+  [[nodiscard]] std::vector<CollectionEntry> entries_of(const std::string& name);
   [[nodiscard]] Moment moment() const;
 
   Simulation& simulation_;
@@ -48,6 +57,7 @@ class Recorder {
   std::map<std::string, CsvFile> files_;
   std::map<std::string, std::future<void>> writing_;
   std::chrono::steady_clock::time_point flushed_at_;
+  bool wants_checkpoint_ = false;
 };
 
 }  // namespace velia

@@ -65,6 +65,7 @@ Summary summarise(Simulation& simulation, Results results, double wall_seconds) 
   summary.peak_memory_bytes = peak_resident_bytes();
   summary.peak_device_bytes = simulation.solver().peak_device_bytes();
   summary.results = std::move(results);
+  summary.profile = simulation.solver().profile();
   return summary;
 }
 
@@ -83,6 +84,7 @@ void write_summary(const std::filesystem::path& path, const Summary& summary) {
             {"peak_memory_bytes", summary.peak_memory_bytes},
             {"peak_device_bytes", summary.peak_device_bytes}};
   if (!summary.error.empty()) json["error"] = summary.error;
+  if (!summary.profile.empty()) json["profile_seconds"] = summary.profile;
   add_results(json, summary.results);
   write_text(path, json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
 }

@@ -10,6 +10,7 @@ namespace velia {
 
 struct Summary {
   Status status = Status::running;
+  bool interrupted = false;  ///< Stopped from outside, with a checkpoint to go on from.
   std::string error;
   double time = 0;
   std::int64_t steps = 0;
@@ -22,6 +23,7 @@ struct Summary {
   std::size_t peak_memory_bytes = 0;
   std::size_t peak_device_bytes = 0;
   Results results;
+  Profile profile;
 };
 
 Summary summarise(Simulation& simulation, Results results, double wall_seconds);

@@ -73,7 +73,7 @@ Problem expand_bubble(const ShortCase& input) {
   problem.diagnose = diagnose_break_up;
   problem.measure = [groups, ratios = input.ratios](Simulation& simulation, Results& results) {
     const Geometry geometry = simulation.setup().geometry;
-    const Extent extent = extent_of(simulation.facets());
+    const Extent extent = extent_of(bubble_surface(simulation));
     const Point<3> size = extent.high - extent.low;
     const double width =
         geometry == Geometry::three_d ? std::max(size[1], size[2]) : 2 * extent.high[1];

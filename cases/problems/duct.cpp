@@ -104,7 +104,7 @@ double developed_gradient(Geometry geometry) {
 std::string diagnose_contact(Simulation& simulation) {
   constexpr double kLeastCells = 0.25;
   const Layout& layout = simulation.layout();
-  const bool touches = thinnest_film(outline_of(simulation.facets(), layout)) <
+  const bool touches = thinnest_film(outline_of(bubble_surface(simulation), layout)) <
                        kLeastCells * layout.spacing(layout.finest_level, 1);
   return touches ? "the gas touches the wall, or its film is thinner than this mesh can hold" : "";
 }
@@ -114,7 +114,7 @@ std::vector<OutlinePoint> measure_film(Simulation& simulation, Results& results)
   // The flat stretch is sought over this share of the flank, but over half a diameter at most.
   constexpr double kSpan = 0.25;
   const Layout& layout = simulation.layout();
-  std::vector<OutlinePoint> outline = outline_of(simulation.facets(), layout);
+  std::vector<OutlinePoint> outline = outline_of(bubble_surface(simulation), layout);
   const std::vector<OutlinePoint> flank = flank_of(outline, layout);
   if (flank.empty()) return outline;
   const double thinnest = thinnest_film(outline);

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "cases/problems/short_case.h"
+#include "core/built_in_events.h"
 #include "io/case_file.h"
 #include "io/case_keys.h"
 
@@ -68,10 +69,12 @@ Problem read_problem(const Node& root) {
 
 void watch(const Problem& problem, Simulation& simulation) {
   constexpr int kInterval = 100;
-  if (!problem.diagnose || problem.setup.time.steady == 0) return;
+  if (!problem.diagnose) return;
   simulation.add(
       {"diagnosis", {.every_steps = kInterval}, [diagnose = problem.diagnose](Simulation& run) {
-         if (!diagnose(run).empty()) run.stop(Status::end);
+         // The question is about the bubble, not about what it has shed.
+         if (run.progress().follow == Follow::gas && run.regions().size() > 1) follow_largest(run);
+         if (run.setup().time.steady > 0 && !diagnose(run).empty()) run.stop(Status::end);
        }});
 }
 

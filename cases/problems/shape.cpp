@@ -6,40 +6,9 @@
 #include <algorithm>
 
 namespace velia {
-namespace {
 
-Point<3> middle_of(const Facet& facet) {
-  Point<3> sum{};
-  for (int n = 0; n < facet.count; ++n) sum = sum + facet.vertices[n];
-  return (1.0 / facet.count) * sum;
-}
-
-/// Where a facet crosses z = 0, or for a segment its own ends.
-std::vector<Point<3>> trace_of(const Facet& facet, double plane) {
-  if (facet.count == 2) return {facet.vertices[0], facet.vertices[1]};
-  std::vector<Point<3>> points;
-  for (int n = 0; n < facet.count; ++n) {
-    const Point<3>& from = facet.vertices[n];
-    const Point<3>& to = facet.vertices[(n + 1) % facet.count];
-    if ((from[2] < plane) != (to[2] < plane))
-      points.push_back(from + (plane - from[2]) / (to[2] - from[2]) * (to - from));
-  }
-  return points;
-}
-
-}  // namespace
-
-Extent extent_of(const std::vector<Facet>& facets) {
-  Extent extent{Point<3>::filled(kUnlimited), Point<3>::filled(-kUnlimited)};
-  for (const Facet& facet : facets) {
-    // A facet's middle lies on the surface to second order, and its corners stick out.
-    const Point<3> middle = middle_of(facet);
-    for (int axis = 0; axis < 3; ++axis) {
-      extent.low[axis] = std::min(extent.low[axis], middle[axis]);
-      extent.high[axis] = std::max(extent.high[axis], middle[axis]);
-    }
-  }
-  return extent;
+std::vector<Facet> bubble_surface(Simulation& simulation) {
+  return main_surface(simulation.facets(), simulation.layout());
 }
 
 std::vector<OutlinePoint> outline_of(const std::vector<Facet>& facets, const Layout& layout) {
@@ -47,11 +16,11 @@ std::vector<OutlinePoint> outline_of(const std::vector<Facet>& facets, const Lay
   const double plane = layout.smallest_spacing(layout.finest_level) / 2;
   std::vector<OutlinePoint> outline;
   for (const Facet& facet : facets) {
-    const std::vector<Point<3>> ends = trace_of(facet, plane);
-    if (ends.size() != 2 || ends[0][1] + ends[1][1] < 0) continue;
-    const Point<3> run = ends[1] - ends[0];
-    outline.push_back(
-        {ends[0][0] + run[0] / 2, ends[0][1] + run[1] / 2, std::abs(run[0]) > std::abs(run[1])});
+    const std::optional<Segment> trace = trace_of(facet, plane);
+    if (!trace || trace->from[1] + trace->to[1] < 0) continue;
+    const Point<3> run = trace->to - trace->from;
+    outline.push_back({trace->from[0] + run[0] / 2, trace->from[1] + run[1] / 2,
+                       std::abs(run[0]) > std::abs(run[1])});
   }
   std::sort(outline.begin(), outline.end(),
             [](const OutlinePoint& a, const OutlinePoint& b) { return a.x < b.x; });
@@ -119,7 +88,7 @@ std::string diagnose_break_up(Simulation& simulation) {
   }
   if (simulation.setup().geometry == Geometry::three_d) return {};
   const double spacing = simulation.layout().spacing(simulation.layout().finest_level, 1);
-  const std::vector<Facet> facets = simulation.facets();
+  const std::vector<Facet> facets = bubble_surface(simulation);
   const auto is_on_axis = [&](const Facet& facet) { return middle_of(facet)[1] < spacing; };
   return std::any_of(facets.begin(), facets.end(), is_on_axis)
              ? ""

@@ -1,16 +1,13 @@
 // Measures of a bubble's shape, from the facets of its interface.
 #pragma once
 
+#include "core/facets.h"
 #include "core/simulation.h"
 
 namespace velia {
 
-struct Extent {
-  Point<3> low;
-  Point<3> high;
-};
-
-Extent extent_of(const std::vector<Facet>& facets);
+/// Without fragments, and without drops inside it.
+std::vector<Facet> bubble_surface(Simulation& simulation);
 
 /// A point of the outline of a bubble that travels along x.
 struct OutlinePoint {

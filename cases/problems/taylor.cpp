@@ -54,7 +54,13 @@ struct Taylor {
 
   /// Beyond these a wake's vortices tear at the tail, or too little surface tension holds its
   /// skirt.
-  [[nodiscard]] bool tail_holds() const { return groups.galilei <= 150 && groups.bond <= 150; }
+  [[nodiscard]] bool tail_holds() const {
+    constexpr double kMostReynolds = 60;
+    constexpr double kMostWeber = 20;
+    constexpr double kMostEotvos = 150;
+    return groups.galilei * pace() <= kMostReynolds && groups.bond * square(pace()) <= kMostWeber &&
+           groups.bond <= kMostEotvos;
+  }
 };
 
 double read_liquid_velocity(const ShortCase& input, const RiseGroups& groups) {

@@ -107,6 +107,28 @@ void make_solenoidal(Flow<Dim>& flow, double speed) {
   }
 }
 
+template <int Dim>
+void move_to(Flow<Dim>& flow, Tree<Dim> adapted) {
+  restrict_cells(flow.tree, flow.interface.fraction.view());
+  restrict_cells(flow.tree, flow.pressure.view());
+  transfer_cells(flow.tree, adapted, Prolongation::constant, flow.interface.fraction);
+  transfer_cells(flow.tree, adapted, Prolongation::linear, flow.pressure);
+  transfer_faces(flow.tree, adapted, flow.velocity);
+  transfer_faces(flow.tree, adapted, flow.previous);
+  flow.tree = std::move(adapted);
+  settle(flow.interface);
+  settle(flow);
+  flow.boundaries.fill(flow.tree, flow.velocity.view());
+  flow.boundaries.fill(flow.tree, flow.previous.view());
+}
+
+template <int Dim>
+void split_parents_and(const Tree<Dim>& tree, const SplitMarks<Dim> marks, const Tiles band) {
+  launch_items(tree.queue(), "split band", tree.real().count, [=] VELIA_KERNEL(int tile) {
+    if (marks.tree.tiles[tile].kind == TileKind::parent || tile >= band.first) marks.split(tile);
+  });
+}
+
 }  // namespace
 
 template <int Dim>
@@ -115,6 +137,7 @@ void settle(Flow<Dim>& flow) {
   flow.solver.resize();
   flow.content.resize(size);
   flow.damping.resize(size);
+  flow.spare_pressure.resize(flow.tree.real().count);
   for (auto* field : {&flow.carried, &flow.strained, &flow.mass_flux, &flow.force})
     field->resize(size);
 }
@@ -151,22 +174,25 @@ void initialise(Flow<Dim>& flow) {
 
 template <int Dim>
 void adapt(Flow<Dim>& flow, double tolerance) {
-  std::optional<Tree<Dim>> adapted = adapted_tree(flow, tolerance);
-  if (!adapted) return;
-  restrict_cells(flow.tree, flow.interface.fraction.view());
-  restrict_cells(flow.tree, flow.pressure.view());
-  transfer_cells(flow.tree, *adapted, Prolongation::constant, flow.interface.fraction);
-  transfer_cells(flow.tree, *adapted, Prolongation::linear, flow.pressure);
-  transfer_faces(flow.tree, *adapted, flow.velocity);
-  transfer_faces(flow.tree, *adapted, flow.previous);
-  flow.tree = std::move(*adapted);
-  settle(flow.interface);
-  settle(flow);
-  flow.boundaries.fill(flow.tree, flow.velocity.view());
-  flow.boundaries.fill(flow.tree, flow.previous.view());
+  if (std::optional<Tree<Dim>> adapted = adapted_tree(flow, tolerance))
+    move_to(flow, std::move(*adapted));
+}
+
+template <int Dim>
+void add_level(Flow<Dim>& flow) {
+  const Tiles band = flow.tree.finest();
+  Layout deeper = flow.tree.layout();
+  ++deeper.finest_level;
+  // The same tiles with the same numbers, so the fields stay valid.
+  flow.tree = flow.tree.with_layout(deeper);
+  Refinement<Dim> refinement(flow.tree, 0);
+  split_parents_and(flow.tree, refinement.marks(), band);
+  if (std::optional<Tree<Dim>> finer = refinement.build()) move_to(flow, std::move(*finer));
+  sharpen(flow.interface);
 }
 
 #define VELIA_INSTANTIATE(Dim)          \
+  template void add_level(Flow<Dim>&);  \
   template void settle(Flow<Dim>&);     \
   template void initialise(Flow<Dim>&); \
   template void adapt(Flow<Dim>&, double);

@@ -39,9 +39,12 @@ bool is_viscous(const Case& setup, const Step& step) {
 
 template <int Dim>
 void move_interface(Flow<Dim>& flow, const Step& step) {
+  Phase phase(flow.tree.queue(), "interface");
   advect(flow.interface, flow.velocity.view(), step.interface_interval, step.first_axis,
          flow.mass_flux.view());
+  phase.next("curvature");
   update_capillary_terms(flow, step);
+  phase.next("momentum");
   if (step.gas_may_leave) survey_exits(flow, step);
   extrapolate(flow, step);
 }
@@ -50,12 +53,15 @@ void move_interface(Flow<Dim>& flow, const Step& step) {
 template <int Dim>
 int predict(Flow<Dim>& flow, const Step& step, bool viscous) {
   int iterations = 0;
+  Phase phase(flow.tree.queue(), "momentum");
   sum_forces(flow, step);
+  phase.next("viscosity");
   if (viscous) {
     iterations = accelerate(flow, step);
   } else {
     accelerate_freely(flow, step.dt, inertia_for(flow.setup, step));
   }
+  phase.next("halos");
   flow.reconciling.run(flow.tree.queue(), flow.tree.version(),
                        [&] { flow.boundaries.reconcile(flow.tree, flow.velocity.view()); });
   if (flow.boundaries.has_outflow()) predict_outflow(flow, step.dt);
@@ -64,6 +70,7 @@ int predict(Flow<Dim>& flow, const Step& step, bool viscous) {
 
 template <int Dim>
 Convergence correct(Flow<Dim>& flow, const Step& step, bool viscous) {
+  const Phase phase(flow.tree.queue(), "pressure");
   return project(flow, {step.dt, step.speed, inertia_for(flow.setup, step), viscous});
 }
 
@@ -83,6 +90,7 @@ Flow<Dim>::Flow(Queue& queue, const Case& case_setup, const Layout& layout,
       pressure(queue),
       content(queue),
       damping(queue),
+      spare_pressure(queue),
       carried(queue),
       strained(queue),
       mass_flux(queue),
@@ -96,6 +104,7 @@ Effort advance(Flow<Dim>& flow, const Step& step) {
   move_interface(flow, step);
   effort.viscous = predict(flow, step, viscous);
   effort.pressure = correct(flow, step, viscous).iterations;
+  const Phase phase(flow.tree.queue(), "halos");
   flow.filling.run(flow.tree.queue(), flow.tree.version(),
                    [&] { flow.boundaries.fill(flow.tree, flow.velocity.view()); });
   return effort;

@@ -39,10 +39,11 @@ struct Flow {
   CellField<double> pressure;
 
   // Work space of a step.
-  CellField<float> content;        ///< The gas fraction.
-  CellField<float> damping;        ///< The viscosity beta that stands for implicit surface tension.
-  FaceField<float, Dim> carried;   ///< The velocity that is advected, at mid-step.
-  FaceField<float, Dim> strained;  ///< The velocity whose stress is explicit.
+  CellField<float> content;  ///< The gas fraction.
+  CellField<float> damping;  ///< The viscosity beta that stands for implicit surface tension.
+  CellField<float> spare_pressure;  ///< To try a failed step again with.
+  FaceField<float, Dim> carried;    ///< The velocity that is advected, at mid-step.
+  FaceField<float, Dim> strained;   ///< The velocity whose stress is explicit.
   FaceField<float, Dim> mass_flux;  ///< Times the ring. Before that, the gas fraction that crossed.
   FaceField<float, Dim> force;      ///< On each face's control volume.
   Buffer<FlowScalars> scalars;
@@ -65,6 +66,14 @@ void initialise(Flow<Dim>& flow);
 /// renews the band around the interface.
 template <int Dim>
 void adapt(Flow<Dim>& flow, double tolerance);
+
+/// Splits the cells of the finest level.
+template <int Dim>
+void add_level(Flow<Dim>& flow);
+
+/// Returns to the pressure from before the step.
+template <int Dim>
+void restore_pressure(Flow<Dim>& flow);
 
 /// Finds the pressure that goes with the starting velocity.
 template <int Dim>

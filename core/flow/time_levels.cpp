@@ -14,6 +14,8 @@ void extrapolate(Flow<Dim>& flow, const Step& step) {
   const FaceView<float> mass_flux = flow.mass_flux.view();
   const CellView<double> fraction = flow.interface.fraction.view();
   const CellView<float> content = flow.content.view();
+  const CellView<double> pressure = flow.pressure.view();
+  const CellView<float> spare_pressure = flow.spare_pressure.view();
   const Mixture mixture(flow.setup.fluids);
   const int finest_level = flow.tree.layout().finest_level;
   const double reach = step.extrapolation / 2;
@@ -25,6 +27,11 @@ void extrapolate(Flow<Dim>& flow, const Step& step) {
     spread_cells(site, [&](const Cell<Dim>& cell) {
       content.at(cell) = static_cast<float>(fraction.at(cell));
     });
+    if (site.tile->kind == TileKind::leaf) {
+      spread_cells(site, [&](const Cell<Dim>& cell) {
+        spare_pressure.at(cell) = static_cast<float>(pressure.at(cell));
+      });
+    }
     unrolled<Dim>([&](auto axis) {
       const float* crossed = (in_band ? mass_flux.component(axis) : content).in_tile(site.number);
       spread_cells(site, [&](const Cell<Dim>& cell) {
@@ -57,6 +64,18 @@ void shift_frame(Flow<Dim>& flow, const Point<3>& change) {
   });
 }
 
+template <int Dim>
+void restore_pressure(Flow<Dim>& flow) {
+  const CellView<double> pressure = flow.pressure.view();
+  const CellView<float> spare_pressure = flow.spare_pressure.view();
+  flow.pressure.zero();
+  for_each_cell(
+      flow.tree, flow.tree.leaves(), "restore pressure",
+      [=] VELIA_KERNEL(const Cell<Dim>& cell) { pressure.at(cell) = spare_pressure.at(cell); });
+}
+
+template void restore_pressure(Flow<2>&);
+template void restore_pressure(Flow<3>&);
 template void extrapolate(Flow<2>&, const Step&);
 template void extrapolate(Flow<3>&, const Step&);
 template void shift_frame(Flow<2>&, const Point<3>&);

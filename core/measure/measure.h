@@ -31,6 +31,10 @@ std::vector<Sample> probe(const Flow<Dim>& flow, const Observer& observer,
 template <int Dim>
 LeafTiles sample_leaves(const Flow<Dim>& flow, const Observer& observer, int first, int count);
 
+/// The centre of the cell where the velocity on the mesh is largest.
+template <int Dim>
+Point<3> find_fastest_place(const Flow<Dim>& flow);
+
 /// The connected regions of gas, in the mesh's frame. `bulk` must be up to date.
 template <int Dim>
 std::vector<Region> find_regions(const Flow<Dim>& flow, const Bulk& bulk);

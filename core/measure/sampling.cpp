@@ -175,7 +175,32 @@ LeafTiles sample_leaves(const Flow<Dim>& flow, const Observer& observer, int fir
   return {place_buffer.download(), sample_buffer.download()};
 }
 
+template <int Dim>
+Point<3> find_fastest_place(const Flow<Dim>& flow) {
+  constexpr int kTilesAtATime = 4096;
+  const Layout& layout = flow.tree.layout();
+  const int tiles = flow.tree.leaves().count;
+  double fastest = -1;
+  Point<3> place{};
+  for (int first = 0; first < tiles; first += kTilesAtATime) {
+    const LeafTiles leaves = sample_leaves(flow, {{}, {}, flow.interface.fraction.view()}, first,
+                                           lesser(kTilesAtATime, tiles - first));
+    for (int n = 0; n < std::ssize(leaves.cells); ++n) {
+      if (!(norm(leaves.cells[n].velocity) > fastest)) continue;
+      fastest = norm(leaves.cells[n].velocity);
+      const LeafTiles::Place& tile = leaves.places[n / kTileCells];
+      for (int axis = 0; axis < Dim; ++axis) {
+        const int index =
+            tile.position[axis] * kWidth<Dim> + unravel<Dim>(n % kTileCells, kWidth<Dim>)[axis];
+        place[axis] = layout.origin[axis] + (index + 0.5) * layout.spacing(tile.level, axis);
+      }
+    }
+  }
+  return place;
+}
+
 #define VELIA_INSTANTIATE(Dim)                                              \
+  template Point<3> find_fastest_place(const Flow<Dim>&);                   \
   template double integrate(const Flow<Dim>&, const Observer&, Expression); \
   template std::vector<Sample> probe(const Flow<Dim>&, const Observer&,     \
                                      const std::vector<Point<3>>&);         \

@@ -57,6 +57,32 @@ void settle(Interface<Dim>& interface) {
   restrict_cells(tree, interface.fraction.view());
   inject_into_halos(tree, interface.fraction.view());
   mirror_into(tree, tree.boundaries(), interface.fraction.view());
+  resize_around_fraction(interface);
+}
+
+template <int Dim>
+void sharpen(Interface<Dim>& interface) {
+  const TreeView<Dim> tree = interface.tree.view();
+  const CellView<double> fraction = interface.fraction.view();
+  for_each_cell(
+      interface.tree, interface.tree.finest(), "sharpen", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+        if (!is_mixed(fraction.at(cell))) return;
+        Index<Dim> index = corner_in_parent(*cell.site->tile);
+        Point<Dim> centre{};
+        for (int axis = 0; axis < Dim; ++axis) {
+          index[axis] += cell.index(axis) / 2;
+          centre[axis] = cell.index(axis) % 2 == 0 ? -0.25 : 0.25;
+        }
+        const Plane<Dim> plane = reconstruct(fraction, tree.site(cell.site->tile->parent), index);
+        fraction.at(cell) = fraction_below(0.5 * plane.normal,
+                                           plane.offset - dot(plane.normal, centre), cell.taper());
+      });
+  settle(interface);
+}
+
+template <int Dim>
+void resize_around_fraction(Interface<Dim>& interface) {
+  const Tree<Dim>& tree = interface.tree;
   for (CellField<double>* copy : {&interface.earlier, &interface.scratch}) {
     copy->resize(tree.size());
     copy->copy_from(interface.fraction);
@@ -112,6 +138,8 @@ std::vector<Facet> list_facets(const Interface<Dim>& interface) {
 
 #define VELIA_INSTANTIATE(Dim)                                     \
   template struct Interface<Dim>;                                  \
+  template void sharpen(Interface<Dim>&);                          \
+  template void resize_around_fraction(Interface<Dim>&);           \
   template void settle(Interface<Dim>&);                           \
   template void mark_band(const Interface<Dim>&, SplitMarks<Dim>); \
   template std::vector<Facet> list_facets(const Interface<Dim>&);

@@ -40,6 +40,15 @@ struct Interface {
 template <int Dim>
 void settle(Interface<Dim>& interface);
 
+/// The second half of that, for a fraction that is given on all tiles.
+template <int Dim>
+void resize_around_fraction(Interface<Dim>& interface);
+
+/// After a settled interface has got a new finest level: cuts the new cells with their parents'
+/// planes.
+template <int Dim>
+void sharpen(Interface<Dim>& interface);
+
 /// Marks the tiles that the zero level of `shape` may cross.
 template <int Dim>
 void mark_shape(const Tree<Dim>& tree, SplitMarks<Dim> marks, Expression shape);

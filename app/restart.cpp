@@ -1,0 +1,92 @@
+#include "app/restart.h"
+
+#include <fmt/format.h>
+
+#include <sstream>
+
+#include "io/case_file.h"
+
+namespace velia {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* kLatest = "checkpoint.h5";
+constexpr const char* kSpare = "checkpoint.previous.h5";
+
+/// What may not change in mid-run, as text: the flow itself, and the columns of its series.
+std::string essence_of(Case setup) {
+  std::string names;
+  const Variables variables(setup);
+  for (const auto& [name, number] : variables.slots()) {
+    if (number >= slot::kFirstNamed) names += " " + name;
+  }
+  setup.mesh = {};
+  setup.time = {};
+  setup.solver = {};
+  setup.output = {};
+  setup.events.clear();
+  return fmt::format("variables and measures:{}\n{}", names, print_case(setup));
+}
+
+}  // namespace
+
+std::optional<Checkpoint> Restart::find() {
+  std::string damage;
+  for (const char* name : {kLatest, kSpare}) {
+    if (!fs::exists(folder_ / name)) continue;
+    try {
+      Checkpoint checkpoint = read_checkpoint(folder_ / name);
+      latest_is_good_ = name == kLatest;
+      if (!damage.empty())
+        checkpoint.state.warnings.push_back(damage +
+                                            "; the run went on from the checkpoint before it");
+      return checkpoint;
+    } catch (const NewerCheckpoint&) {
+      throw;
+    } catch (const InputError& error) {
+      if (damage.empty()) damage = error.what();
+    }
+  }
+  if (!damage.empty()) throw InputError(damage + ". To start again, use --force without --resume");
+  return std::nullopt;
+}
+
+void Restart::save(Simulation& simulation) {
+  if (latest_is_good_) {
+    // A second name for the same file, so that the first is never absent. Not all disks allow it.
+    std::error_code ignored;
+    fs::remove(folder_ / kSpare, ignored);
+    fs::create_hard_link(folder_ / kLatest, folder_ / kSpare, ignored);
+  }
+  write_checkpoint(folder_ / kLatest, {print_case(simulation.setup()), simulation.save()});
+  latest_is_good_ = true;
+}
+
+void Restart::drop_spare() const {
+  std::error_code ignored;
+  fs::remove(folder_ / kSpare, ignored);
+}
+
+Case resumed_case(const Problem& problem, const Checkpoint& checkpoint) {
+  const Case before =
+      read_general_case(parse_document(checkpoint.case_text, "the checkpoint's case"));
+  Case setup = problem.setup;
+  if (setup.mesh.finest > before.mesh.finest) {
+    throw InputError(
+        fmt::format("cannot resume on a coarser mesh: the checkpoint has mesh.finest = {}",
+                    before.mesh.finest));
+  }
+  // A short case may fit its domain to its cells.
+  if (problem.measure && setup.mesh.finest < before.mesh.finest) setup.domain = before.domain;
+  std::istringstream old_lines(essence_of(before));
+  std::istringstream new_lines(essence_of(setup));
+  for (std::string was, is; std::getline(old_lines, was) && std::getline(new_lines, is);) {
+    if (was != is)
+      throw InputError(fmt::format(
+          "cannot resume another case: the checkpoint has `{}`, and this case `{}`", was, is));
+  }
+  return setup;
+}
+
+}  // namespace velia

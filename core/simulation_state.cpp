@@ -1,0 +1,143 @@
+// Saving a simulation, and resuming one.
+#include <fmt/format.h>
+
+#include "core/simulation.h"
+#include "gpu/errors.h"
+
+namespace velia {
+namespace {
+
+/// Calls `visit(name, member)` for each number or vector. The names are part of the checkpoint
+/// format.
+template <class Visit>
+void for_each_member(Progress& progress, const Visit& visit) {
+  visit("step", progress.step);
+  visit("time", progress.time);
+  visit("time_before", progress.time_before);
+  visit("interface_time", progress.interface_time);
+  visit("dt", progress.dt);
+  visit("dt_limit", progress.dt_limit);
+  visit("longest_dt", progress.longest_dt);
+  visit("follow", progress.follow);
+  visit("frame_position", progress.frame_position);
+  visit("frame_change", progress.frame_change);
+  visit("anchor", progress.anchor);
+  visit("datum", progress.datum);
+  visit("first_volume", progress.first_volume);
+  visit("escaped", progress.traffic.escaped);
+  visit("wrapped", progress.traffic.wrapped);
+  visit("nose_velocity", progress.nose_velocity);
+  visit("largest_velocity", progress.largest_velocity);
+  visit("adapted_at", progress.adapted_at);
+  visit("cell_steps", progress.cell_steps);
+  visit("pressure_iterations", progress.pressure_iterations);
+  visit("viscous_iterations", progress.viscous_iterations);
+  visit("bulk/cells", progress.bulk.cells);
+  visit("bulk/gas_volume", progress.bulk.gas_volume);
+  visit("bulk/interface_area", progress.bulk.interface_area);
+  visit("bulk/centroid", progress.bulk.centroid);
+  visit("bulk/gas_velocity", progress.bulk.gas_velocity);
+  visit("bulk/nose", progress.bulk.nose);
+  visit("bulk/max_speed", progress.bulk.max_speed);
+  visit("bulk/courant_rate", progress.bulk.courant_rate);
+  visit("bulk/gas_near_ends", progress.bulk.gas_near_ends);
+  visit("history/speeds", progress.history.speeds);
+  visit("history/shapes", progress.history.shapes);
+  visit("history/filled", progress.history.filled);
+  visit("history/speed_sum", progress.history.speed_sum);
+  visit("history/shape_sum", progress.history.shape_sum);
+}
+
+template <class Member>
+std::vector<double> as_numbers(const Member& member) {
+  if constexpr (std::is_scalar_v<Member>) {
+    return {static_cast<double>(member)};
+  } else if constexpr (std::is_same_v<Member, std::vector<double>>) {
+    return member;
+  } else {
+    return {std::begin(member.items), std::end(member.items)};
+  }
+}
+
+template <class Member>
+void assign(const NamedNumbers& saved, const std::string& name, Member& member) {
+  constexpr bool kIsList = std::is_same_v<Member, std::vector<double>>;
+  const auto found = saved.find(name);
+  if (found == saved.end() || (!kIsList && found->second.size() != as_numbers(member).size())) {
+    throw InputError(fmt::format("the checkpoint lacks '{}'", name));
+  }
+  if constexpr (std::is_scalar_v<Member>) {
+    member = static_cast<Member>(found->second.front());
+  } else if constexpr (kIsList) {
+    member = found->second;
+  } else {
+    std::copy(found->second.begin(), found->second.end(), member.items);
+  }
+}
+
+constexpr std::string_view kVariable = "variable/";
+constexpr std::string_view kNote = "note/";
+
+void restore_fields(const SavedState& state, Solver& solver) {
+  const auto tiles = static_cast<int>(state.tiles.size());
+  solver.restore_mesh(state.tiles);
+  for (const StateField field : kStateFields) {
+    for (int component = 0; component < state.components(field); ++component) {
+      for (int first = 0; first < tiles; first += SavedState::kTilesAtATime) {
+        solver.write(field, component, first,
+                     state.read(field, component, first,
+                                std::min(SavedState::kTilesAtATime, tiles - first)));
+      }
+    }
+  }
+  solver.finish_restoring();
+}
+
+}  // namespace
+
+SavedState Simulation::save() {
+  SavedState state{layout(), solver().tiles(), {}, progress_.warnings, {}};
+  for_each_member(progress_, [&](const char* name, const auto& member) {
+    state.numbers[name] = as_numbers(member);
+  });
+  for (const auto& [name, number] : variables_.slots()) {
+    if (number >= slot::kFirstGlobal)
+      state.numbers[std::string(kVariable) + name] = {variables_[number]};
+  }
+  for (const auto& [name, values] : progress_.notes)
+    state.numbers[std::string(kNote) + name] = values;
+  state.read = [this](StateField field, int component, int first, int count) {
+    return solver().read(field, component, first, count);
+  };
+  return state;
+}
+
+void Simulation::resume(const SavedState& state) {
+  for_each_member(progress_,
+                  [&](const char* name, auto& member) { assign(state.numbers, name, member); });
+  progress_.warnings = state.warnings;
+  for (const auto& [name, values] : state.numbers) {
+    if (name.starts_with(kNote)) progress_.notes[name.substr(kNote.size())] = values;
+    if (!name.starts_with(kVariable) || values.size() != 1) continue;
+    const std::string variable = name.substr(kVariable.size());
+    variables_[variables_.slots().contains(variable) ? variables_.slots().at(variable)
+                                                     : variables_.declare(variable)] =
+        values.front();
+  }
+  solver_ = make_solver(setup_, state.layout, variables_, device_);
+  holds_interface_ = false;
+  initialised_ = started_ = true;
+  restore_fields(state, *solver_);
+
+  constexpr double kRounding = 1e-9;
+  while (layout().largest_spacing(layout().finest_level) > setup_.mesh.finest * (1 + kRounding)) {
+    solver_->add_level();
+    progress_.bulk = solver_->measure();
+    progress_.dt_limit /= 2;
+    progress_.adapted_at = 0;
+    progress_.history = {};
+  }
+  if (is_over()) stop(Status::end);
+}
+
+}  // namespace velia

@@ -1,0 +1,32 @@
+// The parts of a page that needs no network: text, tables, plots and pictures.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace velia::html {
+
+/// Text that stays text.
+std::string escaped(const std::string& text);
+
+/// The first row is the header. Cells are escaped.
+std::string table(const std::vector<std::vector<std::string>>& rows);
+
+struct Curve {
+  std::string name;
+  std::vector<double> x;
+  std::vector<double> y;  ///< One that is not a number breaks the line.
+  bool dashed = false;
+  bool dots = false;
+};
+
+/// Empty if there is nothing to draw.
+std::string plot(const std::string& title, const std::string& x_label,
+                 const std::vector<Curve>& curves);
+
+std::string picture(const std::string& png, const std::string& description);
+
+/// A page that `reloads` does so every half minute.
+std::string page(const std::string& title, const std::string& body, bool reloads);
+
+}  // namespace velia::html
