@@ -162,6 +162,7 @@ bool Simulation::step() {
   constexpr int kMostTries = 5;
   constexpr double kCut = 0.1;
   constexpr double kCollapse = 1e-7;
+  constexpr int kRecentSteps = 10;
   start();
   if (status_ != Status::running) return false;
   Progress& now = progress_;
@@ -176,8 +177,10 @@ bool Simulation::step() {
         now.step + 1, cause, fmt::join(place.items, place.items + setup_.dimensions(), ", ")));
   };
   if (limit < kCollapse * now.longest_dt) {
-    throw fail(fmt::format("the speed has grown to {:.3g}, and the step has shrunk to {:.3g}",
-                           now.bulk.max_speed, limit));
+    const bool was_cut = now.step - failed_at_ < kRecentSteps && !failure_.empty();
+    const std::string cause =
+        was_cut ? failure_ : fmt::format("the speed has grown to {:.3g}", now.bulk.max_speed);
+    throw fail(fmt::format("{}, and the step has shrunk to {:.3g}", cause, limit));
   }
   for (int tries = 1;; ++tries) {
     try {
@@ -186,6 +189,8 @@ bool Simulation::step() {
     } catch (const RunError& error) {
       solver_->undo_step();
       now.dt = 0;
+      failure_ = error.what();
+      failed_at_ = now.step;
       if (tries == kMostTries)
         throw fail(fmt::format("{}, even with a step of {:.3g}", error.what(), limit));
       limit *= kCut;

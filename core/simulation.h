@@ -111,6 +111,8 @@ class Simulation {
   std::vector<Entry> events_;
   OutputHandler output_handler_;
   Status status_ = Status::running;
+  std::string failure_;  ///< Why a step last had to be tried again.
+  std::int64_t failed_at_ = 0;
   bool initialised_ = false;
   bool started_ = false;
   bool holds_interface_ = false;

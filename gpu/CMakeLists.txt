@@ -1,9 +1,9 @@
-find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(Threads REQUIRED)
 find_package(fmt REQUIRED)
 
 add_library(velia_gpu algorithms_cpu.cpp devices.cpp queue_cpu.cpp threads.cpp)
 target_include_directories(velia_gpu PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
-target_link_libraries(velia_gpu PUBLIC fmt::fmt PRIVATE OpenMP::OpenMP_CXX)
+target_link_libraries(velia_gpu PUBLIC fmt::fmt PRIVATE Threads::Threads)
 if(VELIA_HAS_CUDA)
   target_sources(velia_gpu PRIVATE algorithms_cuda.cu devices_cuda.cu queue_cuda.cu)
   set_source_files_properties(devices.cpp PROPERTIES COMPILE_DEFINITIONS VELIA_HAS_CUDA)

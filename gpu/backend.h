@@ -25,7 +25,7 @@
 #define VELIA_KERNEL
 #define VELIA_DEVICE inline
 #define VELIA_ANYWHERE inline
-#define VELIA_DEVICE_COLD [[gnu::noinline]] inline
+#define VELIA_DEVICE_COLD [[gnu::noinline, gnu::flatten]] inline
 #define VELIA_ANYWHERE_COLD [[gnu::noinline]] inline
 #define VELIA_SHARED alignas(64)
 #endif

@@ -1,7 +1,7 @@
 #include "gpu/devices.h"
 
 #include <fmt/format.h>
-#include <omp.h>
+#include <sched.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -19,6 +19,11 @@ std::string processor_name() {
     if (line.starts_with("model name") && colon != std::string::npos) return line.substr(colon + 2);
   }
   return "processor";
+}
+
+int usable_cores() {
+  cpu_set_t cores;
+  return sched_getaffinity(0, sizeof(cores), &cores) == 0 ? CPU_COUNT(&cores) : 1;
 }
 
 Device because(Device device, std::string reason) {
@@ -59,7 +64,7 @@ std::size_t free_memory(const Device& device) {
 
 Device cpu_device(int threads) {
   Device device;
-  device.threads = threads > 0 ? threads : omp_get_max_threads();
+  device.threads = threads > 0 ? threads : usable_cores();
   device.name = processor_name();
   device.memory_bytes = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE));
   return device;

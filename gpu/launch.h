@@ -91,8 +91,8 @@ struct Chunks {
 template <class Body>
 void for_each_chunk(Queue& queue, const char* name, int count, int chunk_size, const Body& body) {
   const Chunks<Body> work{body, count, chunk_size};
-  run_chunks(queue.device().threads, (count + chunk_size - 1) / chunk_size,
-             has_wide_vectors() ? Chunks<Body>::run_wide : Chunks<Body>::run, &work);
+  queue.team().run((count + chunk_size - 1) / chunk_size,
+                   has_wide_vectors() ? Chunks<Body>::run_wide : Chunks<Body>::run, &work);
   queue.check_launch(name);
 }
 

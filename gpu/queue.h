@@ -12,6 +12,10 @@
 #include "gpu/devices.h"
 #include "gpu/profile.h"
 
+namespace velia::on_cpu {
+class ThreadTeam;
+}
+
 namespace velia::VELIA_BACKEND {
 
 /// A reduction writes at most this many partial results, of at most this many numbers each.
@@ -61,6 +65,9 @@ class Queue {
   [[nodiscard]] const Device& device() const {
     return device_;
   }
+  [[nodiscard]] on_cpu::ThreadTeam& team() const {
+    return *team_;
+  }
   [[nodiscard]] void* stream() const {
     return stream_;
   }
@@ -85,6 +92,7 @@ class Queue {
   }
 
   Device device_;
+  std::shared_ptr<on_cpu::ThreadTeam> team_;
   void* stream_ = nullptr;
   double* partials_ = nullptr;
   std::size_t bytes_ = 0;

@@ -5,10 +5,12 @@
 
 #include "gpu/errors.h"
 #include "gpu/queue.h"
+#include "gpu/threads.h"
 
 namespace velia::on_cpu {
 
-Queue::Queue(const Device& device) : device_(device) {
+Queue::Queue(const Device& device)
+    : device_(device), team_(std::make_shared<ThreadTeam>(device.threads)) {
   partials_ = static_cast<double*>(allocate(kPartialBytes));
 }
 

@@ -1,17 +1,99 @@
 #include "gpu/threads.h"
 
-namespace velia::on_cpu {
+#include <algorithm>
 
-void run_chunks(int threads, int chunks, ChunkFunction function, const void* context) {
-  // Below this, waking a thread costs more than it saves.
-  constexpr int kFewestChunksPerThread = 4;
-  const int useful = chunks / kFewestChunksPerThread;
-  if (threads < 2 || useful < 2) {
+namespace velia::on_cpu {
+namespace {
+
+constexpr int kOpen = 1 << 20;
+
+void relax() {
+#ifdef __x86_64__
+  __builtin_ia32_pause();
+#endif
+}
+
+}  // namespace
+
+ThreadTeam::ThreadTeam(int threads) : shares_(threads) {
+  for (int thread = 1; thread < threads; ++thread)
+    helpers_.emplace_back(&ThreadTeam::serve, this, thread);
+}
+
+ThreadTeam::~ThreadTeam() {
+  ending_ = true;
+  ++round_;
+  round_.notify_all();
+  for (std::thread& helper : helpers_) helper.join();
+}
+
+void ThreadTeam::run(int chunks, ChunkFunction function, const void* context) {
+  // Below this, moving the data between cores costs more than a thread saves.
+  constexpr int kFewestChunksPerThread = 8;
+  const int threads = std::min(static_cast<int>(shares_.size()), chunks / kFewestChunksPerThread);
+  if (threads < 2 || Clock::now() < alone_until_) {
     for (int chunk = 0; chunk < chunks; ++chunk) function(context, chunk);
     return;
   }
-#pragma omp parallel for schedule(static) num_threads(threads < useful ? threads : useful)
-  for (int chunk = 0; chunk < chunks; ++chunk) function(context, chunk);
+  function_ = function;
+  context_ = context;
+  active_shares_ = threads;
+  for (int thread = 0; thread < threads; ++thread) {
+    shares_[thread].next.store(static_cast<int>(std::int64_t{chunks} * thread / threads),
+                               std::memory_order_relaxed);
+    shares_[thread].end = static_cast<int>(std::int64_t{chunks} * (thread + 1) / threads);
+  }
+  gate_ = kOpen;
+  ++round_;
+  round_.notify_all();
+  work(0);
+  wait_for_helpers();
+}
+
+void ThreadTeam::work(int thread) {
+  for (int n = 0; n < active_shares_ && thread < active_shares_; ++n) {
+    Share& share = shares_[(thread + n) % active_shares_];
+    for (int chunk = share.next++; chunk < share.end; chunk = share.next++)
+      function_(context_, chunk);
+  }
+}
+
+/// A helper that loses its core in mid-chunk holds up the loop. If that wastes much of the time,
+/// the machine is busy, and the caller does better alone for a while.
+void ThreadTeam::wait_for_helpers() {
+  constexpr auto kStall = std::chrono::microseconds(500);
+  constexpr int kWorkPerStall = 5;
+  constexpr int kRestPerStall = 100;
+  if (gate_.fetch_sub(kOpen) == kOpen) return;
+  const Clock::time_point start = Clock::now();
+  while (gate_ != 0) {
+    relax();
+    if (Clock::now() - start > kStall) std::this_thread::yield();
+  }
+  const Clock::time_point now = Clock::now();
+  const Clock::duration waited = now - start;
+  if (waited < kStall) return;
+  if (now - std::max(last_stall_, alone_until_) < kWorkPerStall * waited) {
+    alone_until_ = now + std::min<Clock::duration>(kRestPerStall * waited, std::chrono::seconds(1));
+  }
+  last_stall_ = now;
+}
+
+void ThreadTeam::serve(int thread) {
+  // Loops follow each other within microseconds, far sooner than a sleeping thread wakes.
+  constexpr auto kPatience = std::chrono::microseconds(300);
+  for (int seen = 0; !ending_;) {
+    const Clock::time_point start = Clock::now();
+    while (round_ == seen && Clock::now() - start < kPatience) relax();
+    round_.wait(seen);
+    seen = round_;
+    int gate = gate_;
+    while (gate >= kOpen && !gate_.compare_exchange_weak(gate, gate + 1)) {
+    }
+    if (gate < kOpen) continue;
+    work(thread);
+    --gate_;
+  }
 }
 
 }  // namespace velia::on_cpu

@@ -1,6 +1,11 @@
 // The CPU's parallel loop.
 #pragma once
 
+#include <atomic>
+#include <chrono>
+#include <thread>
+#include <vector>
+
 // Each kernel is compiled for any CPU, and again for the vector instructions that the build names.
 #if VELIA_VECTOR_BITS == 512
 #define VELIA_WIDE_VECTORS \
@@ -28,7 +33,43 @@ inline bool has_wide_vectors() {
 
 using ChunkFunction = void (*)(const void* context, int chunk);
 
-/// Calls `function(context, chunk)` for every chunk in [0, chunks), on up to `threads` threads.
-void run_chunks(int threads, int chunks, ChunkFunction function, const void* context);
+/// The threads of one queue. The caller works too, and takes over the share of any thread that is
+/// late, so it never waits for one that the system has not scheduled. (An OpenMP loop does, and
+/// runs ten times slower than one thread while other programs use the cores.)
+class ThreadTeam {
+ public:
+  explicit ThreadTeam(int threads);
+  ~ThreadTeam();
+  ThreadTeam(const ThreadTeam&) = delete;
+  ThreadTeam& operator=(const ThreadTeam&) = delete;
+
+  /// Calls `function(context, chunk)` for every chunk in [0, chunks).
+  void run(int chunks, ChunkFunction function, const void* context);
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  /// A thread starts on the same part of every loop, which its cache may still hold.
+  struct alignas(64) Share {
+    std::atomic<int> next = 0;
+    int end = 0;
+  };
+
+  void serve(int thread);
+  void work(int thread);
+  void wait_for_helpers();
+
+  std::vector<Share> shares_;
+  int active_shares_ = 0;
+  ChunkFunction function_ = nullptr;
+  const void* context_ = nullptr;
+  /// The number of helpers at work, plus kOpen while more may join.
+  alignas(64) std::atomic<int> gate_ = 0;
+  alignas(64) std::atomic<int> round_ = 0;
+  std::atomic<bool> ending_ = false;
+  Clock::time_point alone_until_;
+  Clock::time_point last_stall_;
+  std::vector<std::thread> helpers_;
+};
 
 }  // namespace velia::on_cpu

@@ -57,9 +57,8 @@ void sample_grid(Simulation& simulation, double z, Scene& scene) {
 }
 
 void trace_mesh(Simulation& simulation, double z, Scene& scene) {
-  // Finer lines than this share of the view would merge, so only the edges of their tiles are
-  // drawn.
-  constexpr double kFinestDrawn = 1.0 / 350;
+  // Lines closer than this share of the view would merge, so some of them are left out.
+  constexpr double kFinestDrawn = 1.0 / 700;
   const Layout& layout = simulation.layout();
   const int width = tile_width(layout.dimensions);
   const double view = std::max(scene.high[0] - scene.low[0], scene.high[1] - scene.low[1]);
@@ -74,7 +73,8 @@ void trace_mesh(Simulation& simulation, double z, Scene& scene) {
       is_seen = is_seen && corner[axis] <= (axis < 2 ? scene.high[axis] : z) &&
                 corner[axis] + size[axis] > (axis < 2 ? scene.low[axis] : z);
     }
-    const int lines = size[0] / width < kFinestDrawn * view ? 1 : width;
+    const int lines =
+        static_cast<int>(std::clamp(size[0] / (kFinestDrawn * view), 1.0, 1.0 * width));
     for (int n = 0; n < 2 * lines && is_seen; ++n) {
       const int axis = n % 2;
       const int line = n / 2;

@@ -1,4 +1,6 @@
 find_package(GTest REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(VTK REQUIRED COMPONENTS CommonCore CommonDataModel IOXML)
 include(GoogleTest)
 
 # These are built for each backend.
@@ -6,15 +8,29 @@ set(kernel_tests amr/tree_test.cpp core/projection_test.cpp)
 
 add_executable(velia_tests ${kernel_tests}
   amr/layout_test.cpp
+  app/library_test.cpp app/restart_test.cpp app/run_test.cpp
+  cases/problems_test.cpp
   core/events_test.cpp core/expression_test.cpp core/interface_test.cpp core/plane_test.cpp
-  core/rising_bubble_test.cpp core/surface_tension_test.cpp core/viscous_flow_test.cpp)
-target_link_libraries(velia_tests PRIVATE velia_cases GTest::gtest_main)
-gtest_discover_tests(velia_tests DISCOVERY_MODE PRE_TEST)
+  core/rising_bubble_test.cpp core/surface_tension_test.cpp core/viscous_flow_test.cpp
+  io/case_file_test.cpp)
+target_link_libraries(velia_tests PRIVATE
+  velia_cases velia::velia GTest::gtest_main nlohmann_json::nlohmann_json ${VTK_LIBRARIES})
+target_compile_definitions(velia_tests PRIVATE
+  VELIA_PROGRAM="$<TARGET_FILE:velia>" VELIA_SOURCE="${PROJECT_SOURCE_DIR}")
+add_dependencies(velia_tests velia)
+gtest_discover_tests(velia_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 300)
+
+add_subdirectory(${PROJECT_SOURCE_DIR}/examples examples)
+add_test(NAME Example.RunsItsOwnEvent COMMAND own_event)
+set_tests_properties(Example.RunsItsOwnEvent PROPERTIES PASS_REGULAR_EXPRESSION "steady, Re = 5\\.")
 
 if(VELIA_HAS_CUDA)
   add_executable(velia_cuda_tests ${kernel_tests} gpu/devices_test.cpp)
-  target_compile_definitions(velia_cuda_tests PRIVATE VELIA_BACKEND_CUDA)
+  target_compile_definitions(velia_cuda_tests PRIVATE
+    VELIA_BACKEND_CUDA VELIA_SOURCE="${PROJECT_SOURCE_DIR}")
   target_link_libraries(velia_cuda_tests PRIVATE velia_cases GTest::gtest_main)
-  set_target_properties(velia_cuda_tests PROPERTIES CROSSCOMPILING_EMULATOR "${VELIA_CUDA_TEST_LAUNCHER}")
-  gtest_discover_tests(velia_cuda_tests TEST_PREFIX cuda. DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 300)
+  set_target_properties(velia_cuda_tests PROPERTIES
+    CROSSCOMPILING_EMULATOR "${VELIA_CUDA_TEST_LAUNCHER}")
+  gtest_discover_tests(velia_cuda_tests TEST_PREFIX cuda. DISCOVERY_MODE PRE_TEST
+                       DISCOVERY_TIMEOUT 300 PROPERTIES TIMEOUT 3000 COST 1000)
 endif()

@@ -59,14 +59,18 @@ VELIA_DEVICE void add_gas(const FaceView<double>& velocity, const CellView<doubl
   });
 }
 
-/// An interface that lies on a face counts in the gas cell.
+/// The integral of |grad f|. With Youngs's smooth gradient it is closer than the sum of the facets.
 template <int Dim>
-VELIA_DEVICE double area_in(const CellView<double>& fraction, const Cell<Dim>& cell) {
-  if (fraction[cell] == 0) return 0;
-  const Plane<Dim> plane = reconstruct(fraction, *cell.site, cell.index());
-  // The volume that the plane sweeps as it moves along its normal.
-  return cut_by(plane, cell.taper()).rate * cell.volume() *
-         norm(physical_normal(plane.normal, *cell.site));
+VELIA_DEVICE void add_area(const CellView<double>& fraction, const Site<Dim>& site,
+                           BulkTally<Dim>& tally) {
+  constexpr double kWeights = 1 << (Dim - 1);
+  spread_cells(site, [&](const Cell<Dim>& cell) {
+    const auto at = [&](const Index<Dim>& offset) {
+      return fraction[Cell<Dim>{&site, cell.n, offset}];
+    };
+    const Point<Dim> slope = physical_normal(youngs_normal<Dim>(at), site);
+    tally.add(Slots<Dim>::kArea, cell.n, norm(slope) / kWeights * cell.volume());
+  });
 }
 
 /// Where a column along x passes from gas to liquid, if it does so around this cell.
@@ -86,7 +90,6 @@ VELIA_DEVICE void add_interface(const TreeView<Dim>& tree, const CellView<double
                                 const Site<Dim>& site, BulkTally<Dim>& tally) {
   const double start = tree.forest.origin[0];
   spread_interfacial(fraction, site, [&](const Cell<Dim>& cell) {
-    tally.add(Slots<Dim>::kArea, cell.n, area_in(fraction, cell));
     tally.raise(Slots<Dim>::kNose, cell.n, front_in(fraction, cell, start) - start);
     if (is_at_band_edge(tree, site, cell.index())) tally.raise(Slots<Dim>::kThinBand, cell.n, 1);
   });
@@ -127,10 +130,11 @@ Bulk measure_bulk(const Flow<Dim>& flow, const Point<3>& frame_velocity, Buffer<
       flow.tree, flow.tree.leaves(), "measure",
       [=] VELIA_KERNEL(const Site<Dim>& site, BulkTally<Dim>& tally) {
         add_speeds(velocity, frame, site, tally);
+        const bool in_band = site.tile->level == tree.forest.finest_level;
+        if (in_band && varies_in(fraction, site)) add_area(fraction, site, tally);
         if (!any_cell(site, [&](const Cell<Dim>& cell) { return fraction[cell] > 0; })) return;
         add_gas(velocity, fraction, site, tally);
-        if (site.tile->level == tree.forest.finest_level)
-          add_interface(tree, fraction, site, tally);
+        if (in_band) add_interface(tree, fraction, site, tally);
         for (int axis = 0; axis < Dim; ++axis) {
           const bool at_end = tree.forest.is_last(*site.tile, axis, false) ||
                               tree.forest.is_last(*site.tile, axis, true);

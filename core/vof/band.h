@@ -1,6 +1,7 @@
 // How wide the band of finest cells around the interface is.
 #pragma once
 
+#include "amr/loops.h"
 #include "core/vof/reconstruction.h"
 
 namespace velia::VELIA_BACKEND {
@@ -26,6 +27,19 @@ VELIA_DEVICE bool is_at_band_edge(const TreeView<Dim>& tree, const Site<Dim>& si
     if (tree.tiles[site.links[link_number(direction)]].kind == TileKind::halo) return true;
   }
   return false;
+}
+
+/// Whether the fraction varies in a tile or across its sides.
+template <int Dim>
+VELIA_DEVICE bool varies_in(const CellView<double>& fraction, const Site<Dim>& site) {
+  return any_cell(site, [&](const Cell<Dim>& cell) {
+    double variation = fraction[cell] * (1 - fraction[cell]);
+    unrolled<2 * Dim>([&](int side) {
+      variation +=
+          std::abs(fraction[cell.moved(side / 2, side % 2 == 1 ? 1 : -1)] - fraction[cell]);
+    });
+    return variation > 0;
+  });
 }
 
 /// Runs `body(cell)` on the interfacial cells of a tile: a vector pass finds them first.

@@ -12,18 +12,6 @@ namespace {
 constexpr double kMissing = 1e300;
 
 template <int Dim>
-VELIA_DEVICE bool varies_in(const CellView<double>& fraction, const Site<Dim>& site) {
-  return any_cell(site, [&](const Cell<Dim>& cell) {
-    double variation = fraction[cell] * (1 - fraction[cell]);
-    unrolled<2 * Dim>([&](int side) {
-      variation +=
-          std::abs(fraction[cell.moved(side / 2, side % 2 == 1 ? 1 : -1)] - fraction[cell]);
-    });
-    return variation > 0;
-  });
-}
-
-template <int Dim>
 VELIA_DEVICE double mean_of_neighbours(const TreeView<Dim>& tree,
                                        const CellView<double>& from_heights,
                                        const Cell<Dim>& cell) {

@@ -137,7 +137,8 @@ VELIA_DEVICE Bend<Dim> bend_along(const TreeView<Dim>& tree, const MovingFractio
 template <int Dim>
 VELIA_DEVICE Bend<Dim> bend_from_heights(const TreeView<Dim>& tree, const MovingFraction& fraction,
                                          const Cell<Dim>& cell) {
-  Point<Dim> normal = youngs_normal(Neighbourhood<Dim>(fraction.now, *cell.site, cell.index()));
+  Point<Dim> normal =
+      youngs_normal<Dim>(Neighbourhood<Dim>(fraction.now, *cell.site, cell.index()));
   for (int attempt = 0; attempt < Dim; ++attempt) {
     int axis = 0;
     for (int other = 1; other < Dim; ++other) {

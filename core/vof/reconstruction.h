@@ -32,24 +32,41 @@ struct Neighbourhood {
 
   VELIA_DEVICE Neighbourhood(const CellView<double>& fraction, const Site<Dim>& site,
                              const Index<Dim>& centre) {
-    unrolled<kLinks<Dim>>(
-        [&](int n) { values[n] = fraction.read(site, centre + link_direction<Dim>(n)); });
+    // An address is a sum over the axes, both of its link and of its place in that tile.
+    int zones[Dim][3];
+    int places[Dim][3];
+    unrolled<3 * Dim>([&](int n) {
+      const int axis = n / 3;
+      const auto index = static_cast<unsigned>(centre[axis] + n % 3 - 1 + kWidth<Dim>);
+      zones[axis][n % 3] = static_cast<int>(index / kWidth<Dim>) * power(3, axis);
+      places[axis][n % 3] = static_cast<int>(index % kWidth<Dim>) * stride<Dim>(axis);
+    });
+    unrolled<kLinks<Dim>>([&](auto n) {
+      constexpr Index<Dim> kStep = unravel<Dim>(n, 3);
+      int link = 0;
+      int place = 0;
+      unrolled<Dim>([&](int axis) {
+        link += zones[axis][kStep[axis]];
+        place += places[axis][kStep[axis]];
+      });
+      values[n] = fraction.in_tile(site.links[link])[place];
+    });
   }
 
-  VELIA_DEVICE double operator[](const Index<Dim>& offset) const {
+  VELIA_DEVICE double operator()(const Index<Dim>& offset) const {
     return values[link_number(offset)];
   }
 };
 
-/// Youngs's normal: minus the gradient, smoothed across.
-template <int Dim>
-VELIA_DEVICE Point<Dim> youngs_normal(const Neighbourhood<Dim>& around) {
+/// Youngs's normal: minus the gradient, smoothed across. `around(offset)` gives the fractions.
+template <int Dim, class Fractions>
+VELIA_DEVICE Point<Dim> youngs_normal(const Fractions& around) {
   Point<Dim> normal{};
-  unrolled<kLinks<Dim>>([&](int n) {
-    const Index<Dim> offset = link_direction<Dim>(n);
-    const double weight = 1.0 / (1 << dot(offset, offset));
+  unrolled<kLinks<Dim>>([&](auto n) {
+    constexpr Index<Dim> kOffset = link_direction<Dim>(n);
+    const double value = around(kOffset) / (1 << dot(kOffset, kOffset));
     unrolled<Dim>([&](int axis) {
-      if (offset[axis] != 0) normal[axis] -= offset[axis] * weight * around.values[n];
+      if (kOffset[axis] != 0) normal[axis] -= kOffset[axis] * value;
     });
   });
   return normal;
@@ -63,7 +80,7 @@ VELIA_DEVICE Point<Dim> column_normal(const Neighbourhood<Dim>& around, int axis
   unrolled<Dim>([&](int across) {
     const auto column = [&](int steps) {
       const Index<Dim> middle = shifted(Index<Dim>{}, across, steps);
-      return around[with(middle, axis, -1)] + around[middle] + around[with(middle, axis, 1)];
+      return around(with(middle, axis, -1)) + around(middle) + around(with(middle, axis, 1));
     };
     normal[across] =
         across == axis ? std::copysign(1.0, orientation) : (column(-1) - column(1)) / 2;
@@ -76,7 +93,7 @@ VELIA_DEVICE Point<Dim> column_normal(const Neighbourhood<Dim>& around, int axis
 /// any axis.
 template <int Dim>
 VELIA_DEVICE Point<Dim> mixed_normal(const Neighbourhood<Dim>& around) {
-  const Point<Dim> youngs = youngs_normal(around);
+  const Point<Dim> youngs = youngs_normal<Dim>(around);
   Point<Dim> best{};
   double shortest = 0;
   double youngs_largest = 0;
@@ -99,7 +116,7 @@ template <int Dim>
 VELIA_DEVICE_COLD Plane<Dim> reconstruct(const CellView<double> fraction, const Site<Dim>& site,
                                          const Index<Dim> index) {
   const Neighbourhood<Dim> around(fraction, site, index);
-  const double own = clamped(around[Index<Dim>{}], kTrace, 1 - kTrace);
+  const double own = clamped(around(Index<Dim>{}), kTrace, 1 - kTrace);
   return plane_for(mixed_normal(around), own, cell_at(site, index).taper());
 }
 

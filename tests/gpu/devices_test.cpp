@@ -1,4 +1,5 @@
 #include "cases/self_test.h"
+#include "io/checkpoint.h"
 #include "tests/support/cases.h"
 #include "tests/support/kernel_test.h"
 
@@ -12,6 +13,28 @@ TEST_F(Gpu, MatchesTheCpuOnEverySelfTest) {
     EXPECT_LT(noted(test.name, difference_between(test, queue().device(), cpu_device())),
               kSelfTestTolerance);
   }
+}
+
+TEST_F(Gpu, ResumesACheckpointOfTheCpuOnAFinerMesh) {
+  const auto speed_on = [](const Device& device) {
+    Node root = read_document(VELIA_SOURCE "/tests/data/checkpoint_format_1.toml");
+    for (const char* assignment :
+         {"time.max_steps=9", "mesh.finest=0.03125", "solver.tolerance=1e-6"})
+      override_key(root, assignment);
+    Simulation simulation(read_problem(root).setup, device);
+    simulation.resume(read_checkpoint(VELIA_SOURCE "/tests/data/checkpoint_format_1.h5").state);
+    simulation.run();
+    return simulation.bubble_velocity();
+  };
+  EXPECT_NEAR(speed_on(queue().device()) / speed_on(cpu_device()), 1, kSelfTestTolerance);
+}
+
+TEST_F(Gpu, UndoesAStepThatFails) {
+  Simulation simulation(
+      problem_of(self_tests().front().text, {"fluids.force=['0 * sqrt(0.01 - t)', 0]"}).setup,
+      queue().device());
+  EXPECT_THROW(simulation.run(), RunError);
+  EXPECT_TRUE(std::isfinite(simulation.probe({{0, 0.2, 0}})[0].pressure));
 }
 
 }  // namespace

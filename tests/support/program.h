@@ -1,0 +1,90 @@
+// Running the program itself, in a folder of its own.
+#pragma once
+
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <fstream>
+#include <nlohmann/json.hpp>
+#include <sstream>
+#include <thread>
+
+#include "tests/support/cases.h"
+
+namespace velia {
+
+namespace fs = std::filesystem;
+
+inline std::string contents_of(const fs::path& path) {
+  std::ostringstream text;
+  text << std::ifstream(path, std::ios::binary).rdbuf();
+  return text.str();
+}
+
+class ProgramTest : public testing::Test {
+ protected:
+  struct Ending {
+    int status;  ///< Negative for a signal.
+    std::string out;
+    std::string errors;
+  };
+
+  void SetUp() override {
+    std::string name = (fs::temp_directory_path() / "velia-test-XXXXXX").string();
+    ASSERT_NE(mkdtemp(name.data()), nullptr);
+    folder_ = name;
+  }
+
+  void TearDown() override { fs::remove_all(folder_); }
+
+  [[nodiscard]] fs::path at(const std::string& name) const { return folder_ / name; }
+  [[nodiscard]] std::string read(const std::string& name) const { return contents_of(at(name)); }
+  void write(const std::string& name, const std::string& bytes) const {
+    std::ofstream(at(name), std::ios::binary) << bytes;
+  }
+  [[nodiscard]] nlohmann::json summary(const std::string& output) const {
+    return nlohmann::json::parse(read(output + "/summary.json"));
+  }
+
+  /// `prelude` is for the shell, such as a ulimit.
+  [[nodiscard]] pid_t start(const std::string& arguments,
+                            const std::string& prelude = "true") const {
+    std::string command = "cd '" + folder_.string() + "' && " + prelude +
+                          " && exec '" VELIA_PROGRAM "' " + arguments + " > stdout 2> stderr";
+    std::string shell = "sh";
+    std::string flag = "-c";
+    char* words[] = {shell.data(), flag.data(), command.data(), nullptr};
+    pid_t process = 0;
+    EXPECT_EQ(posix_spawnp(&process, "sh", nullptr, nullptr, words, environ), 0);
+    return process;
+  }
+
+  [[nodiscard]] Ending finish(pid_t process) const {
+    int status = 0;
+    waitpid(process, &status, 0);
+    return {WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status), read("stdout"),
+            read("stderr")};
+  }
+
+  [[nodiscard]] Ending velia(const std::string& arguments,
+                             const std::string& prelude = "true") const {
+    return finish(start(arguments, prelude));
+  }
+
+  /// Runs "case.toml" on the CPU, and expects that status.
+  void run(const std::string& options, int status = 0) const {
+    const Ending ending = velia("run case.toml --device cpu " + options);
+    EXPECT_EQ(ending.status, status) << ending.errors;
+  }
+
+  void wait_for(const std::string& name) const {
+    for (int tries = 0; tries < 60000 && !fs::exists(at(name)); ++tries)
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
+
+ private:
+  fs::path folder_;
+};
+
+}  // namespace velia
