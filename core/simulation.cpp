@@ -110,7 +110,7 @@ Step Simulation::plan(double dt) const {
   }
   step.frame_change = now.frame_change;
 
-  step.speed = now.bulk.max_speed;
+  step.speed = now.bulk.max_speed + norm(setup_.fluids.gravity) * dt;
   step.floating_density = floating_density(setup_, now.bulk.gas_volume);
   step.datum = now.datum;
   const Vec<bool, 3> followed = followed_axes(setup_);

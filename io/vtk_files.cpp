@@ -36,7 +36,8 @@ void save(vtkXMLWriter& writer, vtkDataSet& data, const Moment& moment,
   std::copy_n(moment.frame_position.items, 3,
               add_array(*data.GetFieldData(), "frame_position", 1, 3));
   writer.SetInputData(&data);
-  writer.SetDataModeToBinary();
+  writer.SetDataModeToAppended();
+  writer.EncodeAppendedDataOff();
   writer.SetCompressorTypeToLZ4();
   writer.WriteToOutputStringOn();
   if (writer.Write() == 0) fail_to_write(path);

@@ -89,6 +89,7 @@ Results evaluate(const Problem& problem, Simulation& simulation) {
   } else if (problem.measure) {
     problem.measure(simulation, results);
   }
+  results.warnings.insert(results.warnings.end(), problem.caveats.begin(), problem.caveats.end());
   return results;
 }
 

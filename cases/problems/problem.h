@@ -13,6 +13,7 @@ struct Problem {
   std::string title = "General case";
   Case setup;
   std::optional<Units> units;
+  std::vector<std::string> caveats;  ///< Warnings that come with the set-up.
   /// Says why there is no steady answer, or nothing. It is asked every few steps.
   std::function<std::string(Simulation&)> diagnose;
   /// Adds the problem's own results.

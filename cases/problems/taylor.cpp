@@ -80,6 +80,19 @@ double wanted_cells(const Taylor& taylor, double film) {
   return taylor.geometry == Geometry::three_d ? cells / 2 : cells;
 }
 
+/// With no surface tension the nose has a solution for every speed, and noise on the mesh grows
+/// into a falling jet. Nature takes the limit of a vanishing tension (Mao and Dukler 1990), and so
+/// does this.
+void hold_nose_together(Problem& problem) {
+  constexpr double kCapillaryLengthInCells = 4;
+  const double least = square(kCapillaryLengthInCells * problem.setup.mesh.finest);
+  if (problem.setup.fluids.surface_tension >= least) return;
+  problem.setup.fluids.surface_tension = least;
+  problem.caveats.push_back(fmt::format(
+      "the nose is held by the weakest surface tension that this mesh resolves, Eo = {:.0f}",
+      1 / least));
+}
+
 void measure(const Taylor& taylor, Simulation& simulation, Results& results) {
   constexpr double kTubeRadius = 0.5;
   constexpr double kNoseReach = 0.3 * kTubeRadius;
@@ -145,6 +158,7 @@ Problem expand_taylor(const ShortCase& input) {
            given_length.value_or(kHeadroom + (open ? kOpenLength : closed.length() + wake)),
            given_length.has_value(), input.cells_per_diameter(wanted_cells(taylor, film)));
   setup.domain.origin[0] = kHeadroom - setup.domain.size[0];
+  hold_nose_together(problem);
   setup.initial.gas = (open ? Capsule{radius, 2 * setup.domain.size[0]} : closed).formula(0, input);
   setup.initial.velocity[0] = developed_flow(input.geometry, taylor.liquid_velocity);
   setup.boundary[0].type = BoundaryType::outflow;

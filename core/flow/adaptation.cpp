@@ -155,14 +155,16 @@ void initialise(Flow<Dim>& flow) {
   // Each round may add a level, and the last only fills the mesh.
   const int rounds = flow.tree.layout().finest_level + 2;
   double speed = 0;
+  fill(flow.interface, shape);
   for (int round = 0;; ++round) {
-    fill(flow.interface, shape);
     speed = set_velocity(flow);
     flow.boundaries.fill(flow.tree, flow.velocity.view());
     if (round == rounds) break;
     std::optional<Tree<Dim>> better = adapted_tree(flow, flow.setup.mesh.velocity_error * speed);
     if (!better) break;
+    transfer_cells(flow.tree, *better, Prolongation::constant, flow.interface.fraction);
     flow.tree = std::move(*better);
+    settle(flow.interface);
   }
   settle(flow);
   flow.pressure.resize(flow.tree.size());

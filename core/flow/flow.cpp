@@ -113,7 +113,9 @@ Effort advance(Flow<Dim>& flow, const Step& step) {
 template <int Dim>
 void find_first_pressure(Flow<Dim>& flow, const Step& step) {
   constexpr int kMostRounds = 20;
-  constexpr double kReduction = 0.03;
+  constexpr double kReduction = 0.1;
+  // What converges more slowly than this is left to the first steps, which are short.
+  constexpr double kSlowest = 0.7;
   // Returns the divergence that the old pressure let arise.
   const auto trial_step = [&](bool viscous) {
     move_interface(flow, step);
@@ -125,9 +127,11 @@ void find_first_pressure(Flow<Dim>& flow, const Step& step) {
   // Without viscosity the projection is exact, and takes up the whole jump at the interface.
   trial_step(false);
   if (!is_viscous(flow.setup, step)) return;
-  const double target =
-      std::max(kReduction * trial_step(true), flow.setup.solver.tolerance * step.speed);
-  for (int round = 0; round < kMostRounds && trial_step(true) > target; ++round) {
+  double divergence = trial_step(true);
+  const double target = std::max(kReduction * divergence, flow.setup.solver.tolerance * step.speed);
+  for (int round = 0; round < kMostRounds && divergence > target; ++round) {
+    const double before = std::exchange(divergence, trial_step(true));
+    if (divergence > kSlowest * before) break;
   }
 }
 

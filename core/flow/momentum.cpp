@@ -30,10 +30,11 @@ struct Momentum {
   /// liquid enters so takes on the liquid's velocity, and never passes its own to the liquid.
   template <int Dim>
   [[nodiscard]] VELIA_DEVICE float advection(const Face<Dim>& face, const Metric<Dim>& metric,
-                                             float mass) const {
-    const float most_outflow = mass / (2 * dt);
-    float sum = 0;
+                                             float mass, float velocity) const {
+    float upwind = 0;
+    float slopes = 0;
     float inflow = 0;
+    float outflow = 0;
     unrolled<Dim>([&](int direction) {
       Vec<float, 4> changes{};
       unrolled<4>([&](int n) {
@@ -46,14 +47,24 @@ struct Momentum {
       };
       const float from_below = greater(flux(0), 0.0F);
       const float from_above = greater(-flux(1), 0.0F);
-      sum += from_below * (koren(changes[0], changes[1]) - changes[1]);
-      sum += from_above * (changes[2] - koren(changes[3], changes[2]));
-      sum += clamped(-flux(0), 0.0F, most_outflow) * koren(changes[2], changes[1]);
-      sum -= clamped(flux(1), 0.0F, most_outflow) * koren(changes[1], changes[2]);
+      const float to_below = greater(-flux(0), 0.0F);
+      const float to_above = greater(flux(1), 0.0F);
+      upwind += from_above * changes[2] - from_below * changes[1];
+      slopes +=
+          from_below * koren(changes[0], changes[1]) - from_above * koren(changes[3], changes[2]);
+      slopes += to_below * koren(changes[2], changes[1]) - to_above * koren(changes[1], changes[2]);
       inflow += from_below + from_above;
+      outflow += to_below + to_above;
     });
-    // No more than the whole mass can be replaced in a step.
-    return sum * mass / greater(greater(mass, dt * inflow), 1e-30F);
+    // Only where the interface passes does a step exchange over half the mass. There the scheme
+    // falls to first order, and a face whose whole mass is replaced takes the inflow's velocity,
+    // with nothing left of its own extrapolation, which would grow.
+    const float inverse_mass = 1 / greater(greater(mass, dt * inflow), 1e-30F);
+    const float renewal = greater(2 * dt * inflow * inverse_mass - 1, 0.0F);
+    const float smoothness =
+        clamped(2 - 2 * dt * greater(inflow, outflow) * inverse_mass, 0.0F, 1.0F);
+    return mass * ((upwind + smoothness * slopes) * inverse_mass +
+                   renewal * (carried[face] - velocity) / dt);
   }
 
   /// div(mu (grad u + grad u^T)).
@@ -153,7 +164,9 @@ void sum_on_faces(Flow<Dim>& flow, const Step& step) {
           on_faces([&](const Face<Dim>& face) {
             const float mass =
                 momentum.mixture.density(mean_at(momentum.content, face)) * metric.ring(face);
-            force.at(face) += metric.box * momentum.advection(face, metric, mass);
+            force.at(face) +=
+                metric.box *
+                momentum.advection(face, metric, mass, static_cast<float>(velocity.at(face)));
           });
         });
       });

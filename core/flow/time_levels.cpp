@@ -19,6 +19,7 @@ void extrapolate(Flow<Dim>& flow, const Step& step) {
   const Mixture mixture(flow.setup.fluids);
   const int finest_level = flow.tree.layout().finest_level;
   const double reach = step.extrapolation / 2;
+  const double interface_share = step.interface_interval / step.dt;
   const double centring = step.centring;
   const Point<3> frame_lead = reach * step.frame_change;
   for_each_tile(flow.tree, flow.tree.all(), "extrapolate", [=] VELIA_KERNEL(const Site<Dim>& site) {
@@ -42,7 +43,14 @@ void extrapolate(Flow<Dim>& flow, const Step& step) {
         previous.at(face) = now;
         carried.at(face) = midway;
         strained.at(face) = static_cast<float>(now + centring * change);
-        mass_flux.at(face) = mixture.density(crossed[cell.n]) * midway * metric.ring(face);
+        // Where the interface passes, the flux must stay near the one that moved it.
+        const float gas = crossed[cell.n];
+        const bool is_plain = std::abs(gas - content.at(cell)) + gas * (1 - gas) == 0;
+        const auto moved = static_cast<float>(now * interface_share);
+        const float leeway = std::abs(moved) / 2;
+        const float speed =
+            block::blend(is_plain, midway, clamped(midway, moved - leeway, moved + leeway));
+        mass_flux.at(face) = mixture.density(gas) * speed * metric.ring(face);
       });
     });
   });
