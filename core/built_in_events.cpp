@@ -87,8 +87,10 @@ void watch_steadiness(Simulation& simulation) {
   if (now.step == 0) return;
   const bool has_gas = now.bulk.gas_volume > 0;
   const double speed = has_gas ? simulation.bubble_velocity() : now.bulk.max_speed;
-  const bool completed = now.history.add(time.steady_window, now.time - now.time_before, speed,
-                                         now.bulk.interface_area);
+  // A nose can be steady ahead of a tail that never is.
+  const double shape = now.follow == Follow::nose ? 0.0 : now.bulk.interface_area;
+  const bool completed =
+      now.history.add(time.steady_window, now.time - now.time_before, speed, shape);
   if (!completed || time.steady <= 0) return;
   if (const std::optional<Settled> settled = simulation.settled()) {
     simulation.stop(settled->period > 0 ? Status::periodic : Status::steady);

@@ -151,7 +151,10 @@ void Simulation::try_step(double limit) {
   now.frame_change = {};
   now.traffic.escaped += bulk.traffic.escaped;
   now.traffic.wrapped = now.traffic.wrapped + bulk.traffic.wrapped;
-  now.nose_velocity = (bulk.nose - now.bulk.nose) / step.interface_interval;
+  // The nose can leap from one lobe to another, but it moves no faster than the fluid.
+  const double frame_speed = frame_velocity()[0];
+  now.nose_velocity = std::clamp((bulk.nose - now.bulk.nose) / step.interface_interval,
+                                 -bulk.max_speed - frame_speed, bulk.max_speed - frame_speed);
   now.bulk = bulk;
   now.cell_steps += static_cast<double>(bulk.cells);
   now.pressure_iterations += effort.pressure;

@@ -101,11 +101,14 @@ double developed_gradient(Geometry geometry) {
   return geometry == Geometry::planar ? 12 : 32;
 }
 
-std::string diagnose_contact(Simulation& simulation) {
-  constexpr double kLeastCells = 0.25;
+std::string diagnose_contact(Simulation& simulation, double reach) {
+  constexpr double kLeastCells = 0.75;
   const Layout& layout = simulation.layout();
-  const bool touches = thinnest_film(outline_of(bubble_surface(simulation), layout)) <
-                       kLeastCells * layout.spacing(layout.finest_level, 1);
+  std::vector<OutlinePoint> outline = outline_of(bubble_surface(simulation), layout);
+  const double last = outline.empty() ? 0.0 : outline.back().x - reach;
+  std::erase_if(outline, [&](const OutlinePoint& point) { return point.x < last; });
+  const bool touches =
+      thinnest_film(outline) < kLeastCells * layout.spacing(layout.finest_level, 1);
   return touches ? "the gas touches the wall, or its film is thinner than this mesh can hold" : "";
 }
 

@@ -30,8 +30,8 @@ Formula developed_flow(Geometry geometry, double mean);
 /// The pressure gradient of that flow by mu U / D^2.
 double developed_gradient(Geometry geometry);
 
-/// Says so if the bubble touches the wall, and otherwise nothing.
-std::string diagnose_contact(Simulation& simulation);
+/// Says so if the bubble touches the wall within `reach` of its nose, and otherwise nothing.
+std::string diagnose_contact(Simulation& simulation, double reach = kUnlimited);
 
 /// Adds the film's thickness where it is flattest and thinnest, the cells across it, and the
 /// profiles along the wall. Returns the outline.

@@ -52,6 +52,12 @@ struct Taylor {
     return thick;
   }
 
+  /// Under a strong surface tension, a film that is cut off at an outflow beads up there.
+  [[nodiscard]] bool film_drains() const {
+    constexpr double kLeastEotvos = 30;
+    return groups.bond >= kLeastEotvos;
+  }
+
   /// Beyond these a wake's vortices tear at the tail, or too little surface tension holds its
   /// skirt.
   [[nodiscard]] bool tail_holds() const {
@@ -93,6 +99,21 @@ void hold_nose_together(Problem& problem) {
       1 / least));
 }
 
+std::string diagnose(const Taylor& taylor, Simulation& simulation) {
+  if (taylor.is_too_tight())
+    return fmt::format("the tube is too tight: below Eo = {} a long bubble does not rise",
+                       kLeastRisingEotvos);
+  // What happens at a tail that is expected to break up does not reach the nose.
+  const bool nose_alone = simulation.setup().frame.follow == Follow::nose;
+  std::string contact = diagnose_contact(simulation, nose_alone ? 1.0 : kUnlimited);
+  if (!contact.empty()) return contact;
+  if (!nose_alone) return diagnose_break_up(simulation);
+  const Progress& progress = simulation.progress();
+  return progress.bulk.gas_volume < progress.first_volume / 4
+             ? "the bubble has lost most of its gas"
+             : "";
+}
+
 void measure(const Taylor& taylor, Simulation& simulation, Results& results) {
   constexpr double kTubeRadius = 0.5;
   constexpr double kNoseReach = 0.3 * kTubeRadius;
@@ -129,8 +150,8 @@ Problem expand_taylor(const ShortCase& input) {
   const std::optional<double> volume = input.positive("bubble_volume");
   const std::optional<double> given_length = input.positive("length");
   const Node* tail = input.root.find("tail");
-  const bool open =
-      tail != nullptr ? tail->choice({"closed", "open"}) == 1 : !taylor.tail_holds() && !volume;
+  const bool open = tail != nullptr ? tail->choice({"closed", "open"}) == 1
+                                    : !taylor.tail_holds() && taylor.film_drains() && !volume;
   if (open && volume)
     input.root.require("bubble_volume")
         .fail("a bubble with an open tail has no volume: use length");
@@ -167,19 +188,7 @@ Problem expand_taylor(const ShortCase& input) {
   constexpr double kMostWindows = 40;
   wait_for_steady_state(setup, 0.5 / taylor.pace(), kMostWindows);
 
-  problem.diagnose = [taylor](Simulation& simulation) {
-    if (taylor.is_too_tight())
-      return fmt::format("the tube is too tight: below Eo = {} a long bubble does not rise",
-                         kLeastRisingEotvos);
-    if (simulation.setup().frame.follow == Follow::gas) {
-      const std::string contact = diagnose_contact(simulation);
-      return contact.empty() ? diagnose_break_up(simulation) : contact;
-    }
-    return std::string(simulation.progress().bulk.gas_volume <
-                               simulation.progress().first_volume / 4
-                           ? "the bubble has lost most of its gas"
-                           : "");
-  };
+  problem.diagnose = [taylor](Simulation& simulation) { return diagnose(taylor, simulation); };
   problem.measure = [taylor, open](Simulation& simulation, Results& results) {
     measure(taylor, simulation, results);
     if (!open) measure_closed_tail(simulation, results);

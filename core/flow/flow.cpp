@@ -113,9 +113,9 @@ Effort advance(Flow<Dim>& flow, const Step& step) {
 template <int Dim>
 void find_first_pressure(Flow<Dim>& flow, const Step& step) {
   constexpr int kMostRounds = 20;
-  constexpr double kReduction = 0.1;
+  constexpr double kReduction = 0.03;
   // What converges more slowly than this is left to the first steps, which are short.
-  constexpr double kSlowest = 0.7;
+  constexpr double kSlowest = 0.85;
   // Returns the divergence that the old pressure let arise.
   const auto trial_step = [&](bool viscous) {
     move_interface(flow, step);
