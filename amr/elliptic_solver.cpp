@@ -261,6 +261,8 @@ Convergence EllipticSolver<Dim>::solve(const Goal& goal) {
   Convergence convergence = state_.read().convergence;
   while (!convergence.done && convergence.iterations < kMostIterations) {
     iterate();
+    // An idle iteration costs a GPU less than a second wait for the host.
+    if constexpr (Queue::kAsynchronous) iterate();
     convergence = state_.read().convergence;
   }
   if (!std::isfinite(convergence.norm)) throw RunError("the solution is no longer finite");

@@ -81,7 +81,7 @@ def inertia(runner: Runner) -> str:
         0.025: (2, 50, 200, 400, 800),
         0.05: (2, 20, 100, 200, 400),
         0.1: (2, 20, 100, 200),
-        0.25: (2, 20, 100),
+        0.25: (2, 20, 50),
     }
     runs = {
         (capillary, reynolds): runner.short("slug", Ca=capillary, Re=reynolds)

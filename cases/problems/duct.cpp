@@ -113,7 +113,7 @@ std::string diagnose_contact(Simulation& simulation, double reach) {
 }
 
 std::vector<OutlinePoint> measure_film(Simulation& simulation, Results& results) {
-  constexpr double kFewestCells = 2.5;
+  constexpr double kFewestCells = 2;
   // The flat stretch is sought over this share of the flank, but over half a diameter at most.
   constexpr double kSpan = 0.25;
   const Layout& layout = simulation.layout();

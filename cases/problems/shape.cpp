@@ -89,10 +89,18 @@ std::string diagnose_break_up(Simulation& simulation) {
   if (simulation.setup().geometry == Geometry::three_d) return {};
   const double spacing = simulation.layout().spacing(simulation.layout().finest_level, 1);
   const std::vector<Facet> facets = bubble_surface(simulation);
-  const auto is_on_axis = [&](const Facet& facet) { return middle_of(facet)[1] < spacing; };
-  return std::any_of(facets.begin(), facets.end(), is_on_axis)
-             ? ""
-             : "a jet has pierced the bubble along its axis";
+  const auto on_axis = [&](std::vector<Facet> some) {
+    std::erase_if(some, [&](const Facet& facet) { return middle_of(facet)[1] >= spacing; });
+    return some;
+  };
+  const Extent core = extent_of(on_axis(facets));
+  if (core.low[0] > core.high[0]) return "a jet has pierced the bubble along its axis";
+  for (const Facet& facet : on_axis(simulation.facets())) {
+    const double x = middle_of(facet)[0];
+    if (x > core.low[0] + 2 * spacing && x < core.high[0] - 2 * spacing)
+      return "a jet has entered the bubble, and has broken into drops there";
+  }
+  return {};
 }
 
 }  // namespace velia

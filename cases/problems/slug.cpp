@@ -10,10 +10,10 @@ namespace velia {
 namespace {
 
 double wanted_cells(const SlugGroups& groups, double film, Geometry geometry) {
-  constexpr double kCellsAcrossFilm = 4.5;
+  constexpr double kCellsAcrossFilm = 3.3;
   constexpr double kMostCells = 2048;
   const double cells = std::clamp(std::max(kCellsAcrossFilm / film, 4 * std::sqrt(groups.reynolds)),
-                                  64.0, kMostCells);
+                                  96.0, kMostCells);
   return geometry == Geometry::three_d ? cells / 2 : cells;
 }
 

@@ -20,6 +20,9 @@ void extrapolate(Flow<Dim>& flow, const Step& step) {
   const int finest_level = flow.tree.layout().finest_level;
   const double reach = step.extrapolation / 2;
   const double interface_share = step.interface_interval / step.dt;
+  // No resolved flow changes this much in half a step. Around a droplet, extrapolating more would
+  // grow.
+  const double most_change = 0.05 * step.speed;
   const double centring = step.centring;
   const Point<3> frame_lead = reach * step.frame_change;
   for_each_tile(flow.tree, flow.tree.all(), "extrapolate", [=] VELIA_KERNEL(const Site<Dim>& site) {
@@ -39,7 +42,8 @@ void extrapolate(Flow<Dim>& flow, const Step& step) {
         const Face<Dim> face = cell.low_face(axis);
         const double now = velocity.at(face);
         const double change = reach * (now - previous.at(face));
-        const auto midway = static_cast<float>(now + change - frame_lead[axis]);
+        const auto midway =
+            static_cast<float>(now + clamped(change, -most_change, most_change) - frame_lead[axis]);
         previous.at(face) = now;
         carried.at(face) = midway;
         strained.at(face) = static_cast<float>(now + centring * change);
