@@ -3,6 +3,7 @@
 # make test     also runs the tests
 # make validate reruns the comparisons with published results (CASES="name ..." picks some)
 # make bench    times Velia and Gerris side by side
+# make package  builds archives for other machines, in build-package/
 # make lint     checks format and style
 
 PRESET ?= release
@@ -11,7 +12,7 @@ JOBS ?= $(shell nproc)
 # Debian's own, which sees Debian's Python packages.
 PYTHON ?= /usr/bin/python3
 
-.PHONY: all configure run test validate bench lint clean
+.PHONY: all configure run test validate bench package lint clean
 
 all: configure
 	cmake --build build --parallel $(JOBS) --target velia
@@ -35,6 +36,11 @@ validate: all
 bench: all
 	@scripts/install-packages bench
 	$(PYTHON) bench/compare_with_gerris.py $(CASES)
+
+package:
+	@scripts/install-packages build package
+	cmake --preset package $(CMAKE_OPTIONS)
+	cmake --build build-package --parallel $(JOBS) --target package
 
 lint:
 	@scripts/install-packages build lint

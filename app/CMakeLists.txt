@@ -1,10 +1,11 @@
 find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
 
 add_library(velia_job job.cpp progress_line.cpp restart.cpp)
 target_link_libraries(velia_job PUBLIC velia_cases)
 
-add_executable(velia check.cpp devices.cpp main.cpp run.cpp)
-target_link_libraries(velia PRIVATE velia_job CLI11::CLI11)
+add_executable(velia bench.cpp check.cpp devices.cpp main.cpp run.cpp)
+target_link_libraries(velia PRIVATE velia_job CLI11::CLI11 nlohmann_json::nlohmann_json)
 target_compile_definitions(velia PRIVATE VELIA_VERSION="${PROJECT_VERSION}")
 set_target_properties(velia PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 

@@ -31,6 +31,7 @@ struct DeviceOptions {
 };
 
 void add_run(CLI::App& program, int& status);
+void add_bench(CLI::App& program);
 void add_check(CLI::App& program);
 void add_devices(CLI::App& program, int& status);
 

@@ -37,6 +37,7 @@ int run_program(int count, char** arguments) {
   add_run(program, status);
   add_check(program);
   add_devices(program, status);
+  add_bench(program);
   try {
     program.parse(count, arguments);
   } catch (const CLI::ParseError& error) {

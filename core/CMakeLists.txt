@@ -5,7 +5,7 @@ add_library(velia_core
   facets.cpp simulation_events.cpp simulation_state.cpp solver.cpp steadiness.cpp time_step.cpp
   expression/compiler.cpp expression/variables.cpp
   models/correlations.cpp)
-velia_host_sources(velia_core tree_solver.cpp flow/flow.cpp)
+velia_host_sources(velia_core tree_solver.cpp flow/flow.cpp flow/workloads.cpp)
 velia_kernel_sources(velia_core
   expression/library.cpp
   flow/adaptation.cpp flow/boundary.cpp flow/capillary.cpp flow/momentum.cpp flow/outflow.cpp

@@ -85,6 +85,8 @@ class Simulation {
   [[nodiscard]] const Variables& variables() const { return variables_; }
   [[nodiscard]] Progress& progress() { return progress_; }
   [[nodiscard]] const Progress& progress() const { return progress_; }
+  /// For timing, after a step or more. Running them spoils the simulation.
+  [[nodiscard]] std::vector<Workload> workloads() { return solver().workloads(plan(progress_.dt)); }
   /// With the interface at its own time, as a step needs it.
   [[nodiscard]] Solver& solver();
 

@@ -9,6 +9,7 @@
 #include "core/saved_state.h"
 #include "core/snapshot.h"
 #include "core/step.h"
+#include "core/workload.h"
 #include "gpu/devices.h"
 #include "gpu/profile.h"
 
@@ -64,6 +65,7 @@ class Solver {
   /// From here on each phase waits for the device, and is timed.
   virtual void start_profile() = 0;
   [[nodiscard]] virtual Profile profile() const = 0;
+  [[nodiscard]] virtual std::vector<Workload> workloads(const Step& step) = 0;
 
   [[nodiscard]] virtual const Layout& layout() const = 0;
   [[nodiscard]] virtual int leaf_tiles() const = 0;

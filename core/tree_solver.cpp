@@ -1,6 +1,7 @@
 // The Solver of one backend and dimension.
 #include <algorithm>
 
+#include "core/flow/workloads.h"
 #include "core/measure/measure.h"
 #include "core/solver.h"
 #include "gpu/errors.h"
@@ -140,6 +141,7 @@ class TreeSolver final : public Solver {
     VELIA_BACKEND::add_level(flow_);
   }
 
+  std::vector<Workload> workloads(const Step& step) override { return workloads_of(flow_, step); }
   void start_profile() override { queue_.profile().emplace(); }
   [[nodiscard]] Profile profile() const override { return queue_.profile().value_or(Profile{}); }
 

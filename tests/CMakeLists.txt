@@ -24,7 +24,15 @@ add_subdirectory(${PROJECT_SOURCE_DIR}/examples examples)
 add_test(NAME Example.RunsItsOwnEvent COMMAND own_event)
 set_tests_properties(Example.RunsItsOwnEvent PROPERTIES PASS_REGULAR_EXPRESSION "steady, Re = 5\\.")
 
+if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
+  add_executable(fuzz_case_reader io/fuzz_case_reader.cpp)
+  target_link_libraries(fuzz_case_reader PRIVATE velia_cases -fsanitize=fuzzer)
+endif()
+
 if(VELIA_HAS_CUDA)
+  add_executable(take_steps gpu/take_steps.cpp)
+  target_link_libraries(take_steps PRIVATE velia_cases)
+
   add_executable(velia_cuda_tests ${kernel_tests} gpu/devices_test.cpp)
   target_compile_definitions(velia_cuda_tests PRIVATE
     VELIA_BACKEND_CUDA VELIA_SOURCE="${PROJECT_SOURCE_DIR}")

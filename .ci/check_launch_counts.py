@@ -1,0 +1,61 @@
+"""Checks what a step asks of the host, from the counts that the CUDA test launcher records."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+CASE = """
+problem = "bubble"
+Bo = 116
+Ga = 13.95
+mesh.velocity_error = 0.02
+time.end = 100
+"""
+MESHES = {
+    "2D": "cells_per_diameter = 32",
+    "3D": """geometry = "3d"
+             cells_per_diameter = 8
+             domain = { size = [8, 4, 4], origin = [-4, -2, -2] }""",
+}
+# The mesh is looked at every 16 steps. Until then the steps are ordinary.
+FIRST, LAST_ORDINARY, ADAPTED = 7, 15, 16
+LIMITS = {"launches": 60, "synchronisations": 12, "bytes": 4000, "allocations": 0}
+# Far less than one field, even of the 2D mesh.
+MOST_BYTES_TO_ADAPT = 8000
+
+
+def counts(command: list[str], case: str, steps: int) -> dict[str, float]:
+    """Of a whole run of that many steps."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "case.toml").write_text(case)
+        record = Path(folder, "counts.json")
+        subprocess.run(
+            [*command, str(Path(folder, "case.toml")), str(steps)],
+            env=os.environ | {"PTXRUN_STATS": str(record)},
+            check=True,
+        )
+        found = json.loads(record.read_text())
+    return {
+        "launches": found["kernel_launches"] + found["graph_launches"],
+        "synchronisations": found["host_synchronisations"],
+        "bytes": found["bytes_host_to_device"] + found["bytes_device_to_host"],
+        "allocations": found["allocations"],
+    }
+
+
+def is_lean(command: list[str], name: str, case: str) -> bool:
+    first, last, adapted = (counts(command, case, n) for n in (FIRST, LAST_ORDINARY, ADAPTED))
+    step = {key: (last[key] - first[key]) / (LAST_ORDINARY - FIRST) for key in LIMITS}
+    adapting = adapted["bytes"] - last["bytes"]
+    rebuilt = adapted["allocations"] > last["allocations"]
+    print(f"{name}: a step takes {step}; one that adapts copies {adapting} bytes")
+    within = all(step[key] <= limit for key, limit in LIMITS.items())
+    return within and step["launches"] > 0 and rebuilt and adapting <= MOST_BYTES_TO_ADAPT
+
+
+if __name__ == "__main__":
+    verdicts = [is_lean(sys.argv[1:], name, f"{CASE}\n{mesh}") for name, mesh in MESHES.items()]
+    sys.exit(0 if all(verdicts) else "A step asks too much of the host.")

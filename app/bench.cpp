@@ -1,0 +1,137 @@
+// velia bench
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "app/commands.h"
+#include "app/progress_line.h"
+#include "cases/benchmark.h"
+#include "core/mesh_size.h"
+#include "core/simulation.h"
+#include "io/text_file.h"
+
+namespace velia {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+struct BenchOptions {
+  DeviceOptions device;
+  std::string json_path;
+  double seconds = 3;
+};
+
+struct Size {
+  Geometry geometry;
+  int cells_per_diameter;
+  bool uniform;
+};
+
+/// Returns the cell-steps and the seconds that they took.
+std::pair<double, double> step_for(Simulation& simulation, double seconds) {
+  const double before = simulation.progress().cell_steps;
+  const Stopwatch stopwatch;
+  while (simulation.step() && stopwatch.seconds() < seconds) {
+  }
+  return {simulation.progress().cell_steps - before, stopwatch.seconds()};
+}
+
+/// The best of several runs, in bytes a second.
+double bandwidth_of(const Workload& workload, double seconds) {
+  double shortest = kUnlimited;
+  for (const Stopwatch total; total.seconds() < seconds || shortest == kUnlimited;) {
+    const Stopwatch once;
+    workload.run();
+    shortest = std::min(shortest, once.seconds());
+  }
+  return workload.bytes / shortest;
+}
+
+Json measure(const Case& setup, const Device& device, double seconds) {
+  Simulation simulation(setup, device);
+  simulation.step();
+  const auto [cell_steps, taken] = step_for(simulation, seconds);
+  // Timing the phases makes the host wait for each, so it has steps of its own.
+  simulation.solver().start_profile();
+  const double profiled = step_for(simulation, seconds / 3).second;
+  const Progress& progress = simulation.progress();
+  const auto steps = static_cast<double>(progress.step);
+  Json json{{"cells", progress.bulk.cells},
+            {"cell_steps_per_second", cell_steps / taken},
+            {"pressure_iterations", progress.pressure_iterations / steps},
+            {"viscous_iterations", progress.viscous_iterations / steps},
+            {"bytes_per_cell", static_cast<double>(simulation.solver().peak_device_bytes()) /
+                                   static_cast<double>(progress.bulk.cells)}};
+  for (const auto& [phase, time] : simulation.solver().profile())
+    json["phase_shares"][phase] = time / profiled;
+  const std::vector<Workload> workloads = simulation.workloads();
+  const double copy = bandwidth_of(workloads.front(), seconds / 20);
+  json["copy_bytes_per_second"] = copy;
+  for (const Workload& workload : std::span(workloads).subspan(1)) {
+    if (workload.bytes > 0)
+      json["shares_of_copy_bandwidth"][workload.name] = bandwidth_of(workload, seconds / 20) / copy;
+  }
+  return json;
+}
+
+std::string percentages(const Json& shares) {
+  std::string text;
+  for (const auto& entry : shares.items())
+    text += fmt::format("  {} {:.0f}%", entry.key(), 100 * entry.value().get<double>());
+  return text;
+}
+
+void print(const std::string& name, const Json& json) {
+  const auto number = [&](const char* key) { return json[key].get<double>(); };
+  fmt::print("\n{}: {:.0f} cells, {:.2f} million cell-steps a second, {:.0f} bytes a cell\n", name,
+             number("cells"), number("cell_steps_per_second") / 1e6, number("bytes_per_cell"));
+  fmt::print("  iterations a step:  pressure {:.1f}  viscous {:.1f}\n",
+             number("pressure_iterations"), number("viscous_iterations"));
+  fmt::print("  time:{}\n", percentages(json["phase_shares"]));
+  fmt::print("  traffic, of a copy's {:.1f} GB/s:{}\n", number("copy_bytes_per_second") / 1e9,
+             percentages(json["shares_of_copy_bandwidth"]));
+  std::fflush(stdout);
+}
+
+void bench(const BenchOptions& options) {
+  constexpr Geometry kAxis = Geometry::axisymmetric;
+  constexpr Geometry kSpace = Geometry::three_d;
+  const Device device = choose_device(options.device.request, options.device.threads);
+  fmt::print("Device: {} ({})\n", device.label(), device.name);
+  Json json{{"version", VELIA_VERSION},
+            {"device", device.label()},
+            {"device_name", device.name},
+            {"threads", device.threads}};
+  for (const Size size : {Size{kAxis, 64, false},
+                          {kAxis, 1024, false},
+                          {kAxis, 256, true},
+                          {kSpace, 32, false},
+                          {kSpace, 128, false},
+                          {kSpace, 64, true}}) {
+    const std::string name =
+        fmt::format("{} {} {}", size.geometry == kSpace ? "3D" : "2D",
+                    size.uniform ? "uniform" : "adaptive", size.cells_per_diameter);
+    const Case setup = benchmark_case(size.geometry, size.cells_per_diameter, size.uniform);
+    if (estimate_mesh(setup).bytes > static_cast<double>(free_memory(device))) {
+      fmt::print("\n{}: too large for the free memory\n", name);
+      continue;
+    }
+    print(name, json["cases"][name] = measure(setup, device, options.seconds));
+  }
+  if (!options.json_path.empty()) write_text(options.json_path, json.dump(2) + "\n");
+}
+
+}  // namespace
+
+void add_bench(CLI::App& program) {
+  const auto options = std::make_shared<BenchOptions>();
+  CLI::App& command =
+      *program.add_subcommand("bench", "Measure the speed of a device, in about a minute");
+  options->device.add_to(command);
+  command.add_option("--json", options->json_path, "Also save the figures")->type_name("FILE");
+  command.add_option("--seconds", options->seconds, "How long each case is timed (default: 3)")
+      ->check(CLI::Range(0.0, 3600.0));
+  command.callback([options] { bench(*options); });
+}
+
+}  // namespace velia

@@ -1,0 +1,56 @@
+#include "core/flow/workloads.h"
+
+namespace velia::VELIA_BACKEND {
+
+template <int Dim>
+std::vector<Workload> workloads_of(Flow<Dim>& flow, const Step& step) {
+  const Tree<Dim>& tree = flow.tree;
+  Multigrid<Dim>& multigrid = flow.solver.multigrid();
+  const double band = 1.0 * kTileCells * tree.finest().count;
+  const double real = 1.0 * kTileCells * tree.real().count;
+  const double leaves = 1.0 * kTileCells * tree.leaves().count;
+  // A sweep reads the guess, the source, the mass and the conductances, and writes a guess.
+  const double sweep = (4 + Dim) * sizeof(float);
+  // The momentum balance reads the pressure, the fraction, and four fields of faces, and writes
+  // one.
+  const double balance =
+      sizeof(double) + sizeof(float) + Dim * (sizeof(double) + 4 * sizeof(float));
+  const double interface_sweep = 4 * sizeof(double) + sizeof(float);
+
+  const auto half = static_cast<std::size_t>(sweep * band / 2);
+  const auto spare = std::make_shared<Buffer<char>>(tree.queue(), 2 * half);
+  std::vector<Workload> workloads{
+      {"copy", sweep * band,
+       [spare, half] { spare->queue().copy(spare->data(), spare->data() + half, half); }},
+      {"smoother", 2 * sweep * band, [&] { multigrid.smooth(tree.depth()); }},
+      // Four sweeps and a residual on each level.
+      {"v_cycle", 5 * sweep * real, [&] { multigrid.cycle(false); }},
+      {"momentum", balance * leaves, [&flow, step] { sum_forces(flow, step); }},
+      {"vof_advection", Dim * interface_sweep * band,
+       [&flow, step] {
+         advect(flow.interface, flow.velocity.view(), step.dt, 0, flow.mass_flux.view());
+         undo_advection(flow.interface);
+       }},
+      {"curvature", 0,
+       [&] {
+         update_curvature(flow.interface, {1, {}, {}});
+       }},
+      {"halos", 0, [&] { flow.boundaries.fill(tree, flow.velocity.view()); }},
+      // Two tolerances in turn, so that the tree changes every time.
+      {"adaptation", 0, [&flow, step, strict = false]() mutable {
+         strict = !strict;
+         adapt(flow, (strict ? 0.1 : 10) * flow.setup.mesh.velocity_error * step.speed);
+       }}};
+  for (Workload& workload : workloads) {
+    workload.run = [&queue = tree.queue(), launch = workload.run] {
+      launch();
+      queue.wait();
+    };
+  }
+  return workloads;
+}
+
+template std::vector<Workload> workloads_of(Flow<2>&, const Step&);
+template std::vector<Workload> workloads_of(Flow<3>&, const Step&);
+
+}  // namespace velia::VELIA_BACKEND
