@@ -12,6 +12,7 @@ problem = "bubble"
 Bo = 116
 Ga = 13.95
 mesh.velocity_error = 0.02
+mesh.cell_size = "step > 15 && x > 2 ? 0.1 : 100"
 time.end = 100
 """
 MESHES = {
@@ -20,11 +21,12 @@ MESHES = {
              cells_per_diameter = 8
              domain = { size = [8, 4, 4], origin = [-4, -2, -2] }""",
 }
-# The mesh is looked at every 16 steps. Until then the steps are ordinary.
+# The mesh is looked at, and here changed, at step 16. Until then the steps are ordinary.
 FIRST, LAST_ORDINARY, ADAPTED = 7, 15, 16
 LIMITS = {"launches": 60, "synchronisations": 12, "bytes": 4000, "allocations": 0}
 # Far less than one field, even of the 2D mesh.
 MOST_BYTES_TO_ADAPT = 8000
+MOST_ALLOCATIONS_TO_LOOK = 5
 
 
 def counts(command: list[str], case: str, steps: int) -> dict[str, float]:
@@ -50,7 +52,7 @@ def is_lean(command: list[str], name: str, case: str) -> bool:
     first, last, adapted = (counts(command, case, n) for n in (FIRST, LAST_ORDINARY, ADAPTED))
     step = {key: (last[key] - first[key]) / (LAST_ORDINARY - FIRST) for key in LIMITS}
     adapting = adapted["bytes"] - last["bytes"]
-    rebuilt = adapted["allocations"] > last["allocations"]
+    rebuilt = adapted["allocations"] > last["allocations"] + MOST_ALLOCATIONS_TO_LOOK
     print(f"{name}: a step takes {step}; one that adapts copies {adapting} bytes")
     within = all(step[key] <= limit for key, limit in LIMITS.items())
     return within and step["launches"] > 0 and rebuilt and adapting <= MOST_BYTES_TO_ADAPT

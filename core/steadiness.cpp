@@ -31,16 +31,18 @@ double change_to_come(double first, double second, double third) {
   return std::max({std::abs(earlier) / 4, std::abs(later), std::abs(later) * ratio / (1 - ratio)});
 }
 
-bool is_steady(Values values, double tolerance) {
+/// `span` is in windows.
+bool is_steady(Values values, std::size_t span, double tolerance) {
   // Cells that enter and leave the interface make a steady speed wander by a little.
-  constexpr double kWander = 4;
-  if (values.size() < 3 * kWindow) return false;
-  const Values recent = values.last(3 * kWindow);
-  const double last = mean_of(recent.last(kWindow));
-  const double change = change_to_come(mean_of(recent.first(kWindow)),
-                                       mean_of(recent.subspan(kWindow, kWindow)), last);
+  const double wander = 4 * std::sqrt(span) * tolerance;
+  const std::size_t bins = span * kWindow;
+  if (values.size() < 3 * bins) return false;
+  const Values recent = values.last(3 * bins);
+  const double last = mean_of(recent.last(bins));
+  const double change =
+      change_to_come(mean_of(recent.first(bins)), mean_of(recent.subspan(bins, bins)), last);
   return change <= tolerance * std::abs(last) &&
-         range_of(recent.last(2 * kWindow)) <= kWander * tolerance * std::abs(last);
+         range_of(recent.last(2 * bins)) <= wander * std::abs(last);
 }
 
 /// The places, in bins, at which the values rise through their mean after a clear dip.
@@ -120,8 +122,10 @@ bool History::add(double window, double dt, double speed, double shape) {
 }
 
 std::optional<Settled> History::settled(double window, double tolerance) const {
-  if (is_steady(speeds, tolerance) && is_steady(shapes, 2 * tolerance)) {
-    return Settled{mean_of(Values(speeds).last(kWindow)), 0};
+  // Longer means see through a slow wander.
+  for (const std::size_t span : {1, 3}) {
+    if (is_steady(speeds, span, tolerance) && is_steady(shapes, span, 2 * tolerance))
+      return Settled{mean_of(Values(speeds).last(span * kWindow)), 0};
   }
   if (speeds.size() < 4 * kWindow) return std::nullopt;
   // The earlier half holds the transient.

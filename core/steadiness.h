@@ -14,7 +14,7 @@ struct Settled {
 /// Means of the speed, and of a measure of shape, over equal bins of time.
 struct History {
   static constexpr int kBinsPerWindow = 16;
-  static constexpr int kMostWindows = 24;
+  static constexpr int kMostWindows = 48;
 
   std::vector<double> speeds;
   std::vector<double> shapes;

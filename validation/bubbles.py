@@ -62,9 +62,14 @@ def bhaga_weber(runner: Runner) -> str:
         from_theory = "" if math.isnan(theory) else error(run["bubble_velocity"], theory, 3)
         compared = versus(run["reynolds"], measured, 7)
         rows.append([bond, galilei, *compared, from_theory, run.outcome, run.cost])
-        errors.append(abs(run["reynolds"] / measured - 1))
+        if not math.isnan(run["reynolds"]):
+            errors.append(abs(run["reynolds"] / measured - 1))
+            continue
+        early = runner.short("bubble", Bo=bond, Ga=galilei, time__end=12)
+        rows.append(["", "", *versus(early["reynolds"], measured, 7), "", "at t = 12", early.cost])
     header = ["Bo", "Ga", "Measured Re", "Velia", "Error", "From theory", "Outcome", "Cost"]
-    return f"{table(header, rows)}\n\nThe mean error is {100 * sum(errors) / len(errors):.1f}%."
+    mean = 100 * sum(errors) / len(errors)
+    return f"{table(header, rows)}\n\nThe mean error of the {len(errors)} answers is {mean:.1f}%."
 
 
 def shedding(runner: Runner) -> str:

@@ -28,7 +28,11 @@ def error(value: float, reference: float, goal: float) -> str:
 
 def versus(value: float, reference: float, goal: float) -> list[str]:
     """The cells for a reference, Velia's value and the error."""
-    return [f"{reference:.5g}", f"{value:.5g}", error(value, reference, goal)]
+    return [
+        f"{reference:.5g}",
+        "" if math.isnan(value) else f"{value:.5g}",
+        error(value, reference, goal),
+    ]
 
 
 @contextmanager

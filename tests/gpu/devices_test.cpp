@@ -31,7 +31,8 @@ TEST_F(Gpu, ResumesACheckpointOfTheCpuOnAFinerMesh) {
 
 TEST_F(Gpu, UndoesAStepThatFails) {
   Simulation simulation(
-      problem_of(self_tests().front().text, {"fluids.force=['0 * sqrt(0.01 - t)', 0]"}).setup,
+      problem_of(self_tests().front().text, {"fluids.force=['step < 2 ? 0 : sqrt(-1 - t)', 0]"})
+          .setup,
       queue().device());
   EXPECT_THROW(simulation.run(), RunError);
   EXPECT_TRUE(std::isfinite(simulation.probe({{0, 0.2, 0}})[0].pressure));
