@@ -74,12 +74,6 @@ int run(RunOptions options) {
   job.device = choose_device(options.device.request, options.device.threads);
   if (job.folder.empty())
     job.folder = std::filesystem::path(options.input.path).stem().string() + ".out";
-  if (std::error_code absent;
-      std::filesystem::equivalent(options.input.path, job.folder / "case.toml", absent)) {
-    throw InputError(
-        fmt::format("the output would replace the case file {}: choose another folder with -o",
-                    options.input.path));
-  }
   if (!job.quiet) {
     const Device& device = job.device;
     const std::string threads =

@@ -80,7 +80,7 @@ VELIA_ANYWHERE constexpr Vec<T, N> with(const Vec<T, N>& a, int axis,
 template <class T, int N>
 VELIA_ANYWHERE constexpr T along(const Vec<T, N>& a, int axis) {
   static_assert(N == 2 || N == 3);
-  const T later = axis == 1 ? T{a[1]} : T{a[N - 1]};
+  const T later = axis == 1 ? T{a[1]} : T{a[N - 1]};  // NOLINT(bugprone-branch-clone): in 2D.
   return axis == 0 ? T{a[0]} : later;
 }
 

@@ -25,11 +25,21 @@ bool is_probe_file(const fs::path& path) {
   return std::getline(file, header) && header.starts_with("time,point,x,y");
 }
 
+/// "case.toml" is a name that a user might choose too.
+bool is_printed_case(const fs::path& path) {
+  std::ifstream file(path);
+  for (std::string line; std::getline(file, line) && line.starts_with('#');) {
+    if (line.starts_with("# Size: about")) return true;
+  }
+  return false;
+}
+
 bool is_own(const fs::path& folder, const fs::path& file) {
   static const std::regex kNames(
       R"((summary\.json|(series|bubbles|wall)\.csv|(fields|interface)\.pvd|case\.toml|report\.html|)"
       R"(checkpoint(\.previous)?\.h5|fields/\d{6,}(_\d+)?\.vtu|interface/\d{6,}\.vtp|pictures/\d{6,}\.png)(\.partial)?)");
   const std::string name = file.lexically_relative(folder).generic_string();
+  if (name == "case.toml") return is_printed_case(file);
   return std::regex_match(name, kNames) ||
          (name.starts_with("probes/") && name.ends_with(".csv") && is_probe_file(file));
 }
@@ -44,6 +54,10 @@ OutputFolder::OutputFolder(fs::path path) : path_(std::move(path)) {
   if (access(path_.c_str(), W_OK | X_OK) != 0) {
     throw InputError(
         fmt::format("cannot write to the folder {}: {}", path_.string(), std::strerror(errno)));
+  }
+  if (fs::exists(path_ / "case.toml", error) && !is_printed_case(path_ / "case.toml")) {
+    throw InputError(fmt::format("the output would replace {}: choose another folder with -o",
+                                 (path_ / "case.toml").string()));
   }
   // The system drops this lock when the process ends, however it ends.
   handle_ = open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);

@@ -26,6 +26,6 @@ class OutputFolder {
 };
 
 /// The files in a folder whose names a run would give them.
-std::vector<std::filesystem::path> own_files_in(const std::filesystem::path& folder);
+std::vector<std::filesystem::path> own_files_in(const std::filesystem::path& top);
 
 }  // namespace velia

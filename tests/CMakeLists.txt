@@ -24,10 +24,9 @@ add_subdirectory(${PROJECT_SOURCE_DIR}/examples examples)
 add_test(NAME Example.RunsItsOwnEvent COMMAND own_event)
 set_tests_properties(Example.RunsItsOwnEvent PROPERTIES PASS_REGULAR_EXPRESSION "steady, Re = 5\\.")
 
-if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")
-  add_executable(fuzz_case_reader io/fuzz_case_reader.cpp)
-  target_link_libraries(fuzz_case_reader PRIVATE velia_cases -fsanitize=fuzzer)
-endif()
+# Only compiled here, so that it stays in step. scripts/fuzz links and runs it.
+add_library(fuzz_case_reader OBJECT io/fuzz_case_reader.cpp)
+target_link_libraries(fuzz_case_reader PRIVATE velia_cases)
 
 if(VELIA_HAS_CUDA)
   add_executable(take_steps gpu/take_steps.cpp)

@@ -93,7 +93,7 @@ def three_d(runner: Runner) -> str:
 
 def spiral(runner: Runner) -> str:
     # A slightly lopsided start, since the mesh alone would keep the path straight for long.
-    shape = "0.25 - x^2 - y^2 - z^2 + 0.1 * x * y + 0.2 * z * (y^2 - x^2)"
+    shape = "0.25 - x^2 - y^2 - z^2 + 0.1 * x * y + 0.1 * sin(2 * z) * (y^2 - x^2)"
     run = runner.short(
         "bubble",
         geometry="3d",

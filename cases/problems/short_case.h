@@ -22,7 +22,7 @@ struct SlugGroups {
 
 class ShortCase {
  public:
-  explicit ShortCase(const Node& root);
+  explicit ShortCase(const Node& document);
 
   [[nodiscard]] RiseGroups rise_groups() const;
   [[nodiscard]] SlugGroups slug_groups() const;
