@@ -31,12 +31,14 @@ std::size_t end_of_literal(const std::string& text, std::size_t start) {
   return text.size();
 }
 
-/// The text with its strings and comments blanked.
-std::string code_of(std::string text) {
+enum class Blank { comments, comments_and_strings };
+
+std::string blanked(std::string text, Blank what) {
   for (std::size_t at = text.find_first_of("\"'#"); at < text.size();
        at = text.find_first_of("\"'#", at)) {
+    const bool blanks = what == Blank::comments_and_strings || text[at] == '#';
     for (const std::size_t end = end_of_literal(text, at); at < end; ++at) {
-      if (text[at] != '\n') text[at] = ' ';
+      if (blanks && text[at] != '\n') text[at] = ' ';
     }
   }
   return text;
@@ -98,6 +100,22 @@ std::string slip_in(const std::string& line) {
     if (std::regex_search(line.substr(0, kLongestChecked), std::regex(pattern))) return hint;
   }
   return {};
+}
+
+/// No key or value has a use for anything but ASCII, and toml++ 3.3 mishandles some other
+/// characters.
+void check_characters(const std::string& text, const std::string& name) {
+  const auto is_ascii = [](char letter) { return static_cast<unsigned char>(letter) < 0x80; };
+  const auto first = std::find_if_not(text.begin(), text.end(), is_ascii);
+  if (first == text.end()) return;
+  constexpr std::size_t kMostShown = 12;
+  const std::size_t line = std::count(text.begin(), first, '\n') + 1;
+  const std::string stray(first, std::find_if(first, text.end(), is_ascii));
+  const std::string slip = slip_in(line_of(text, line));
+  throw InputError(fmt::format("{}:{}: {}", name, line,
+                               slip.empty() ? fmt::format("'{}' has no meaning outside a comment",
+                                                          stray.substr(0, kMostShown))
+                                            : slip));
 }
 
 Node convert(const toml::node& source, const std::string& name) {
@@ -163,10 +181,12 @@ Node& child_for(Node& parent, const std::string& key, const Node& setter) {
 }  // namespace
 
 Node parse_document(const std::string& text, const std::string& name) {
-  const std::string code = code_of(text);
+  const std::string bare = blanked(text, Blank::comments);
+  const std::string code = blanked(text, Blank::comments_and_strings);
+  check_characters(bare, name);
   check_nesting(code, name);
   try {
-    Node root = convert(toml::parse(with_plain_words(text, code)), name);
+    Node root = convert(toml::parse(with_plain_words(bare, code)), name);
     root.where = name;
     label(root, "", "");
     return root;

@@ -102,7 +102,7 @@ def spiral(runner: Runner) -> str:
         cells_per_diameter=24,
         initial__gas=shape,
         mesh__velocity_error=0.01,
-        time__end=80,
+        time__end=50,
     )
     x, y, z = (run.series(f"centroid_{axis}") for axis in "xyz")
     with plot("spiral", 3) as (side, above, speed):

@@ -88,6 +88,7 @@ TEST(CaseFile, GivesTheLineAndCauseOfEachSlip) {
       {"24.5", "24.5 N/m", {"case.toml:7", "unit"}},
       {"\"planar\"", "\u201Cplanar\u201D", {"case.toml:1", "curly"}},
       {"\"planar\"", "planar", {"case.toml:1", "quotes"}},
+      {"viscosity", "viscos\u00EDty", {"case.toml:5", "no meaning"}},
       {"1, 2", "1,5, 2", {"case.toml:3", "2 entries"}},
       {"1000", "-1000", {"case.toml:5", "negative"}},
       {"24.5", "nan", {"case.toml:7", "finite"}},
