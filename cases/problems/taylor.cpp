@@ -10,6 +10,7 @@ namespace {
 
 /// The liquid ahead of the nose.
 constexpr double kHeadroom = 2;
+constexpr double kCapillaryLengthInCells = 4;
 
 struct Taylor {
   RiseGroups groups;
@@ -82,7 +83,9 @@ double read_liquid_velocity(const ShortCase& input, const RiseGroups& groups) {
 
 double wanted_cells(const Taylor& taylor, double film) {
   constexpr double kCellsAcrossFilm = 4.5;
-  const double cells = std::clamp(kCellsAcrossFilm / film, 64.0, 512.0);
+  const double for_nose = std::min({kCapillaryLengthInCells * std::sqrt(taylor.groups.bond),
+                                    std::cbrt(square(taylor.groups.galilei)), 96.0});
+  const double cells = std::clamp(std::max(kCellsAcrossFilm / film, for_nose), 64.0, 512.0);
   return taylor.geometry == Geometry::three_d ? cells / 2 : cells;
 }
 
@@ -90,7 +93,8 @@ double wanted_cells(const Taylor& taylor, double film) {
 /// into a falling jet. Nature takes the limit of a vanishing tension (Mao and Dukler 1990), and so
 /// does this.
 void hold_nose_together(Problem& problem) {
-  constexpr double kCapillaryLengthInCells = 4;
+  // Viscosity damps the waves that are shorter than (nu^2 / g)^(1/3).
+  if (std::cbrt(square(problem.setup.fluids.liquid.viscosity)) >= problem.setup.mesh.finest) return;
   const double least = square(kCapillaryLengthInCells * problem.setup.mesh.finest);
   if (problem.setup.fluids.surface_tension >= least) return;
   problem.setup.fluids.surface_tension = least;

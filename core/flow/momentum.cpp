@@ -60,7 +60,9 @@ struct Momentum {
     // falls to first order, and a face whose whole mass is replaced takes the inflow's velocity,
     // with nothing left of its own extrapolation, which would grow.
     const float inverse_mass = 1 / greater(greater(mass, dt * inflow), 1e-30F);
-    const float renewal = greater(2 * dt * inflow * inverse_mass - 1, 0.0F);
+    const float fraction = mean_at(content, face);
+    const float renewal = block::zero_if(fraction * (1 - fraction) == 0,
+                                         greater(2 * dt * inflow * inverse_mass - 1, 0.0F));
     const float smoothness =
         clamped(2 - 2 * dt * greater(inflow, outflow) * inverse_mass, 0.0F, 1.0F);
     return mass * ((upwind + smoothness * slopes) * inverse_mass +
