@@ -80,7 +80,7 @@ VELIA_ANYWHERE constexpr Vec<T, N> with(const Vec<T, N>& a, int axis,
 template <class T, int N>
 VELIA_ANYWHERE constexpr T along(const Vec<T, N>& a, int axis) {
   static_assert(N == 2 || N == 3);
-  const T later = axis == 1 ? T{a[1]} : T{a[N - 1]};  // NOLINT(bugprone-branch-clone): in 2D.
+  const T later = axis == 1 ? T{a[1]} : T{a[N - 1]};
   return axis == 0 ? T{a[0]} : later;
 }
 
@@ -94,7 +94,7 @@ VELIA_ANYWHERE constexpr Vec<T, N> shifted(const Vec<T, N>& a, int axis,
 /// The first N components of `a`, padded with zeros.
 template <int N, class T, int M>
 VELIA_ANYWHERE constexpr Vec<T, N> resized(const Vec<T, M>& a) {
-  constexpr int kCommon = N < M ? N : M;
+  constexpr int kCommon = N < M ? N : M;  // NOLINT(bugprone-branch-clone): they may be equal.
   Vec<T, N> result{};
   for (int n = 0; n < kCommon; ++n) result[n] = a[n];
   return result;
