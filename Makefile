@@ -15,7 +15,7 @@ PYTHON ?= /usr/bin/python3
 .PHONY: all configure run test validate bench package lint clean
 
 all: configure
-	cmake --build build --parallel $(JOBS) --target velia
+	cmake --build build --parallel $(JOBS) --target velia velia_library
 
 configure:
 	@scripts/install-packages build
