@@ -61,8 +61,8 @@ struct Momentum {
     // with nothing left of its own extrapolation, which would grow.
     const float inverse_mass = 1 / greater(greater(mass, dt * inflow), 1e-30F);
     const float fraction = mean_at(content, face);
-    const float renewal = block::zero_if(fraction * (1 - fraction) == 0,
-                                         greater(2 * dt * inflow * inverse_mass - 1, 0.0F));
+    const float renewal =
+        block::zero_if(fraction == 0, greater(2 * dt * inflow * inverse_mass - 1, 0.0F));
     const float smoothness =
         clamped(2 - 2 * dt * greater(inflow, outflow) * inverse_mass, 0.0F, 1.0F);
     return mass * ((upwind + smoothness * slopes) * inverse_mass +
