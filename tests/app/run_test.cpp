@@ -177,6 +177,19 @@ TEST_F(Command, AFolderThatCannotBeMadeIsNamed) {
   EXPECT_TRUE(mentions(ending.errors, {"case.toml/out"}));
 }
 
+TEST_F(Command, AFolderThatCannotBeWrittenToIsNamed) {
+  fs::create_directory(at("locked"));
+  fs::permissions(at("locked"), fs::perms::owner_read | fs::perms::owner_exec);
+  fs::permissions(at(""), fs::perms::others_exec, fs::perm_options::add);
+  const auto open_as_a_user = [&] {
+    constexpr uid_t kNobody = 65534;  // Root may write anywhere.
+    if (getuid() == 0 && setuid(kNobody) != 0) std::_Exit(1);
+    std::fputs(refusal_of([&] { const OutputFolder folder(at("locked")); }).c_str(), stderr);
+    std::_Exit(0);
+  };
+  EXPECT_EXIT(open_as_a_user(), testing::ExitedWithCode(0), "cannot write to the folder .*locked");
+}
+
 TEST_F(Command, EveryShippedCaseRuns) {
   int count = 0;
   for (const fs::directory_entry& entry : fs::directory_iterator(VELIA_SOURCE "/cases")) {
