@@ -1,5 +1,7 @@
 #include "gpu/threads.h"
 
+#include <sched.h>
+
 #include <algorithm>
 
 namespace velia::on_cpu {
@@ -11,6 +13,17 @@ void relax() {
 #ifdef __x86_64__
   __builtin_ia32_pause();
 #endif
+}
+
+/// The system often wakes a thread on the core of the one that woke it, and leaves another idle.
+void move_off(int core) {
+  cpu_set_t allowed;
+  if (core < 0 || sched_getcpu() != core || sched_getaffinity(0, sizeof(allowed), &allowed) != 0)
+    return;
+  cpu_set_t others = allowed;
+  CPU_CLR(core, &others);
+  if (sched_setaffinity(0, sizeof(others), &others) == 0)
+    sched_setaffinity(0, sizeof(allowed), &allowed);
 }
 
 }  // namespace
@@ -43,6 +56,7 @@ void ThreadTeam::run(int chunks, ChunkFunction function, const void* context) {
                                std::memory_order_relaxed);
     shares_[thread].end = static_cast<int>(std::int64_t{chunks} * (thread + 1) / threads);
   }
+  callers_core_.store(sched_getcpu(), std::memory_order_relaxed);
   gate_ = kOpen;
   ++round_;
   round_.notify_all();
@@ -86,6 +100,7 @@ void ThreadTeam::serve(int thread) {
     const Clock::time_point start = Clock::now();
     while (round_ == seen && Clock::now() - start < kPatience) relax();
     round_.wait(seen);
+    move_off(callers_core_.load(std::memory_order_relaxed));
     seen = round_;
     int gate = gate_;
     while (gate >= kOpen && !gate_.compare_exchange_weak(gate, gate + 1)) {

@@ -67,6 +67,7 @@ class ThreadTeam {
   alignas(64) std::atomic<int> gate_ = 0;
   alignas(64) std::atomic<int> round_ = 0;
   std::atomic<bool> ending_ = false;
+  std::atomic<int> callers_core_ = -1;
   Clock::time_point alone_until_;
   Clock::time_point last_stall_;
   std::vector<std::thread> helpers_;
