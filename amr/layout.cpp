@@ -9,9 +9,6 @@
 namespace velia {
 namespace {
 
-/// Sizes that differ by rounding alone count as equal.
-constexpr double kRounding = 1e-9;
-
 /// Few roots let the far field be coarse. To have few, cells may be this much finer than asked.
 constexpr double kMostExcess = 1.15;
 
@@ -21,9 +18,10 @@ double Layout::spacing(int level, int axis) const {
   return std::ldexp(size[axis] / (roots[axis] * tile_width(dimensions)), -level);
 }
 
-double Layout::smallest_spacing(int level) const {
-  double smallest = spacing(level, 0);
-  for (int axis = 1; axis < dimensions; ++axis) smallest = std::min(smallest, spacing(level, axis));
+double Layout::finest_spacing() const {
+  double smallest = spacing(finest_level, 0);
+  for (int axis = 1; axis < dimensions; ++axis)
+    smallest = std::min(smallest, spacing(finest_level, axis));
   return smallest;
 }
 
@@ -42,7 +40,7 @@ Point<3> Layout::nearest_image(Point<3> offset) const {
 
 int Layout::level_for(double cell_size) const {
   int level = 0;
-  while (level < finest_level && largest_spacing(level) > cell_size * (1 + kRounding)) ++level;
+  while (level < finest_level && largest_spacing(level) > cell_size * (1 + kSizeRounding)) ++level;
   return level;
 }
 
@@ -50,7 +48,7 @@ Layout with_finest_cell(Layout layout, double finest) {
   const int width = tile_width(layout.dimensions);
   Point<3> needed{};
   for (int axis = 0; axis < layout.dimensions; ++axis) {
-    needed[axis] = std::ceil(layout.size[axis] / (finest * width) * (1 - kRounding));
+    needed[axis] = std::ceil(layout.size[axis] / (finest * width) * (1 - kSizeRounding));
     if (needed[axis] * kMostExcess > kMostTilesPerAxis) {
       throw InputError(
           fmt::format("cells of size {:g} would number {:.3g} along {}, and the limit is {}",

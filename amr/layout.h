@@ -10,6 +10,12 @@ constexpr int tile_width(int dimensions) {
   return dimensions == 2 ? 8 : 4;
 }
 
+inline constexpr int kTileCells = 64;
+/// Large fields go to the host in pieces of this many tiles.
+inline constexpr int kTilesAtATime = 4096;
+/// Sizes that differ by this share differ by rounding alone.
+inline constexpr double kSizeRounding = 1e-9;
+
 /// A tile's position on the finest level must fit its 19-bit field in a sort key.
 inline constexpr int kMostTilesPerAxis = 1 << 18;
 inline constexpr int kMostLevels = 19;
@@ -25,7 +31,8 @@ struct Layout {
 
   /// The cell size on a level. Level 0 holds the roots.
   [[nodiscard]] double spacing(int level, int axis) const;
-  [[nodiscard]] double smallest_spacing(int level) const;
+  /// The shortest side of the finest cells.
+  [[nodiscard]] double finest_spacing() const;
   [[nodiscard]] double largest_spacing(int level) const;
 
   /// The shortest offset that leads to the same place in a periodic box.

@@ -10,7 +10,7 @@ namespace velia::VELIA_BACKEND {
 
 template <int Dim>
 inline constexpr int kWidth = tile_width(Dim);
-inline constexpr int kTileCells = 64;
+
 static_assert(power(kWidth<2>, 2) == kTileCells && power(kWidth<3>, 3) == kTileCells);
 static_assert(kTileCells == block::kThreads);
 

@@ -115,7 +115,6 @@ double crossed_tiles(const Layout& layout, ShapeSearch& search) {
 }  // namespace
 
 MeshSize estimate_mesh(const Case& setup) {
-  constexpr double kTileCells = 64;
   constexpr double kMostRoots = 1 << 20;
   const Layout layout = layout_of(setup);
   const double roots = 1.0 * layout.roots[0] * layout.roots[1] * layout.roots[2];

@@ -29,8 +29,6 @@ struct SavedState {
   std::vector<std::string> warnings;
   std::function<std::vector<double>(StateField, int component, int first_tile, int count)> read;
 
-  static constexpr int kTilesAtATime = 4096;
-
   [[nodiscard]] int components(StateField field) const {
     return field >= StateField::velocity ? layout.dimensions : 1;
   }

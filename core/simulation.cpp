@@ -82,8 +82,7 @@ void Simulation::initialise() {
     place_frame(*this);
     now.bulk = solver_->measure();
   }
-  Step first = plan(longest_step(setup_, layout().smallest_spacing(layout().finest_level),
-                                 now.bulk.courant_rate, 0));
+  Step first = plan(longest_step(setup_, layout().finest_spacing(), now.bulk.courant_rate, 0));
   first.interface_interval = 0;
   solver_->find_first_pressure(first);
   update_variables();
@@ -93,7 +92,7 @@ Step Simulation::plan(double dt) const {
   // After a sudden cut in dt, the interface catches up over several steps.
   constexpr double kMostCourant = 0.75;
   const Progress& now = progress_;
-  const double spacing = layout().smallest_spacing(layout().finest_level);
+  const double spacing = layout().finest_spacing();
   Step step;
   step.dt = dt;
   step.interface_interval = now.time + dt / 2 - now.interface_time;
@@ -169,8 +168,8 @@ bool Simulation::step() {
   start();
   if (status_ != Status::running) return false;
   Progress& now = progress_;
-  double limit = longest_step(setup_, layout().smallest_spacing(layout().finest_level),
-                              now.bulk.courant_rate, now.dt_limit);
+  double limit =
+      longest_step(setup_, layout().finest_spacing(), now.bulk.courant_rate, now.dt_limit);
   const auto fail = [&](const std::string& cause) {
     status_ = Status::failed;
     update_variables();

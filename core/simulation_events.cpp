@@ -108,7 +108,7 @@ double Simulation::volume_drift() const {
 std::vector<Region> Simulation::regions() {
   // Less than this share of a cell is no bubble, but rounding.
   constexpr double kLeastCells = 1e-3;
-  const double spacing = layout().smallest_spacing(layout().finest_level);
+  const double spacing = layout().finest_spacing();
   const double least = kLeastCells * std::pow(spacing, setup_.geometry == Geometry::planar ? 2 : 3);
   std::vector<Region> found = solver().regions(progress_.bulk);
   std::erase_if(found, [&](const Region& region) { return region.volume < least; });

@@ -83,10 +83,9 @@ void restore_fields(const SavedState& state, Solver& solver) {
   solver.restore_mesh(state.tiles);
   for (const StateField field : kStateFields) {
     for (int component = 0; component < state.components(field); ++component) {
-      for (int first = 0; first < tiles; first += SavedState::kTilesAtATime) {
+      for (int first = 0; first < tiles; first += kTilesAtATime) {
         solver.write(field, component, first,
-                     state.read(field, component, first,
-                                std::min(SavedState::kTilesAtATime, tiles - first)));
+                     state.read(field, component, first, std::min(kTilesAtATime, tiles - first)));
       }
     }
   }
@@ -129,8 +128,8 @@ void Simulation::resume(const SavedState& state) {
   initialised_ = started_ = true;
   restore_fields(state, *solver_);
 
-  constexpr double kRounding = 1e-9;
-  while (layout().largest_spacing(layout().finest_level) > setup_.mesh.finest * (1 + kRounding)) {
+  while (layout().largest_spacing(layout().finest_level) >
+         setup_.mesh.finest * (1 + kSizeRounding)) {
     solver_->add_level();
     progress_.bulk = solver_->measure();
     progress_.dt_limit /= 2;

@@ -17,7 +17,7 @@ namespace {
 
 constexpr std::size_t kPreambleBytes = 512;
 constexpr std::string_view kSignature = "Velia checkpoint\nformat ";
-constexpr std::size_t kCellsPerTile = 64;
+
 constexpr std::size_t kTileColumns = 5;
 
 /// What the preamble must be, given the rest of the file.
@@ -153,11 +153,11 @@ void write_fields(Hdf5File& file, const SavedState& state) {
   for (const StateField field : kStateFields) {
     for (int component = 0; component < state.components(field); ++component) {
       const std::string name = array_name(field, component);
-      file.create<double>(name, tiles, kCellsPerTile);
-      for (int first = 0; first < tiles; first += SavedState::kTilesAtATime) {
-        file.write_rows<double>(name, first,
-                                state.read(field, component, first,
-                                           std::min(SavedState::kTilesAtATime, tiles - first)));
+      file.create<double>(name, tiles, kTileCells);
+      for (int first = 0; first < tiles; first += kTilesAtATime) {
+        file.write_rows<double>(
+            name, first,
+            state.read(field, component, first, std::min(kTilesAtATime, tiles - first)));
       }
     }
   }
@@ -189,7 +189,7 @@ Checkpoint read_checkpoint(const std::filesystem::path& path) {
   state.numbers = read_numbers(*file);
   read_mesh(*file, state);
   state.read = [file](StateField field, int component, int first, int count) {
-    return file->read_rows<double>(array_name(field, component), first, count, kCellsPerTile);
+    return file->read_rows<double>(array_name(field, component), first, count, kTileCells);
   };
   return checkpoint;
 }

@@ -203,13 +203,13 @@ void Recorder::write_later(const std::string& name, int parts,
 
 void Recorder::write_fields() {
   // VTK needs several times the memory of the values, so a large mesh goes in pieces.
-  constexpr int kTilesPerPiece = 4096;
+
   if (!is_new("fields")) return;
   if (writing_["fields"].valid()) writing_["fields"].get();
   const int tiles = simulation_.leaf_tiles();
   const auto pieces = std::make_shared<std::vector<LeafTiles>>();
-  for (int first = 0; first < tiles; first += kTilesPerPiece) {
-    pieces->push_back(simulation_.leaves(first, std::min(kTilesPerPiece, tiles - first)));
+  for (int first = 0; first < tiles; first += kTilesAtATime) {
+    pieces->push_back(simulation_.leaves(first, std::min(kTilesAtATime, tiles - first)));
   }
   write_later("fields", static_cast<int>(pieces->size()),
               [pieces, layout = simulation_.layout(), when = moment()](

@@ -165,7 +165,7 @@ Scene capture_scene(Simulation& simulation) {
   // Off the faces of cells, where a facet could be missed.
   const double z = (bubble.empty() ? layout.origin[2] + layout.size[2] / 2
                                    : (extent.low[2] + extent.high[2]) / 2) +
-                   0.3 * layout.smallest_spacing(layout.finest_level);
+                   0.3 * layout.finest_spacing();
   choose_view(simulation,
               simulation.progress().follow == Follow::none || layout.periodic[0] ? facets : bubble,
               scene);

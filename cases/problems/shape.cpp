@@ -13,7 +13,7 @@ std::vector<Facet> bubble_surface(Simulation& simulation) {
 
 std::vector<OutlinePoint> outline_of(const std::vector<Facet>& facets, const Layout& layout) {
   // Through the middle of a layer of cells, not along their faces.
-  const double plane = layout.smallest_spacing(layout.finest_level) / 2;
+  const double plane = layout.finest_spacing() / 2;
   std::vector<OutlinePoint> outline;
   for (const Facet& facet : facets) {
     const std::optional<Segment> trace = trace_of(facet, plane);

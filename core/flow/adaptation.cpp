@@ -15,11 +15,10 @@ void mark_cell_size(const Tree<Dim>& tree, const SplitMarks<Dim> marks,
                     const Expression cell_size) {
   const Tiles splittable{0, tree.real().count - tree.finest().count};
   for_each_tile(tree, splittable, "mark cell size", [=] VELIA_KERNEL(const Site<Dim>& site) {
-    constexpr double kRounding = 1e-9;
     double size = 0;
     for (int axis = 0; axis < Dim; ++axis) size = greater(size, site.spacing[axis]);
     const bool coarse = any_cell(site, [&](const Cell<Dim>& cell) {
-      return cell_size.at(cell.centre()) < size * (1 - kRounding);
+      return cell_size.at(cell.centre()) < size * (1 - kSizeRounding);
     });
     if (coarse) marks.split(site.number);
   });

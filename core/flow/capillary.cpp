@@ -182,7 +182,7 @@ void update_capillary_terms(Flow<Dim>& flow, const Step& step) {
     remove_net_force(flow);
   }
   const Layout& layout = flow.tree.layout();
-  follow_interface(flow, damping_for(fluids, step, layout.smallest_spacing(layout.finest_level)));
+  follow_interface(flow, damping_for(fluids, step, layout.finest_spacing()));
 }
 
 template void update_capillary_terms(Flow<2>&, const Step&);

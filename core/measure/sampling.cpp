@@ -177,7 +177,6 @@ LeafTiles sample_leaves(const Flow<Dim>& flow, const Observer& observer, int fir
 
 template <int Dim>
 Point<3> find_fastest_place(const Flow<Dim>& flow) {
-  constexpr int kTilesAtATime = 4096;
   const Layout& layout = flow.tree.layout();
   const int tiles = flow.tree.leaves().count;
   double fastest = -1;

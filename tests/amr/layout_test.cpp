@@ -17,7 +17,7 @@ TEST(Layout, CoversAnyBoxWithCellsNearTheSizeAsked) {
     const double finest = height / 200;
     const Layout layout = box(length, height, finest);
     EXPECT_LE(layout.largest_spacing(layout.finest_level), finest * (1 + 1e-9));
-    EXPECT_GT(layout.smallest_spacing(layout.finest_level), finest / 1.3);
+    EXPECT_GT(layout.finest_spacing(), finest / 1.3);
   }
 }
 
