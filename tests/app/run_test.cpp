@@ -180,7 +180,7 @@ TEST_F(Command, AFolderThatCannotBeMadeIsNamed) {
 TEST_F(Command, AFolderThatCannotBeWrittenToIsNamed) {
   fs::create_directory(at("locked"));
   fs::permissions(at("locked"), fs::perms::owner_read | fs::perms::owner_exec);
-  fs::permissions(at(""), fs::perms::others_exec, fs::perm_options::add);
+  fs::permissions(at(""), fs::perms::group_exec | fs::perms::others_exec, fs::perm_options::add);
   const auto open_as_a_user = [&] {
     constexpr uid_t kNobody = 65534;  // Root may write anywhere.
     if (getuid() == 0 && setuid(kNobody) != 0) std::_Exit(1);
