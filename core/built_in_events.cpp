@@ -85,7 +85,9 @@ void watch_steadiness(Simulation& simulation) {
   const Case::Time& time = simulation.setup().time;
   if (now.step == 0) return;
   const bool has_gas = now.bulk.gas_volume > 0;
-  const double speed = has_gas ? simulation.bubble_velocity() : now.bulk.max_speed;
+  double speed = has_gas ? simulation.bubble_velocity() : now.bulk.max_speed;
+  // The centroid leaps whenever a fragment leaves or returns, and the nose does not.
+  if (simulation.sheds_gas()) speed = simulation.value("nose_velocity");
   // A nose can be steady ahead of a tail that never is.
   const double shape = now.follow == Follow::nose ? 0.0 : now.bulk.interface_area;
   const bool completed =

@@ -51,6 +51,12 @@ Results common_results(const Simulation& simulation) {
   }
   if (settled && settled->period > 0)
     results.values.push_back({"period", settled->period, Dimension::time});
+  if (settled && settled->scatter > 0) {
+    results.warnings.push_back(
+        fmt::format("the bubble keeps shedding gas, and is steady on average alone: long means of "
+                    "its speed differ by {:.1f}%",
+                    100 * settled->scatter));
+  }
   results.values.push_back({"volume_drift", simulation.volume_drift()});
   if (simulation.setup().time.steady > 0 && simulation.status() == Status::end) {
     results.warnings.emplace_back(

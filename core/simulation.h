@@ -56,7 +56,9 @@ class Simulation {
 
   /// The speed of what the frame follows, or of all the gas: against gravity, or else along x.
   [[nodiscard]] double bubble_velocity() const;
-  /// Its mean over the last window or cycles, if it has settled.
+  /// Whether the frame has had to turn from all the gas to its largest region.
+  [[nodiscard]] bool sheds_gas() const { return progress_.follow != setup_.frame.follow; }
+  /// The speed's mean over the last window or cycles, if it has settled.
   [[nodiscard]] std::optional<Settled> settled() const;
   /// The relative change in gas volume, net of what crossed the boundaries.
   [[nodiscard]] double volume_drift() const;

@@ -95,8 +95,10 @@ double Simulation::bubble_velocity() const {
 std::optional<Settled> Simulation::settled() const {
   constexpr double kUsualTolerance = 2e-3;
   if (setup_.time.steady_window <= 0) return std::nullopt;
-  return progress_.history.settled(setup_.time.steady_window,
-                                   setup_.time.steady > 0 ? setup_.time.steady : kUsualTolerance);
+  const double tolerance = setup_.time.steady > 0 ? setup_.time.steady : kUsualTolerance;
+  const std::optional<Settled> exact =
+      progress_.history.settled(setup_.time.steady_window, tolerance);
+  return exact || !sheds_gas() ? exact : progress_.history.settled_on_average(tolerance);
 }
 
 double Simulation::volume_drift() const {

@@ -134,4 +134,17 @@ std::optional<Settled> History::settled(double window, double tolerance) const {
   return periodic;
 }
 
+std::optional<Settled> History::settled_on_average(double tolerance) const {
+  constexpr std::size_t kBins = 6 * kWindow;
+  constexpr double kLoosening = 5;
+  // A first such span is left to the transient.
+  if (speeds.size() < 4 * kBins) return std::nullopt;
+  const Values recent = Values(speeds).last(3 * kBins);
+  const double means[] = {mean_of(recent.first(kBins)), mean_of(recent.subspan(kBins, kBins)),
+                          mean_of(recent.last(kBins))};
+  const double scatter = range_of(means) / std::abs(mean_of(means));
+  if (scatter > kLoosening * tolerance) return std::nullopt;
+  return Settled{mean_of(means), 0, scatter};
+}
+
 }  // namespace velia

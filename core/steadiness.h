@@ -9,6 +9,8 @@ namespace velia {
 struct Settled {
   double mean;
   double period;  ///< Zero if steady.
+  /// Of a speed that settles on average alone: how far its long means differ, by the mean.
+  double scatter = 0;
 };
 
 /// Means of the speed, and of a measure of shape, over equal bins of time.
@@ -28,6 +30,8 @@ struct History {
 
   /// `tolerance` bounds the relative change in the speed that is still to come.
   [[nodiscard]] std::optional<Settled> settled(double window, double tolerance) const;
+  /// For a bubble that never stops shedding: three long means agree to a few times `tolerance`.
+  [[nodiscard]] std::optional<Settled> settled_on_average(double tolerance) const;
 };
 
 }  // namespace velia

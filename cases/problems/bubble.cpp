@@ -70,7 +70,12 @@ Problem expand_bubble(const ShortCase& input) {
   constexpr double kMostWindows = 60;
   wait_for_steady_state(setup, 1 / speed, kMostWindows);
 
-  problem.diagnose = diagnose_break_up;
+  // A skirt sheds rings, which circle in the wake and return. The speed goes as the sixth root of
+  // the volume.
+  constexpr double kMostShed = 0.2;
+  problem.diagnose = [](Simulation& simulation) {
+    return diagnose_break_up(simulation, kMostShed);
+  };
   problem.measure = [groups, ratios = input.ratios](Simulation& simulation, Results& results) {
     const Geometry geometry = simulation.setup().geometry;
     const Extent extent = extent_of(bubble_surface(simulation));
@@ -80,6 +85,10 @@ Problem expand_bubble(const ShortCase& input) {
     const double measured = groups.galilei * results.find("bubble_velocity").value_or(0);
     results.values.push_back({"reynolds", measured});
     results.values.push_back({"aspect_ratio", size[0] / width});
+    const std::vector<Region> regions = simulation.regions();
+    if (simulation.sheds_gas() && !regions.empty())
+      results.values.push_back(
+          {"shed_gas", 1 - regions.front().volume / simulation.progress().first_volume});
     if (geometry != Geometry::planar) compare(groups, ratios, measured, results);
   };
   return problem;

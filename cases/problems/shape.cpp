@@ -76,13 +76,11 @@ double nose_radius(const std::vector<OutlinePoint>& outline, double reach) {
   return nose.size() < 2 ? std::nan("") : -0.5 / basis.colPivHouseholderQr().solve(heights)(1);
 }
 
-std::string diagnose_break_up(Simulation& simulation) {
-  // A skirt or a tail may shed this share of the gas, and the bubble is still the one asked about.
-  constexpr double kMostShed = 0.05;
+std::string diagnose_break_up(Simulation& simulation, double most_shed) {
   const std::vector<Region> regions = simulation.regions();
   if (regions.empty()) return "the gas has left the domain";
   const double share = regions.front().volume / simulation.progress().first_volume;
-  if (share < 1 - kMostShed) {
+  if (share < 1 - most_shed) {
     return fmt::format("the bubble has split, and its largest part holds {:.0f}% of the gas",
                        100 * share);
   }

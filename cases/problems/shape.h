@@ -30,6 +30,7 @@ double flattest_radius(const std::vector<OutlinePoint>& flank, double span);
 double nose_radius(const std::vector<OutlinePoint>& outline, double reach);
 
 /// Says so if the bubble has split or a jet has pierced it, and otherwise nothing.
-std::string diagnose_break_up(Simulation& simulation);
+/// It may shed the share `most_shed` of its gas, and still be the bubble that was asked about.
+std::string diagnose_break_up(Simulation& simulation, double most_shed = 0.05);
 
 }  // namespace velia
