@@ -3,6 +3,7 @@ project(velia VERSION 0.1.0 LANGUAGES C CXX)
 
 option(VELIA_CUDA "Build the CUDA kernels if the toolkit is found" ON)
 
+option(VELIA_MPI "Let mpirun spread a study, if MPI is found" ON)
 option(VELIA_WERROR "Treat compiler warnings as errors" OFF)
 option(VELIA_TESTS "Build the tests and benchmarks" ON)
 set(VELIA_CUDA_TEST_LAUNCHER "" CACHE STRING "A command under which the CUDA tests run")
@@ -27,7 +28,13 @@ add_subdirectory(gpu)
 add_subdirectory(amr)
 add_subdirectory(core)
 # No time is spent in the rest, which compiles twice as fast this way.
-add_compile_options($<$<CONFIG:Release>:-O1>)
+add_compile_options($<$<CONFIG:Release,Sanitize>:-O1>)
+# These checks keep a kernel's small views in memory, and make it hundreds of times slower. The
+# address sanitizer still sees each of its loads and stores.
+foreach(target velia_amr velia_core)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Sanitize>:-fno-sanitize-address-use-after-scope
+                         -fno-sanitize=pointer-overflow,null,alignment,object-size,vptr>)
+endforeach()
 add_subdirectory(io)
 add_subdirectory(cases)
 add_subdirectory(app)

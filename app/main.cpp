@@ -7,8 +7,8 @@
 
 namespace velia {
 
-void CaseOptions::add_to(CLI::App& command) {
-  command.add_option("CASE", path, "The case file (TOML)")->required();
+void CaseOptions::add_to(CLI::App& command, const std::string& kind) {
+  command.add_option(kind, path, "The " + lower_case(kind) + " file (TOML)")->required();
   command.add_option("--set", overrides, "Override a key, as in time.end=2")
       ->type_name("KEY=VALUE")
       ->allow_extra_args(false);
@@ -18,6 +18,10 @@ Node CaseOptions::read() const {
   Node root = read_document(path);
   for (const std::string& assignment : overrides) override_key(root, assignment);
   return root;
+}
+
+std::string CaseOptions::usual_folder() const {
+  return std::filesystem::path(path).stem().string() + ".out";
 }
 
 void DeviceOptions::add_to(CLI::App& command) {
@@ -36,6 +40,8 @@ int run_program(int count, char** arguments) {
   int status = exit_status::kFinished;
   add_run(program, status);
   add_check(program);
+  add_study(program, status);
+  add_model(program);
   add_devices(program, status);
   add_bench(program);
   try {

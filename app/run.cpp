@@ -1,13 +1,9 @@
 // velia run
 #include <fmt/format.h>
 
-#include <csignal>
-#include <regex>
-
 #include "app/commands.h"
+#include "app/interruption.h"
 #include "app/job.h"
-#include "app/progress_line.h"
-#include "gpu/errors.h"
 
 namespace velia {
 namespace {
@@ -18,30 +14,6 @@ struct RunOptions {
   JobOptions job;
   std::string max_wall;
 };
-
-/// A signal handler can reach nothing but a global.
-volatile std::sig_atomic_t signalled = 0;
-
-/// The first signal asks for a checkpoint. A second one ends the program at once.
-void catch_signals() {
-  struct sigaction action {};
-  action.sa_handler = [](int) { signalled = 1; };
-  action.sa_flags = SA_RESETHAND | SA_RESTART;
-  for (const int signal : {SIGINT, SIGTERM}) sigaction(signal, &action, nullptr);
-  std::signal(SIGXFSZ, SIG_IGN);  // A file-size limit then fails the write, as a full disk does.
-}
-
-double seconds_in(const std::string& text) {
-  std::smatch parts;
-  if (std::regex_match(text, parts, std::regex(R"((\d{1,9}):(\d\d):(\d\d))"))) {
-    return 3600 * std::stod(parts[1]) + 60 * std::stod(parts[2]) + std::stod(parts[3]);
-  }
-  if (!std::regex_match(text, parts, std::regex(R"((\d{1,9}(\.\d{1,9})?)([smh]?))"))) {
-    throw InputError(
-        fmt::format("--max-wall {}: give a time such as 90, 30m, 12h or 11:45:00", text));
-  }
-  return std::stod(parts[1]) * (parts[3] == "h" ? 3600 : (parts[3] == "m" ? 60 : 1));
-}
 
 void print_profile(const Summary& summary) {
   double total = 0;
@@ -67,13 +39,11 @@ void print_results(const Summary& summary) {
 }
 
 int run(RunOptions options) {
-  const Stopwatch stopwatch;
-  const double max_wall = options.max_wall.empty() ? kUnlimited : seconds_in(options.max_wall);
+  options.job.interrupted = watch_for_interruption(options.max_wall);
   const Problem problem = read_problem(options.input.read());
   JobOptions& job = options.job;
   job.device = choose_device(options.device.request, options.device.threads);
-  if (job.folder.empty())
-    job.folder = std::filesystem::path(options.input.path).stem().string() + ".out";
+  if (job.folder.empty()) job.folder = options.input.usual_folder();
   if (!job.quiet) {
     const Device& device = job.device;
     const std::string threads =
@@ -83,8 +53,6 @@ int run(RunOptions options) {
     fmt::print(stderr, "{}\nDevice: {} ({}{}): {}\nOutput: {}\n", problem.title, device.label(),
                device.name, threads, device.reason, job.folder.string());
   }
-  catch_signals();
-  job.interrupted = [&] { return signalled != 0 || stopwatch.seconds() >= max_wall; };
   const Summary summary = run_job(problem, job);
   for (const std::string& warning : summary.results.warnings)
     fmt::print(stderr, "warning: {}\n", warning);

@@ -13,7 +13,8 @@ find_package(ZLIB REQUIRED)
 add_library(velia_io
   case_check.cpp case_printer.cpp case_reader.cpp checkpoint.cpp csv_file.cpp document.cpp
   document_parser.cpp hdf5_file.cpp html.cpp output_folder.cpp picture.cpp recorder.cpp report.cpp
-  scene.cpp summary.cpp text_file.cpp vtk_files.cpp)
+  scene.cpp summary.cpp text_file.cpp vtk_files.cpp
+            file_lock.cpp study/findings.cpp study/journal.cpp study/study_file.cpp study/study_report.cpp)
 target_include_directories(velia_io SYSTEM PRIVATE ${hdf5_directories})
 target_link_libraries(velia_io
   PUBLIC velia_core

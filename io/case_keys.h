@@ -15,6 +15,7 @@ inline const Words kViscosityMeanNames{"arithmetic", "harmonic"};
 inline const Words kFollowNames{"none", "gas", "largest", "nose"};
 inline const Words kActionNames{"none",    "fields",     "interface", "bubbles",
                                 "picture", "checkpoint", "stop"};
+inline const Words kVolatileFluidNames{"hmds", "hmds-early"};
 inline const Words kSideNames{"x_min", "x_max", "y_min", "y_max", "z_min", "z_max"};
 
 /// By kind of table.

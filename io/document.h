@@ -50,7 +50,7 @@ Node parse_document(const std::string& text, const std::string& name);
 Node read_document(const std::filesystem::path& path);
 
 /// Applies "KEY=VALUE". A value that is not TOML is taken as text.
-void override_key(Node& root, const std::string& assignment);
+void override_key(Node& root, const std::string& assignment, const std::string& where = "--set");
 
 /// Puts `value` at a dotted `path`, in which a number picks an entry of a list.
 void set_key(Node& root, const std::string& path, Node value);

@@ -214,20 +214,20 @@ void set_key(Node& root, const std::string& path, Node value) {
   label(root, "", "");
 }
 
-void override_key(Node& root, const std::string& assignment) {
+void override_key(Node& root, const std::string& assignment, const std::string& where) {
   const std::size_t equals = assignment.find('=');
   if (equals == std::string::npos)
-    throw InputError(fmt::format("--set {}: write KEY=VALUE", assignment));
+    throw InputError(fmt::format("{} {}: write KEY=VALUE", where, assignment));
   std::string path = assignment.substr(0, equals);
   std::erase(path, ' ');
   Node value;
   try {
-    value = parse_document("value = " + assignment.substr(equals + 1), "--set").children.front();
+    value = parse_document("value = " + assignment.substr(equals + 1), where).children.front();
   } catch (const InputError&) {
     value.kind = Node::Kind::text;
     value.characters = assignment.substr(equals + 1);
   }
-  value.where = "--set";
+  value.where = where;
   set_key(root, path, std::move(value));
 }
 

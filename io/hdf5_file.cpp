@@ -18,11 +18,15 @@ hid_t type_of() {
   return std::is_same_v<T, int> ? H5T_NATIVE_INT : H5T_NATIVE_CHAR;
 }
 
-void start_library() {
+/// HDF5 is often built for one thread at a time.
+[[nodiscard]] std::unique_lock<std::recursive_mutex> take_library() {
+  static std::recursive_mutex mutex;
   static std::once_flag once;
+  std::unique_lock turn(mutex);
   // After a failed write, HDF5's clean-up at exit would try that file again, and can crash.
   std::call_once(once, [] { H5dont_atexit(); });
   H5Eset_auto(H5E_DEFAULT, nullptr, nullptr);
+  return turn;
 }
 
 }  // namespace
@@ -42,23 +46,27 @@ class Hdf5File::Handle {
 };
 
 Hdf5File::Hdf5File(std::filesystem::path path) : path_(std::move(path)), writing_(false) {
-  start_library();
+  const auto turn = take_library();
+
   file_ = checked(H5Fopen(path_.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT), "/");
 }
 
 Hdf5File::Hdf5File(std::filesystem::path path, std::size_t preamble)
     : path_(std::move(path)), writing_(true) {
-  start_library();
+  const auto turn = take_library();
+
   const Handle properties(*this, H5Pcreate(H5P_FILE_CREATE), "/");
   H5Pset_userblock(*properties, preamble);
   file_ = checked(H5Fcreate(path_.c_str(), H5F_ACC_TRUNC, *properties, H5P_DEFAULT), "/");
 }
 
 Hdf5File::~Hdf5File() {
+  const auto turn = take_library();
   if (file_ >= 0) H5Fclose(file_);
 }
 
 void Hdf5File::close() {
+  const auto turn = take_library();
   checked(H5Fclose(std::exchange(file_, -1)), "/");
 }
 
@@ -69,6 +77,8 @@ std::int64_t Hdf5File::checked(std::int64_t status, const std::string& name) con
 }
 
 std::pair<std::size_t, std::size_t> Hdf5File::shape_of(const std::string& name) const {
+  const auto turn = take_library();
+
   const Handle array(*this, H5Dopen(file_, name.c_str(), H5P_DEFAULT), name);
   const Handle space(*this, H5Dget_space(*array), name);
   hsize_t shape[2] = {};
@@ -81,6 +91,7 @@ std::pair<std::size_t, std::size_t> Hdf5File::shape_of(const std::string& name) 
 
 template <class T>
 void Hdf5File::create(const std::string& name, std::size_t rows, std::size_t columns) {
+  const auto turn = take_library();
   const hsize_t shape[2] = {rows, columns};
   const Handle space(*this, H5Screate_simple(2, shape, nullptr), name);
   const Handle links(*this, H5Pcreate(H5P_LINK_CREATE), name);
@@ -94,6 +105,7 @@ void Hdf5File::create(const std::string& name, std::size_t rows, std::size_t col
 void Hdf5File::transfer(const std::string& name, std::int64_t type, std::size_t first,
                         std::size_t count, const void* from, void* to) const {
   if (count == 0) return;
+  const auto turn = take_library();
   const std::size_t columns = shape_of(name).second;
   const hsize_t start[2] = {first, 0};
   const hsize_t shape[2] = {count / columns, columns};

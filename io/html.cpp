@@ -20,12 +20,14 @@ table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { text-align: left; padding: 0.3em 1.3em 0.3em 0; border-bottom: 1px solid #e1e5ec; }
 th { color: #5b6577; font-weight: 600; }
 img { max-width: 100%; max-height: 620px; }
-svg { width: 545px; max-width: 100%; font-size: 13px; }
+figure { margin: 0; width: 545px; max-width: 100%; font-size: 13px; }
+figcaption { margin-left: 72px; }
+figcaption span { margin-right: 1em; white-space: nowrap; }
 pre { background: #f4f6f9; padding: 1em; overflow-x: auto; font-size: 13px; }
 )";
 
-constexpr const char* kColours[] = {"#1f66b0", "#d9730d", "#2a9160",
-                                    "#b03a5b", "#7152b3", "#5b6577"};
+constexpr const char* kColours[] = {"#1f66b0", "#d9730d", "#2a9160", "#b03a5b",
+                                    "#7152b3", "#5b6577", "#13a3b5", "#a08a00"};
 
 // The plotting area, within a drawing 545 by 320.
 constexpr double kLeft = 72;
@@ -43,11 +45,11 @@ class Axis {
 
   [[nodiscard]] bool is_empty() const { return low_ > high_; }
 
-  void round() {
+  void round(double least_step = 1e-300) {
     constexpr double kTicks = 5;
     const double magnitude = std::max(std::abs(low_), std::abs(high_));
     const double rough =
-        std::max({(high_ - low_) / kTicks, 1e-5 * magnitude, magnitude > 0 ? 1e-300 : 1.0});
+        std::max({(high_ - low_) / kTicks, 1e-5 * magnitude, magnitude > 0 ? least_step : 1.0});
     const double decade = std::pow(10, std::floor(std::log10(rough)));
     step_ =
         decade * (rough <= decade ? 1 : (rough <= 2 * decade ? 2 : (rough <= 5 * decade ? 5 : 10)));
@@ -77,13 +79,14 @@ bool is_drawable(const Curve& curve, std::size_t n) {
   return n < curve.y.size() && std::abs(curve.x[n]) < kLargest && std::abs(curve.y[n]) < kLargest;
 }
 
-std::string grid_of(const Axis& x, const Axis& y) {
+std::string grid_of(const Axis& x, const Axis& y, bool logarithmic_x) {
   constexpr const char* kTick =
       R"(<path d="M{0:.1f} {1:.1f}L{2:.1f} {3:.1f}" stroke="#e1e5ec"/><text x="{4:.1f}" y="{5:.1f}" text-anchor="{6}" fill="#5b6577">{7:.6g}</text>)";
   std::string svg;
   for (const double tick : x.ticks()) {
     const double at = x.place(tick, kLeft, kRight);
-    svg += fmt::format(kTick, at, kTop, at, kBottom, at, kBottom + 18, "middle", tick);
+    svg += fmt::format(kTick, at, kTop, at, kBottom, at, kBottom + 18, "middle",
+                       logarithmic_x ? std::pow(10, tick) : tick);
   }
   for (const double tick : y.ticks()) {
     const double at = y.place(tick, kBottom, kTop);
@@ -96,14 +99,15 @@ std::string line_of(const Curve& curve, const Axis& x, const Axis& y, const char
   std::string path;
   for (std::size_t n = 0; n < curve.x.size(); ++n) {
     if (!is_drawable(curve, n)) continue;
-    const bool goes_on = !curve.dots && n > 0 && is_drawable(curve, n - 1);
+    const bool goes_on = curve.stroke != Stroke::dots && n > 0 && is_drawable(curve, n - 1);
     path +=
         fmt::format("{}{:.1f} {:.1f}{}", goes_on ? 'L' : 'M', x.place(curve.x[n], kLeft, kRight),
                     y.place(curve.y[n], kBottom, kTop), goes_on ? "" : "h0");
   }
   return fmt::format(
       R"(<path d="{}" fill="none" stroke="{}" stroke-width="{}" stroke-linecap="round" stroke-linejoin="round"{}/>)",
-      path, colour, curve.dots ? 8 : 2, curve.dashed ? R"( stroke-dasharray="6 6")" : "");
+      path, colour, curve.stroke == Stroke::dots ? 8 : 2,
+      curve.stroke == Stroke::dashes ? R"( stroke-dasharray="6 6")" : "");
 }
 
 }  // namespace
@@ -117,48 +121,58 @@ std::string escaped(const std::string& text) {
   return result;
 }
 
+std::string warnings(const std::vector<std::string>& notices) {
+  std::string text;
+  for (const std::string& notice : notices)
+    text += fmt::format("<p class=\"warning\">{}</p>\n", escaped(notice));
+  return text;
+}
+
+std::string row(const std::string& parts) {
+  return fmt::format("<div class=\"row\">{}</div>\n", parts);
+}
+
 std::string table(const std::vector<std::vector<std::string>>& rows) {
   std::string text = "<table>\n";
-  for (const std::vector<std::string>& row : rows) {
+  for (const std::vector<std::string>& cells : rows) {
     text += "<tr>";
-    for (const std::string& cell : row)
-      text += fmt::format("<{0}>{1}</{0}>", &row == rows.data() ? "th" : "td", escaped(cell));
+    for (const std::string& cell : cells)
+      text += fmt::format("<{0}>{1}</{0}>", &cells == rows.data() ? "th" : "td", escaped(cell));
     text += "</tr>\n";
   }
   return text + "</table>\n";
 }
 
-std::string plot(const std::string& title, const std::string& x_label,
-                 const std::vector<Curve>& curves) {
+std::string plot(const std::string& title, const std::string& x_label, std::vector<Curve> curves,
+                 bool logarithmic_x) {
   Axis x;
   Axis y;
-  for (const Curve& curve : curves) {
+  for (Curve& curve : curves) {
     for (std::size_t n = 0; n < curve.x.size(); ++n) {
+      if (logarithmic_x) curve.x[n] = std::log10(curve.x[n]);
       if (!is_drawable(curve, n)) continue;
       x.include(curve.x[n]);
       y.include(curve.y[n]);
     }
   }
   if (x.is_empty()) return {};
-  x.round();
+  logarithmic_x ? x.round(1) : x.round();
   y.round();
-  std::string svg = fmt::format(
-      R"(<svg viewBox="0 0 545 320" role="img"><text x="{}" y="20" font-size="15" font-weight="600">{}</text>)",
-      kLeft, escaped(title));
-  svg += grid_of(x, y);
+  std::string svg = grid_of(x, y, logarithmic_x);
   std::string legend;
-  for (std::size_t n = 0; n < curves.size(); ++n) {
-    const char* colour = kColours[n % std::size(kColours)];
-    svg += line_of(curves[n], x, y, colour);
-    if (curves.size() > 1)
-      legend +=
-          fmt::format(R"(<tspan fill="{}" dx="12">{}</tspan>)", colour, escaped(curves[n].name));
+  std::size_t colours = 0;
+  for (const Curve& curve : curves) {
+    if (colours == 0 || !curve.name.empty()) ++colours;
+    const char* colour = kColours[(colours - 1) % std::size(kColours)];
+    svg += line_of(curve, x, y, colour);
+    if (curves.size() > 1 && !curve.name.empty())
+      legend += fmt::format(R"(<span style="color:{}">{}</span> )", colour, escaped(curve.name));
   }
-  return svg +
-         fmt::format(
-             R"(<text x="{}" y="20" text-anchor="end">{}</text><text x="{}" y="312" text-anchor="middle">{}</text></svg>)"
-             "\n",
-             kRight, legend, (kLeft + kRight) / 2, escaped(x_label));
+  return fmt::format(
+      R"(<figure><svg viewBox="0 0 545 320" role="img"><text x="{}" y="20" font-size="15" font-weight="600">{}</text>{})"
+      R"(<text x="{}" y="312" text-anchor="middle">{}</text></svg><figcaption>{}</figcaption></figure>)"
+      "\n",
+      kLeft, escaped(title), svg, (kLeft + kRight) / 2, escaped(x_label), legend);
 }
 
 std::string picture(const std::string& png, const std::string& description) {

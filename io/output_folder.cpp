@@ -1,8 +1,6 @@
 #include "io/output_folder.h"
 
-#include <fcntl.h>
 #include <fmt/format.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 #include <cstring>
@@ -44,32 +42,26 @@ bool is_own(const fs::path& folder, const fs::path& file) {
          (name.starts_with("probes/") && name.ends_with(".csv") && is_probe_file(file));
 }
 
+fs::path made_ready(fs::path path) {
+  std::error_code error;
+  fs::create_directories(path, error);
+  if (error)
+    throw InputError(fmt::format("cannot make the folder {}: {}", path.string(), error.message()));
+  if (access(path.c_str(), W_OK | X_OK) != 0) {
+    throw InputError(
+        fmt::format("cannot write to the folder {}: {}", path.string(), std::strerror(errno)));
+  }
+  if (fs::exists(path / "case.toml", error) && !is_printed_case(path / "case.toml")) {
+    throw InputError(fmt::format("the output would replace {}: choose another folder with -o",
+                                 (path / "case.toml").string()));
+  }
+  return path;
+}
+
 }  // namespace
 
-OutputFolder::OutputFolder(fs::path path) : path_(std::move(path)) {
-  std::error_code error;
-  fs::create_directories(path_, error);
-  if (error)
-    throw InputError(fmt::format("cannot make the folder {}: {}", path_.string(), error.message()));
-  if (access(path_.c_str(), W_OK | X_OK) != 0) {
-    throw InputError(
-        fmt::format("cannot write to the folder {}: {}", path_.string(), std::strerror(errno)));
-  }
-  if (fs::exists(path_ / "case.toml", error) && !is_printed_case(path_ / "case.toml")) {
-    throw InputError(fmt::format("the output would replace {}: choose another folder with -o",
-                                 (path_ / "case.toml").string()));
-  }
-  // The system drops this lock when the process ends, however it ends.
-  handle_ = open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  if (handle_ >= 0 && flock(handle_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-    close(handle_);
-    throw InputError(fmt::format("the folder {} is in use by another run", path_.string()));
-  }
-}
-
-OutputFolder::~OutputFolder() {
-  if (handle_ >= 0) close(handle_);
-}
+OutputFolder::OutputFolder(fs::path path, FileLock::Kind kind)
+    : path_(made_ready(std::move(path))), lock_(path_, kind) {}
 
 std::vector<fs::path> own_files_in(const fs::path& top) {
   std::vector<fs::path> files;

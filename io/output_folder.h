@@ -4,16 +4,15 @@
 #include <filesystem>
 #include <vector>
 
+#include "io/file_lock.h"
+
 namespace velia {
 
 /// Holds the folder for as long as it lives, so that no other run can write there.
 class OutputFolder {
  public:
   /// Makes the folder if need be. Throws InputError if it is in use or cannot be written to.
-  explicit OutputFolder(std::filesystem::path path);
-  ~OutputFolder();
-  OutputFolder(const OutputFolder&) = delete;
-  OutputFolder& operator=(const OutputFolder&) = delete;
+  explicit OutputFolder(std::filesystem::path path, FileLock::Kind kind = FileLock::Kind::alone);
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   std::filesystem::path operator/(const std::string& name) const { return path_ / name; }
@@ -22,7 +21,7 @@ class OutputFolder {
 
  private:
   std::filesystem::path path_;
-  int handle_ = -1;
+  FileLock lock_;
 };
 
 /// The files in a folder whose names a run would give them.

@@ -57,8 +57,10 @@ std::string speed_plot(const Table& series, const Results& results) {
   }
   for (const Comparison& comparison : results.comparisons) {
     if (comparison.result != "bubble_velocity" && comparison.result != "froude") continue;
-    curves.push_back(
-        {"correlation", {times.front(), times.back()}, {comparison.value, comparison.value}, true});
+    curves.push_back({"correlation",
+                      {times.front(), times.back()},
+                      {comparison.value, comparison.value},
+                      html::Stroke::dashes});
   }
   return html::plot("Bubble velocity", "time", curves);
 }
@@ -90,14 +92,11 @@ void write_report(const std::filesystem::path& path, const Report& report) {
   std::string body = status_line(summary);
   std::vector<std::string> notices = summary.results.warnings;
   if (!summary.error.empty()) notices.insert(notices.begin(), summary.error);
-  for (const std::string& notice : notices)
-    body += fmt::format("<p class=\"warning\">{}</p>\n", html::escaped(notice));
-  body += fmt::format("<div class=\"row\">{}{}</div>\n",
-                      html::picture(report.picture, "The interface, the mesh and the streamlines"),
-                      results_table(summary.results));
-  body +=
-      fmt::format("<div class=\"row\">{}{}{}</div>\n", speed_plot(report.series, summary.results),
-                  volume_plot(report.series), wall_plots(summary.results.wall));
+  body += html::warnings(notices);
+  body += html::row(html::picture(report.picture, "The interface, the mesh and the streamlines") +
+                    results_table(summary.results));
+  body += html::row(speed_plot(report.series, summary.results) + volume_plot(report.series) +
+                    wall_plots(summary.results.wall));
   body += fmt::format("<details><summary>The case as run</summary><pre>{}</pre></details>\n",
                       html::escaped(report.case_text));
   write_text(path, html::page(report.title, body, summary.status == Status::running));

@@ -18,6 +18,10 @@ std::size_t peak_resident_bytes() {
   return static_cast<std::size_t>(usage.ru_maxrss) * kKilobyte;
 }
 
+std::string text_of(const Json& json) {
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
 void add_results(Json& json, const Results& results) {
   json["results"] = Json::object();
   for (const Result& result : results.values) {
@@ -69,6 +73,16 @@ Summary summarise(Simulation& simulation, Results results, double wall_seconds) 
   return summary;
 }
 
+std::string model_summary(const std::string& name, const std::string& validity, const Node& inputs,
+                          const Results& results) {
+  Json json{{"model", name}, {"validity", validity}, {"inputs", Json::object()}};
+  for (const Node& input : inputs.children)
+    json["inputs"][input.key] =
+        input.kind == Node::Kind::text ? Json(input.characters) : Json(input.value);
+  add_results(json, results);
+  return text_of(json);
+}
+
 void write_summary(const std::filesystem::path& path, const Summary& summary) {
   Json json{{"status", name_of(summary.status)},
             {"time", summary.time},
@@ -86,7 +100,7 @@ void write_summary(const std::filesystem::path& path, const Summary& summary) {
   if (!summary.error.empty()) json["error"] = summary.error;
   if (!summary.profile.empty()) json["profile_seconds"] = summary.profile;
   add_results(json, summary.results);
-  write_text(path, json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
+  write_text(path, text_of(json));
 }
 
 }  // namespace velia

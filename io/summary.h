@@ -5,6 +5,7 @@
 
 #include "core/results.h"
 #include "core/simulation.h"
+#include "io/document.h"
 
 namespace velia {
 
@@ -29,6 +30,10 @@ struct Summary {
 Summary summarise(Simulation& simulation, Results results, double wall_seconds);
 
 const std::string& name_of(Status status);
+
+/// What `velia model` prints.
+std::string model_summary(const std::string& name, const std::string& validity, const Node& inputs,
+                          const Results& results);
 
 void write_summary(const std::filesystem::path& path, const Summary& summary);
 

@@ -8,7 +8,8 @@ set(kernel_tests amr/tree_test.cpp core/projection_test.cpp)
 
 add_executable(velia_tests ${kernel_tests}
   amr/layout_test.cpp
-  app/library_test.cpp app/restart_test.cpp app/run_test.cpp
+  app/library_test.cpp app/restart_test.cpp app/run_test.cpp app/study_test.cpp
+               cases/models_test.cpp core/chaos_test.cpp
   cases/problems_test.cpp
   core/events_test.cpp core/expression_test.cpp core/interface_test.cpp core/plane_test.cpp
   core/rising_bubble_test.cpp core/surface_tension_test.cpp core/viscous_flow_test.cpp
@@ -16,7 +17,7 @@ add_executable(velia_tests ${kernel_tests}
 target_link_libraries(velia_tests PRIVATE
   velia_cases velia::velia GTest::gtest_main nlohmann_json::nlohmann_json ${VTK_LIBRARIES})
 target_compile_definitions(velia_tests PRIVATE
-  VELIA_PROGRAM="$<TARGET_FILE:velia>" VELIA_SOURCE="${PROJECT_SOURCE_DIR}")
+  VELIA_PROGRAM="$<TARGET_FILE:velia>" VELIA_MPIRUN="${VELIA_MPIRUN}" VELIA_SOURCE="${PROJECT_SOURCE_DIR}")
 add_dependencies(velia_tests velia)
 gtest_discover_tests(velia_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 300)
 

@@ -5,7 +5,7 @@ import os
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
-from validation import bubbles, random_cases, slugs, taylor
+from validation import bubbles, random_cases, slugs, studies, taylor
 from validation.page import replace_section
 from validation.runs import ROOT, Runner
 
@@ -23,6 +23,8 @@ COMPARISONS = {
     "mao-dukler": taylor.mao_dukler,
     "viscous-taylor": taylor.viscous_taylor,
     "upflow": taylor.upflow,
+    "uncertainty": studies.uncertainty,
+    "sweep": studies.capillary_sweep,
     "random": random_cases.random_cases,
 }
 

@@ -30,10 +30,10 @@ class Run:
         value = self.summary["results"].get(result)
         return float("nan") if value is None else float(value)
 
-    def series(self, column: str) -> list[float]:
+    def series(self, column: str, name: str = "series.csv") -> list[float]:
         self.ending.result()
-        with (self.folder / "series.csv").open() as file:
-            return [float(row[column]) for row in csv.DictReader(file)]
+        with (self.folder / name).open() as file:
+            return [float(row[column] or "nan") for row in csv.DictReader(file)]
 
     def correlation(self, result: str) -> float:
         return float(self.summary.get("correlations", {}).get(result, {}).get("value", "nan"))
@@ -65,6 +65,14 @@ class Runner:
     def shipped(self, name: str, **keys: object) -> Run:
         return self._start((ROOT / "cases" / f"{name}.toml").read_text(), keys)
 
+    def study(self, name: str) -> Run:
+        """A shipped study, one run at a time."""
+        folder = ROOT / "build" / "validation" / name
+        study = ROOT / "cases" / "studies" / f"{name}.toml"
+        options = ["-o", str(folder), "--jobs", "1", "--threads", "1", "--quiet"]
+        arguments = ["study", str(study), *options, "--resume" if self._reuse else "--force"]
+        return Run(folder, self._pool.submit(self._call, arguments, name))
+
     def _start(self, text: str, keys: dict[str, object]) -> Run:
         overrides = [f"--set={key.replace('__', '.')}={value}" for key, value in keys.items()]
         name = hashlib.sha256(repr((text, sorted(overrides))).encode()).hexdigest()[:12]
@@ -81,10 +89,11 @@ class Runner:
         case = folder / "input.toml"
         case.write_text(text)
         options = ["-o", str(folder), "--threads", "1", "--force", "--quiet", *overrides]
-        done = subprocess.run(
-            [str(self._velia), "run", str(case), *options], capture_output=True, text=True
-        )
+        self._call(["run", str(case), *options], " ".join(overrides))
+
+    def _call(self, arguments: list[str], label: str) -> None:
+        done = subprocess.run([str(self._velia), *arguments], capture_output=True, text=True)
         # A run that fails is a result too. Anything else is a fault in the case or the program.
         if done.returncode not in (0, 1):
-            raise RuntimeError(f"{overrides} ended with status {done.returncode}: {done.stderr}")
-        print(" ".join(overrides), "->", " ".join(done.stdout.split()[:14]), flush=True)
+            raise RuntimeError(f"{label} ended with status {done.returncode}: {done.stderr}")
+        print(label, "->", " ".join(done.stdout.split()[:14]), flush=True)

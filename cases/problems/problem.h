@@ -12,6 +12,7 @@ namespace velia {
 struct Problem {
   std::string title = "General case";
   Case setup;
+  double diameter = 1;  ///< What `cells_per_diameter` counts across.
   std::optional<Units> units;
   std::vector<std::string> caveats;  ///< Warnings that come with the set-up.
   /// Says why there is no steady answer, or nothing. It is asked every few steps.

@@ -2,12 +2,11 @@
 
 #include <fmt/format.h>
 
+#include "core/models/volatile_fluid.h"
 #include "io/case_keys.h"
 
 namespace velia {
 namespace {
-
-constexpr double kStandardGravity = 9.80665;
 
 Fluid read_fluid(const Node& table) {
   table.expect_keys(kCaseKeys.at("fluid"));

@@ -43,14 +43,13 @@ void measure_pressure_drops(Simulation& simulation, double bubble_length, Result
 }
 
 void compare(const SlugGroups& groups, Results& results) {
-  constexpr double kLastRatulowski = 0.01;
   const double speed = langewisch_speed(groups.capillary, groups.reynolds);
   results.comparisons.push_back({"bubble_velocity", speed, "Langewisch 2014, eq. 4.31"});
   results.comparisons.push_back(
       {"film_thickness", film_for_speed(speed), "Langewisch 2014, eq. 4.30"});
   const double bubble_capillary =
       groups.capillary * results.find("bubble_velocity").value_or(speed);
-  if (bubble_capillary > kLastRatulowski || bubble_capillary <= 0) return;
+  if (bubble_capillary > kLastRatulowskiChang || bubble_capillary <= 0) return;
   results.comparisons.push_back({"bubble_pressure_drop",
                                  2 / groups.capillary * ratulowski_chang_drop(bubble_capillary),
                                  "Ratulowski and Chang 1989, without inertia"});

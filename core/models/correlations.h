@@ -24,6 +24,7 @@ double han_shikazono_film(double bubble_capillary, double bubble_reynolds);
 /// The pressure drop over a bubble by sigma / R: Ratulowski and Chang (1989), for a bubble Ca under
 /// 0.01.
 double ratulowski_chang_drop(double bubble_capillary);
+inline constexpr double kLastRatulowskiChang = 0.01;
 
 // Rising bubbles. Speeds are by sqrt(g D), with the bubble's or the tube's diameter.
 

@@ -1,3 +1,5 @@
+#include <future>
+
 #include "cases/self_test.h"
 #include "io/checkpoint.h"
 #include "tests/support/cases.h"
@@ -27,6 +29,20 @@ TEST_F(Gpu, ResumesACheckpointOfTheCpuOnAFinerMesh) {
     return simulation.bubble_velocity();
   };
   EXPECT_NEAR(speed_on(queue().device()) / speed_on(cpu_device()), 1, kSelfTestTolerance);
+}
+
+TEST_F(Gpu, RunsSideBySideMatchTheSameRunsAlone) {
+  const auto speed_of = [&](int test) {
+    Simulation simulation(problem_of(self_tests()[test].text, {"time.max_steps=4"}).setup,
+                          queue().device());
+    simulation.run();
+    return simulation.bubble_velocity();
+  };
+  std::future<double> bubble = std::async(std::launch::async, speed_of, 0);
+  const double slug = speed_of(1);
+  const double beside_the_slug = bubble.get();
+  EXPECT_EQ(beside_the_slug, speed_of(0));
+  EXPECT_EQ(slug, speed_of(1));
 }
 
 TEST_F(Gpu, UndoesAStepThatFails) {

@@ -3,6 +3,7 @@
 #include <regex>
 
 #include "io/case_keys.h"
+#include "io/study/study_file.h"
 #include "io/text_file.h"
 #include "tests/support/program.h"
 
@@ -140,6 +141,14 @@ TEST(CaseFile, TakesOverrides) {
   EXPECT_EQ(setup.boundary[0].type, BoundaryType::slip);
   EXPECT_TRUE(mentions(refusal_of([] { problem_of(kClean, {"time.ende=2"}); }),
                        {"--set", "did you mean 'end'"}));
+}
+
+TEST(Reference, DescribesEveryKeyOfAStudy) {
+  const std::string page = contents_of(VELIA_SOURCE "/docs/studies.md");
+  for (const auto& entry : study_keys()) {
+    for (const std::string& word : entry.second)
+      EXPECT_TRUE(std::regex_search(page, std::regex("`[[\"]*" + word + "[\\]\"]*`"))) << word;
+  }
 }
 
 TEST(Reference, DescribesEveryKeyAndChoice) {

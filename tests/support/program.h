@@ -47,11 +47,13 @@ class ProgramTest : public testing::Test {
     return nlohmann::json::parse(read(output + "/summary.json"));
   }
 
-  /// `prelude` is for the shell, such as a ulimit.
+  /// `prelude` is for the shell, such as a ulimit, or a LAUNCHER to run the program under.
   [[nodiscard]] pid_t start(const std::string& arguments,
                             const std::string& prelude = "true") const {
-    std::string command = "cd '" + folder_.string() + "' && " + prelude +
-                          " && exec '" VELIA_PROGRAM "' " + arguments + " > stdout 2> stderr";
+    std::string command =
+        "cd '" + folder_.string() +
+        "' && export LSAN_OPTIONS=suppressions='" VELIA_SOURCE "/tests/support/leaks.txt' && " +
+        prelude + " && exec $LAUNCHER '" VELIA_PROGRAM "' " + arguments + " > stdout 2> stderr";
     std::string shell = "sh";
     std::string flag = "-c";
     char* words[] = {shell.data(), flag.data(), command.data(), nullptr};

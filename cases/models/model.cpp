@@ -1,0 +1,32 @@
+#include "cases/models/model.h"
+
+namespace velia {
+
+Node Model::with_defaults(Node given) const {
+  std::vector<std::string> names;
+  names.reserve(inputs.size());
+  for (const ModelInput& input : inputs) names.push_back(input.name);
+  given.expect_keys(names);
+  for (const ModelInput& input : inputs) {
+    if (!input.usual.empty() && given.find(input.name) == nullptr)
+      override_key(given, input.name + "=" + input.usual);
+  }
+  return given;
+}
+
+const std::vector<Model>& models() {
+  static const std::vector<Model> kAll = [] {
+    std::vector<Model> all = bubble_models();
+    for (const Model& model : heat_models()) all.push_back(model);
+    return all;
+  }();
+  return kAll;
+}
+
+const Model& model_named(const Node& name) {
+  std::vector<std::string> names;
+  for (const Model& model : models()) names.push_back(model.name);
+  return models()[name.choice(names)];
+}
+
+}  // namespace velia
