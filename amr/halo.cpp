@@ -50,6 +50,35 @@ void mirror_into(const Tree<Dim>& tree, const Tiles boundaries, const CellView<d
 }
 
 template <int Dim>
+void fill_cells(const Tree<Dim>& tree, const CellView<double> field) {
+  const TreeView<Dim> view = tree.view();
+  const Tiles halos = tree.halos();
+  restrict_cells(tree, field);
+  mirror_into(tree, tree.boundaries(), field);
+  if (halos.count == 0) return;
+  launch_blocks(tree.queue(), "interpolate halo cells", halos.count, [=] VELIA_KERNEL(int n) {
+    const Tile<Dim>& tile = view.tiles[halos[n]];
+    block::spread(kFamilies<Dim>, [&](int number) {
+      if (!has_bit(tile.needed_families, number)) return;
+      const Family<Dim> family{number};
+      const auto coarse = [&](int axis, int steps) {
+        return field[view.locate(tile.parent,
+                                 shifted(corner_in_parent(tile) + family.index(), axis, steps))];
+      };
+      Point<Dim> quarters{};
+      unrolled<Dim>([&](int axis) { quarters[axis] = (coarse(axis, 1) - coarse(axis, -1)) / 8; });
+      unrolled<kChildren<Dim>>([&](int child) {
+        double value = coarse(0, 0);
+        unrolled<Dim>(
+            [&](int axis) { value += has_bit(child, axis) ? quarters[axis] : -quarters[axis]; });
+        field.in_tile(halos[n])[family.member(child)] = value;
+      });
+    });
+  });
+  mirror_into(tree, tree.boundaries(), field);
+}
+
+template <int Dim>
 void restrict_faces(const Tree<Dim>& tree, const FaceView<double> field) {
   const TreeView<Dim> view = tree.view();
   for (int level = tree.depth(); level > 0; --level) {
@@ -116,6 +145,7 @@ void interpolate_seams(const Tree<Dim>& tree, const FaceView<double> field) {
   template void restrict_cells(const Tree<Dim>&, CellView<double>);         \
   template void inject_into_halos(const Tree<Dim>&, CellView<double>);      \
   template void mirror_into(const Tree<Dim>&, Tiles, CellView<double>);     \
+  template void fill_cells(const Tree<Dim>&, CellView<double>);             \
   template void restrict_faces(const Tree<Dim>&, FaceView<double>);         \
   template void interpolate_halo_faces(const Tree<Dim>&, FaceView<double>); \
   template void interpolate_seams(const Tree<Dim>&, FaceView<double>);

@@ -22,6 +22,10 @@ void inject_into_halos(const Tree<Dim>& tree, CellView<double> field);
 template <int Dim>
 void mirror_into(const Tree<Dim>& tree, Tiles boundaries, CellView<double> field);
 
+/// Given a smooth field on the leaves, fills all other tiles. Halos get their parents' slopes.
+template <int Dim>
+void fill_cells(const Tree<Dim>& tree, CellView<double> field);
+
 /// Sets each face of a parent to the mean of its fine faces, by area.
 template <int Dim>
 void restrict_faces(const Tree<Dim>& tree, FaceView<double> field);

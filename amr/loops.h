@@ -25,6 +25,23 @@ VELIA_DEVICE bool any_cell(const Site<Dim>& site, Test&& test) {
   return block::any(kTileCells, [&](int n) { return test(Cell<Dim>{&site, n, {}}); });
 }
 
+/// Runs `body(n, index, side)` on each layer of a leaf's cells that touches one of the domain's
+/// `sides`, which has a bit for each. The cell is the `n`th of its layer.
+template <int Dim, class Body>
+VELIA_DEVICE void spread_edge_cells(const Forest<Dim>& forest, const Site<Dim>& site,
+                                    std::uint32_t sides, Body&& body) {
+  VELIA_KEEP_ROLLED
+  for (int side = 0; side < 2 * Dim; ++side) {
+    const int axis = side / 2;
+    const bool high = side % 2 == 1;
+    if (!has_bit(sides, side) || !forest.is_last(*site.tile, axis, high)) continue;
+    block::for_each(kTileCells / kWidth<Dim>, [&](int n) {
+      body(n, with(unravel_layer<Dim>(n, kWidth<Dim>, axis), axis, high ? kWidth<Dim> - 1 : 0),
+           side);
+    });
+  }
+}
+
 /// Runs the tile program `kernel(site)` on each tile.
 template <int Dim, class Kernel>
 void for_each_tile(const Tree<Dim>& tree, const Tiles tiles, const char* name,

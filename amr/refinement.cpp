@@ -13,9 +13,34 @@ void mark_levels(const Tree<Dim>& tree, const SplitMarks<Dim> marks, int least_l
   });
 }
 
+/// The size of a second difference along `direction`.
 template <int Dim>
-void mark_errors(const Tree<Dim>& tree, const SplitMarks<Dim> marks,
-                 const FaceView<double> velocity, double tolerance) {
+VELIA_DEVICE double bend_of(const FaceView<double>& velocity, const Cell<Dim>& cell,
+                            int direction) {
+  const auto bend = [&](const Face<Dim>& face) {
+    return velocity[face.moved(direction, -1)] - 2 * velocity[face] +
+           velocity[face.moved(direction, 1)];
+  };
+  double largest = 0;
+  // Both of the cell's faces count, so that a mirrored flow gets the mirrored mesh.
+  unrolled<Dim>([&](int axis) {
+    largest =
+        greater(largest, std::abs(bend(cell.low_face(axis)) + bend(cell.high_face(axis))) / 2);
+  });
+  return largest;
+}
+
+template <int Dim>
+VELIA_DEVICE double bend_of(const CellView<double>& field, const Cell<Dim>& cell, int direction) {
+  constexpr double kRounding = 1e-10;
+  return std::abs(field[cell.moved(direction, -1)] - 2 * field[cell] +
+                  field[cell.moved(direction, 1)]) -
+         kRounding * std::abs(field[cell]);
+}
+
+template <int Dim, class View>
+void mark_errors(const Tree<Dim>& tree, const SplitMarks<Dim> marks, const View field,
+                 double tolerance) {
   const Tiles splittable{0, tree.real().count - tree.finest().count};
   for_each_tile(tree, splittable, "mark errors", [=] VELIA_KERNEL(const Site<Dim>& site) {
     // Children go only at a smaller error than they came at, or tiles would flicker.
@@ -23,17 +48,8 @@ void mark_errors(const Tree<Dim>& tree, const SplitMarks<Dim> marks,
     const double limit = site.tile->kind == TileKind::parent ? kHysteresis * tolerance : tolerance;
     const bool coarse = any_cell(site, [&](const Cell<Dim>& cell) {
       double largest = 0;
-      unrolled<Dim * Dim>([&](int n) {
-        const int axis = n / Dim;
-        const int direction = n % Dim;
-        const auto bend = [&](const Face<Dim>& face) {
-          return velocity[face.moved(direction, -1)] - 2 * velocity[face] +
-                 velocity[face.moved(direction, 1)];
-        };
-        // Both of the cell's faces count, so that a mirrored flow gets the mirrored mesh.
-        largest =
-            greater(largest, std::abs(bend(cell.low_face(axis)) + bend(cell.high_face(axis))) / 2);
-      });
+      unrolled<Dim>(
+          [&](int direction) { largest = greater(largest, bend_of(field, cell, direction)); });
       return largest / 8 > limit;  // Midway between samples the error is h^2 u'' / 8.
     });
     if (coarse) marks.split(site.number);
@@ -94,6 +110,11 @@ Refinement<Dim>::Refinement(const Tree<Dim>& tree, int least_level)
 template <int Dim>
 void Refinement<Dim>::mark_interpolation_error(FaceView<double> velocity, double tolerance) {
   mark_errors(tree_, marks(), velocity, tolerance);
+}
+
+template <int Dim>
+void Refinement<Dim>::mark_interpolation_error(CellView<double> field, double tolerance) {
+  mark_errors(tree_, marks(), field, tolerance);
 }
 
 template <int Dim>

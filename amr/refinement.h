@@ -37,6 +37,9 @@ class Refinement {
   /// `tolerance`. The velocity's halos must be filled.
   void mark_interpolation_error(FaceView<double> velocity, double tolerance);
 
+  /// Likewise for a field of cells.
+  void mark_interpolation_error(CellView<double> field, double tolerance);
+
   /// Adds the marks that 2:1 balance needs. Returns the new tree, unless it equals the old one.
   /// A leaf is split once at most, but any number of levels may go.
   [[nodiscard]] std::optional<Tree<Dim>> build();

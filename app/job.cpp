@@ -137,7 +137,8 @@ class Job {
 
   Summary publish(Results results, const std::string& error = {}) {
     constexpr std::size_t kMostPlotted = 1500;
-    if (!results.wall.rows.empty()) write_csv(folder_ / "wall.csv", results.wall);
+    if (!results.wall.rows.empty())
+      write_csv(folder_ / (results.profile_name + ".csv"), results.wall);
     Summary summary = summarise(simulation_, std::move(results), seconds());
     summary.error = error;
     write_report(folder_ / "report.html", {problem_.title, case_text_, summary,

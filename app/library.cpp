@@ -21,8 +21,11 @@ class SimulationState final : public State {
   void stop() override { simulation_.stop(); }
 
   PointValues probe(const std::array<double, 3>& point) override {
-    const Sample sample = simulation_.probe({{point[0], point[1], point[2]}}).front();
-    return {sample.gas_fraction, std::to_array(sample.velocity.items), sample.pressure};
+    const std::vector<Point<3>> points{{point[0], point[1], point[2]}};
+    const Sample sample = simulation_.probe(points).front();
+    return {
+        sample.gas_fraction, std::to_array(sample.velocity.items), sample.pressure,
+        simulation_.setup().has_heat() ? simulation_.probe_heat(points).front().temperature : 0.0};
   }
 
  private:

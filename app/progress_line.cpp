@@ -22,12 +22,12 @@ class ProgressLine {
     if (now - shown_at_ < interval && !is_last) return;
     if (std::exchange(shown_step_, simulation.steps()) == simulation.steps()) return;
     shown_at_ = now;
-    const bool has_gas = simulation.progress().bulk.gas_volume > 0;
+    const bool has_bubble = simulation.has_bubble();
     const std::string line =
         fmt::format("time {:<9.5g} step {:<7} cells {:<8} {} {:<9.5g} {}", simulation.time(),
                     simulation.steps(), simulation.progress().bulk.cells,
-                    has_gas ? "bubble velocity" : "max speed",
-                    has_gas ? simulation.bubble_velocity() : simulation.value("max_speed"),
+                    has_bubble ? "bubble velocity" : "max speed",
+                    has_bubble ? simulation.bubble_velocity() : simulation.value("max_speed"),
                     is_last ? "0 s left" : time_left(simulation, now));
     fmt::print(stderr, "{}{}{}{}", on_terminal_ ? "\r" : "", line, on_terminal_ ? "\033[K" : "",
                is_last || !on_terminal_ ? "\n" : "");

@@ -55,6 +55,31 @@ time.max_steps = 17
 solver.tolerance = 1e-6
 )case";
 
+constexpr const char* kCavity = R"(
+problem = "cavity"
+temperature_difference = 10
+air_fraction = 0.5
+length = 0.02
+cells_per_diameter = 16
+time.max_steps = 12
+solver.tolerance = 1e-6
+)";
+
+constexpr const char* kBoiling = R"case(
+geometry = "3d"
+domain.size = [2e-3, 1e-3, 1e-3]
+fluids.liquid = { density = 900, viscosity = 3e-4, conductivity = 0.6, heat_capacity = 4000, expansion = 1e-3 }
+fluids.gas = { density = 5, viscosity = 1e-5, conductivity = 0.03, heat_capacity = 2000 }
+fluids.surface_tension = "1e-3 - 1e-5 * (T - 373)"
+fluids.gravity = [-1, 0, 0]
+phase_change = { latent_heat = 2e6, molar_mass = 0.018, saturation_temperature = 373, law = "statistical-rate", air_fraction = 0.1, diffusivity = 2e-5 }
+boundary = { x_min = { heat_flux = 1e4, contact_angle = 60 }, y_max = { temperature = 375 } }
+initial = { gas = "3.1e-4^2 - (x - 1e-4)^2 - (y - 5.2e-4)^2 - (z - 4.7e-4)^2", temperature = "374 - 500 * x" }
+mesh = { finest = 6.25e-5, velocity_error = inf, temperature_error = 0.05 }
+time.max_steps = 3
+solver.tolerance = 1e-6
+)case";
+
 /// Lists of values, each of one kind.
 using Outcome = std::map<std::string, std::vector<double>>;
 
@@ -63,7 +88,18 @@ Outcome outcome_of(const SelfTest& test, const Device& device) {
   Simulation simulation(setup, device);
   simulation.run();
   Outcome outcome;
-  std::vector<Sample> samples = simulation.leaves(0, simulation.leaf_tiles()).cells;
+  const LeafTiles leaves = simulation.leaves(0, simulation.leaf_tiles());
+  for (const HeatSample& sample : leaves.heat) {
+    outcome["temperature"].push_back(sample.temperature - leaves.heat.front().temperature);
+    outcome["air"].push_back(sample.air_fraction);
+  }
+  if (setup.has_heat()) {
+    for (const SurfaceSample& sample : simulation.surface())
+      outcome["evaporation"].push_back(sample.area * sample.mass_flux);
+    outcome["probed temperature"].push_back(
+        simulation.probe_heat({0.37 * setup.domain.size}).front().temperature);
+  }
+  std::vector<Sample> samples = leaves.cells;
   samples.push_back(simulation.probe({setup.domain.origin + 0.37 * setup.domain.size}).front());
   for (const Sample& sample : samples) {
     outcome["fraction"].push_back(sample.gas_fraction);
@@ -90,7 +126,9 @@ const std::vector<SelfTest>& self_tests() {
   static const std::vector<SelfTest> kTests{{"axisymmetric bubble", kBubble},
                                             {"capillary slug", kSlug},
                                             {"periodic plane, inviscid", kPeriodicPlane},
-                                            {"two bubbles in 3D", kOpenBox}};
+                                            {"two bubbles in 3D", kOpenBox},
+                                            {"held cavity", kCavity},
+                                            {"boiling on a wall in 3D", kBoiling}};
   return kTests;
 }
 

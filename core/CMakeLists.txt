@@ -4,7 +4,7 @@ find_package(muparser REQUIRED)
 add_library(velia_core
   bubble_tracker.cpp built_in_events.cpp event.cpp mesh_size.cpp results.cpp simulation.cpp
   facets.cpp simulation_events.cpp simulation_state.cpp solver.cpp steadiness.cpp time_step.cpp
-  expression/compiler.cpp expression/variables.cpp
+  expression/compiler.cpp expression/variables.cpp heat/gas_state.cpp
             models/bretherton.cpp models/contact_line.cpp models/correlations.cpp models/layer_stability.cpp
             models/random_conduction.cpp models/return_flow.cpp models/volatile_fluid.cpp
             uq/chaos.cpp uq/distribution.cpp uq/extrapolation.cpp uq/random_field.cpp uq/statistics.cpp)
@@ -14,7 +14,9 @@ velia_kernel_sources(velia_core
   flow/adaptation.cpp flow/boundary.cpp flow/capillary.cpp flow/momentum.cpp flow/outflow.cpp
   flow/projection.cpp flow/time_levels.cpp flow/viscosity.cpp
   measure/bulk.cpp measure/regions.cpp measure/sampling.cpp
-  vof/advection.cpp vof/curvature.cpp vof/interface.cpp vof/shape.cpp)
+  vof/advection.cpp vof/curvature.cpp vof/interface.cpp vof/shape.cpp
+                     vof/cut_cells.cpp flow/holding.cpp flow/marangoni.cpp
+                     heat/fields.cpp heat/phase_change.cpp heat/survey.cpp heat/transport.cpp)
 target_link_libraries(velia_core PUBLIC velia_amr PRIVATE Eigen3::Eigen muparser::muparser)
 if(VELIA_HAS_CUDA)
   set_source_files_properties(solver.cpp PROPERTIES COMPILE_DEFINITIONS VELIA_HAS_CUDA)

@@ -76,20 +76,35 @@ void adapt_if_needed(Simulation& simulation) {
   if (now.step == 0 || layout.level_for(mesh.coarsest) == layout.finest_level) return;
   if (!now.bulk.band_is_thin && now.step - now.adapted_at < kInterval) return;
   const double least_speed = kLeastCourant * layout.finest_spacing() / now.dt_limit;
-  simulation.solver().adapt(mesh.velocity_error * std::max(now.bulk.max_speed, least_speed));
+  simulation.solver().adapt({mesh.velocity_error * std::max(now.bulk.max_speed, least_speed),
+                             mesh.temperature_error * now.heat.totals.temperature_range});
   now.adapted_at = now.step;
 }
 
-void watch_steadiness(Simulation& simulation) {
+double watched_speed(const Simulation& simulation) {
+  // The centroid leaps whenever a fragment leaves or returns, and the nose does not.
+  if (simulation.sheds_gas()) return simulation.value("nose_velocity");
+  return simulation.has_bubble() ? simulation.bubble_velocity()
+                                 : simulation.progress().bulk.max_speed;
+}
+
+/// What must be steady besides: a bubble's area, or else the heat that comes in.
+double watched_shape(const Simulation& simulation) {
+  const Progress& now = simulation.progress();
+  // A nose can be steady ahead of a tail that never is.
+  if (simulation.has_bubble()) return now.follow == Follow::nose ? 0.0 : now.bulk.interface_area;
+  double heat_in = 0;
+  for (const double flow : now.heat.totals.heat_flow.items) heat_in += std::max(flow, 0.0);
+  return heat_in;
+}
+
+void watch_steadiness(Simulation& simulation, const std::optional<Program>& watch) {
   Progress& now = simulation.progress();
   const Case::Time& time = simulation.setup().time;
   if (now.step == 0) return;
-  const bool has_gas = now.bulk.gas_volume > 0;
-  double speed = has_gas ? simulation.bubble_velocity() : now.bulk.max_speed;
-  // The centroid leaps whenever a fragment leaves or returns, and the nose does not.
-  if (simulation.sheds_gas()) speed = simulation.value("nose_velocity");
-  // A nose can be steady ahead of a tail that never is.
-  const double shape = now.follow == Follow::nose ? 0.0 : now.bulk.interface_area;
+  const double speed =
+      watch ? watch->evaluate(simulation.variables().globals()) : watched_speed(simulation);
+  const double shape = watched_shape(simulation);
   const bool completed =
       now.history.add(time.steady_window, now.time - now.time_before, speed, shape);
   if (!completed || time.steady <= 0) return;
@@ -131,8 +146,12 @@ Event adaptation() {
   return {"adaptation", {.every_steps = 1}, adapt_if_needed};
 }
 
-Event steadiness_watch() {
-  return {"steadiness", {.every_steps = 1}, watch_steadiness};
+Event steadiness_watch(const Formula& watch, const Variables& variables) {
+  const std::optional<Program> program =
+      watch.empty() ? std::nullopt : std::optional(compile(watch, variables, Scope::global));
+  return {"steadiness", {.every_steps = 1}, [program](Simulation& simulation) {
+            watch_steadiness(simulation, program);
+          }};
 }
 
 }  // namespace velia

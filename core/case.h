@@ -1,14 +1,17 @@
 // A general case: everything that defines a run. docs/reference.md describes each key.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <limits>
 #include <map>
+#include <numbers>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "core/models/volatile_fluid.h"
 #include "gpu/vec.h"
 
 namespace velia {
@@ -22,6 +25,7 @@ using VectorFormula = std::array<Formula, 3>;
 enum class Geometry { planar, axisymmetric, three_d };
 enum class BoundaryType { wall, slip, axis, velocity, outflow, periodic };
 enum class ViscosityMean { arithmetic, harmonic };
+enum class FluxLaw { kinetic, thermodynamic, statistical_rate };
 enum class Follow { none, gas, largest, nose };
 
 /// Whether fluid may pass through.
@@ -33,11 +37,27 @@ constexpr bool is_open(BoundaryType type) {
 struct Fluid {
   double density = 1;
   double viscosity = 0;
+  double conductivity = 0;
+  double heat_capacity = 0;  ///< Per unit mass.
+  double expansion = 0;      ///< -d ln(rho) / dT
 };
+
+inline const std::vector<std::string> kSideNames{"x_min", "x_max", "y_min",
+                                                 "y_max", "z_min", "z_max"};
 
 struct Boundary {
   BoundaryType type = BoundaryType::wall;
   VectorFormula velocity{"0", "0", "0"};  ///< In the laboratory frame.
+  double contact_angle = 90;              ///< In degrees, through the liquid.
+  // With none of these three, nothing diffuses through the side.
+  Formula temperature = {};
+  Formula heat_flux = {};  ///< Into the domain.
+  Formula air_fraction = {};
+  /// A thin wall, with the temperature on its outside.
+  double wall_thickness = 0;
+  double wall_conductivity = 0;
+
+  [[nodiscard]] bool passes_heat() const { return !temperature.empty() || !heat_flux.empty(); }
 };
 
 /// When an event runs. With both a time or step and `when`, it runs if the condition holds then.
@@ -74,18 +94,46 @@ struct Case {
   struct Fluids {
     Fluid liquid;
     Fluid gas;
+    /// With a formula, this is its largest value on the interface, which the simulation keeps up.
     double surface_tension = 0;
+    Formula tension_formula;
+    bool holds_interface = false;
     Point<3> gravity{};
     VectorFormula force{"0", "0", "0"};  ///< Per unit volume.
     ViscosityMean viscosity_mean = ViscosityMean::arithmetic;
+
+    /// The surface tension that resists a move of the interface.
+    [[nodiscard]] double stiffness() const { return holds_interface ? 0.0 : surface_tension; }
   } fluids;
 
-  /// x_min, x_max, y_min, y_max, z_min, z_max.
+  struct Heat {
+    double reference_temperature = 0;  ///< At which the fluids have their densities.
+    double nusselt_length = 1;
+    Formula nusselt_temperature = "0";
+  } heat;
+
+  /// In SI.
+  struct PhaseChange {
+    double latent_heat = 0;  ///< Zero for none.
+    double molar_mass = 0;
+    double air_molar_mass = kAirMolarMass;
+    /// The gas has its density and diffusivity at this pressure and mole fraction of air.
+    double pressure = kAtmosphere;
+    double air_fraction = 0;
+    double diffusivity = 0;
+    Antoine saturation;
+    FluxLaw law = FluxLaw::kinetic;
+    double accommodation = 1;
+  } phase_change;
+
+  /// In the order of `kSideNames`.
   std::array<Boundary, 6> boundary;
 
   struct Initial {
     Formula gas = "-1";  ///< Gas where positive.
     VectorFormula velocity{"0", "0", "0"};
+    Formula temperature;   ///< Empty in an isothermal case.
+    Formula air_fraction;  ///< Empty in pure vapour.
   } initial;
 
   struct Mesh {
@@ -93,6 +141,8 @@ struct Case {
     double coarsest = kUnlimited;
     /// As a share of the largest speed in the laboratory frame.
     double velocity_error = 0.003;
+    /// As a share of the range of the temperature.
+    double temperature_error = 0.003;
     Formula cell_size;
   } mesh;
 
@@ -104,6 +154,7 @@ struct Case {
     double end = kUnlimited;
     double steady = 0;         ///< The relative change still to come at which a run is steady.
     double steady_window = 0;  ///< The time over which results are averaged.
+    Formula watch;             ///< What must settle, if not the speed.
     double cfl = 0.5;
     double max_dt = kUnlimited;
     bool resolve_waves = false;
@@ -127,6 +178,31 @@ struct Case {
 
   [[nodiscard]] int dimensions() const { return geometry == Geometry::three_d ? 3 : 2; }
 
+  [[nodiscard]] double volume() const {
+    const double section = domain.size[0] * domain.size[1];
+    if (geometry == Geometry::axisymmetric)
+      return section * std::numbers::pi * (2 * domain.origin[1] + domain.size[1]);
+    return geometry == Geometry::planar ? section : section * domain.size[2];
+  }
+  [[nodiscard]] bool has_wall() const {
+    return std::count_if(boundary.begin(), boundary.begin() + 2L * dimensions(),
+                         [](const Boundary& side) { return side.type == BoundaryType::wall; }) > 0;
+  }
+  [[nodiscard]] bool has_heat() const { return !initial.temperature.empty(); }
+  [[nodiscard]] bool changes_phase() const { return phase_change.latent_heat > 0; }
+  [[nodiscard]] bool has_air() const { return !initial.air_fraction.empty(); }
+  [[nodiscard]] bool varies_tension() const { return !fluids.tension_formula.empty(); }
+  [[nodiscard]] bool is_sealed() const {
+    return std::ranges::count(boundary, BoundaryType::outflow, &Boundary::type) == 0;
+  }
+  /// Of pure vapour at the gas's pressure.
+  [[nodiscard]] double vapour_density() const {
+    const PhaseChange& change = phase_change;
+    return changes_phase()
+               ? fluids.gas.density * change.molar_mass /
+                     std::lerp(change.molar_mass, change.air_molar_mass, change.air_fraction)
+               : 0.0;
+  }
   [[nodiscard]] BoundaryType boundary_type(int axis, bool high) const {
     return boundary.at(2 * axis + (high ? 1 : 0)).type;
   }

@@ -40,6 +40,7 @@ struct Progress {
   double viscous_iterations = 0;
 
   Bulk bulk;
+  HeatProgress heat;
   History history;
   /// What events keep from one call to the next, by names of their own choice.
   NamedNumbers notes;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/heat/gas_state.h"
 #include "core/simulation.h"
 
 namespace velia {
@@ -44,10 +45,13 @@ Results common_results(const Simulation& simulation) {
   Results results;
   results.warnings = simulation.progress().warnings;
   const std::optional<Settled> settled = simulation.settled();
-  if (simulation.progress().first_volume > 0) {
-    results.values.push_back({"bubble_velocity",
-                              settled ? settled->mean : simulation.bubble_velocity(),
-                              Dimension::speed});
+  const Case& setup = simulation.setup();
+  const Progress& now = simulation.progress();
+  if (now.first_volume > 0 && !setup.fluids.holds_interface) {
+    results.values.push_back(
+        {"bubble_velocity",
+         settled && setup.time.watch.empty() ? settled->mean : simulation.bubble_velocity(),
+         Dimension::speed});
   }
   if (settled && settled->period > 0)
     results.values.push_back({"period", settled->period, Dimension::time});
@@ -58,7 +62,14 @@ Results common_results(const Simulation& simulation) {
                     100 * settled->scatter));
   }
   results.values.push_back({"volume_drift", simulation.volume_drift()});
-  if (simulation.setup().time.steady > 0 && simulation.status() == Status::end) {
+  for (const std::string& name : heat_variables(setup)) {
+    if (std::isfinite(simulation.value(name)))
+      results.values.push_back({name, simulation.value(name)});
+  }
+  if (const std::optional<double> drift =
+          mass_drift(setup, now.first_volume, now.bulk.gas_volume, now.heat))
+    results.values.push_back({"mass_drift", *drift});
+  if (setup.time.steady > 0 && simulation.status() == Status::end) {
     results.warnings.emplace_back(
         "the run ended neither steady nor periodic: its results are the last values, not settled "
         "ones");

@@ -47,8 +47,9 @@ struct Results {
   std::vector<std::string> warnings;
   /// Why there is no steady answer, if there is none.
   std::string diagnosis;
-  /// Profiles along the wall.
+  /// Profiles along x, and what they run along.
   Table wall;
+  std::string profile_name = "wall";
   std::optional<Units> units;
 
   /// Such as "0.24 m/s", or nothing if the case has no units or the result no dimension.

@@ -7,11 +7,36 @@
 #include <vector>
 
 #include "amr/layout.h"
+#include "core/case.h"
 
 namespace velia {
 
 /// The fields that a step starts from. The velocities have a component for each axis.
-enum class StateField { fraction, pressure, velocity, previous_velocity };
+enum class StateField {
+  fraction,
+  pressure,
+  velocity,
+  previous_velocity,
+  liquid_temperature,
+  gas_temperature,
+  air_fraction,
+  multiplier
+};
+
+constexpr bool is_on_faces(StateField field) {
+  return field == StateField::velocity || field == StateField::previous_velocity;
+}
+
+/// Those that a case has.
+inline std::vector<StateField> state_fields(const Case& setup) {
+  std::vector fields{StateField::fraction, StateField::pressure, StateField::velocity,
+                     StateField::previous_velocity};
+  if (setup.has_heat())
+    fields.insert(fields.end(), {StateField::liquid_temperature, StateField::gas_temperature});
+  if (setup.has_air()) fields.push_back(StateField::air_fraction);
+  if (setup.fluids.holds_interface) fields.push_back(StateField::multiplier);
+  return fields;
+}
 
 struct TileRecord {
   int kind;  ///< 0 leaf, 1 parent, 2 halo, 3 boundary.
@@ -28,13 +53,11 @@ struct SavedState {
   NamedNumbers numbers;
   std::vector<std::string> warnings;
   std::function<std::vector<double>(StateField, int component, int first_tile, int count)> read;
+  std::vector<StateField> fields = {};  ///< To be written. A reader asks for those of its case.
 
   [[nodiscard]] int components(StateField field) const {
-    return field >= StateField::velocity ? layout.dimensions : 1;
+    return is_on_faces(field) ? layout.dimensions : 1;
   }
 };
-
-inline constexpr StateField kStateFields[] = {StateField::fraction, StateField::pressure,
-                                              StateField::velocity, StateField::previous_velocity};
 
 }  // namespace velia

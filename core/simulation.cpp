@@ -5,32 +5,19 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <numbers>
 
 #include "core/built_in_events.h"
+#include "core/heat/gas_state.h"
 #include "core/time_step.h"
 #include "gpu/errors.h"
 
 namespace velia {
 namespace {
 
-bool has_wall(const Case& setup) {
-  return std::any_of(setup.boundary.begin(), setup.boundary.begin() + 2L * setup.dimensions(),
-                     [](const Boundary& side) { return side.type == BoundaryType::wall; });
-}
-
-double domain_volume(const Case& setup) {
-  const Case::Domain& domain = setup.domain;
-  const double section = domain.size[0] * domain.size[1];
-  if (setup.geometry == Geometry::axisymmetric)
-    return section * std::numbers::pi * (2 * domain.origin[1] + domain.size[1]);
-  return setup.geometry == Geometry::planar ? section : section * domain.size[2];
-}
-
 /// Along periodic axes walls carry the fluid's weight. With none, a mean pressure gradient must.
 double floating_density(const Case& setup, double gas_volume) {
-  if (has_wall(setup)) return 0;
-  const double share = gas_volume / domain_volume(setup);
+  if (setup.has_wall()) return 0;
+  const double share = gas_volume / setup.volume();
   return setup.fluids.liquid.density * (1 - share) + setup.fluids.gas.density * share;
 }
 
@@ -44,25 +31,26 @@ Simulation::Simulation(Case setup, const Device& device)
     : setup_(std::move(setup)),
       device_(device),
       variables_(setup_),
+      nusselt_temperature_(compile(setup_.heat.nusselt_temperature, variables_, Scope::global)),
       solver_(make_solver(setup_, layout_of(setup_), variables_, device)) {
   progress_.follow = setup_.frame.follow;
   if (setup_.frame.follow != Follow::none) add(moving_frame());
   add(adaptation());
-  if (setup_.time.steady_window > 0) add(steadiness_watch());
+  if (setup_.time.steady_window > 0) add(steadiness_watch(setup_.time.watch, variables_));
   for (const CaseEvent& event : setup_.events) add_case_event(event);
 }
 
 Solver& Simulation::solver() {
-  if (holds_interface_) solver_->release_interface();
-  holds_interface_ = false;
+  if (looks_ahead_) solver_->look_back();
+  looks_ahead_ = false;
   return *solver_;
 }
 
 Solver& Simulation::observed() {
   initialise();
-  if (!holds_interface_)
-    solver_->hold_interface(progress_.time - progress_.interface_time, progress_.datum);
-  holds_interface_ = true;
+  if (!looks_ahead_)
+    solver_->look_ahead(progress_.time - progress_.interface_time, progress_.datum);
+  looks_ahead_ = true;
   return *solver_;
 }
 
@@ -77,15 +65,23 @@ void Simulation::initialise() {
   solver_->initialise();
   now.bulk = solver_->measure();
   now.first_volume = now.bulk.gas_volume;
+  read_heat_totals();
+  open_account(setup_, now.first_volume, now.heat);
   now.datum = now.bulk.gas_volume > 0 ? now.bulk.centroid : setup_.domain.origin;
   if (setup_.frame.follow != Follow::none) {
     place_frame(*this);
     now.bulk = solver_->measure();
   }
-  Step first = plan(longest_step(setup_, layout().finest_spacing(), now.bulk.courant_rate, 0));
+  Step first = plan(longest_step(setup_, layout().finest_spacing(), now));
   first.interface_interval = 0;
   solver_->find_first_pressure(first);
   update_variables();
+}
+
+void Simulation::read_heat_totals() {
+  if (setup_.has_heat() || setup_.varies_tension()) progress_.heat.totals = solver_->heat_totals();
+  if (setup_.varies_tension())
+    setup_.fluids.surface_tension = progress_.heat.totals.largest_tension;
 }
 
 Step Simulation::plan(double dt) const {
@@ -109,7 +105,11 @@ Step Simulation::plan(double dt) const {
   }
   step.frame_change = now.frame_change;
 
-  step.speed = now.bulk.max_speed + norm(setup_.fluids.gravity) * dt;
+  const bool is_held = setup_.fluids.holds_interface;
+  if (is_held) step.centring = 0;
+  step.speed = now.bulk.max_speed + (is_held ? 0.0 : norm(setup_.fluids.gravity) * dt);
+  step.has_gas = now.bulk.gas_volume > 0;
+  step.gas = now.heat.gas;
   step.floating_density = floating_density(setup_, now.bulk.gas_volume);
   step.datum = now.datum;
   const Vec<bool, 3> followed = followed_axes(setup_);
@@ -155,6 +155,11 @@ void Simulation::try_step(double limit) {
   now.nose_velocity = std::clamp((bulk.nose - now.bulk.nose) / step.interface_interval,
                                  -bulk.max_speed - frame_speed, bulk.max_speed - frame_speed);
   now.bulk = bulk;
+  // The velocity that moved the interface had the source of the step before.
+  if (!setup_.fluids.holds_interface)
+    now.traffic.escaped -= step.interface_interval * now.heat.totals.gas_growth;
+  read_heat_totals();
+  keep_account(setup_, bulk.gas_volume, step.interface_interval, now.heat);
   now.cell_steps += static_cast<double>(bulk.cells);
   now.pressure_iterations += effort.pressure;
   now.viscous_iterations += effort.viscous;
@@ -168,8 +173,7 @@ bool Simulation::step() {
   start();
   if (status_ != Status::running) return false;
   Progress& now = progress_;
-  double limit =
-      longest_step(setup_, layout().finest_spacing(), now.bulk.courant_rate, now.dt_limit);
+  double limit = longest_step(setup_, layout().finest_spacing(), now);
   const auto fail = [&](const std::string& cause) {
     status_ = Status::failed;
     update_variables();

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "core/event.h"
+#include "core/expression/compiler.h"
 #include "core/progress.h"
 #include "core/solver.h"
 
@@ -54,6 +55,10 @@ class Simulation {
   [[nodiscard]] double value(const std::string& name) const { return variables_.value(name); }
   void set(const std::string& name, double value) { variables_[variables_.declare(name)] = value; }
 
+  /// Whether there is gas that is free to move.
+  [[nodiscard]] bool has_bubble() const {
+    return progress_.bulk.gas_volume > 0 && !setup_.fluids.holds_interface;
+  }
   /// The speed of what the frame follows, or of all the gas: against gravity, or else along x.
   [[nodiscard]] double bubble_velocity() const;
   /// Whether the frame has had to turn from all the gas to its largest region.
@@ -69,6 +74,13 @@ class Simulation {
   }
   [[nodiscard]] std::vector<Sample> probe(const std::vector<Point<3>>& points) {
     return observed().probe(points);
+  }
+  // These two are for a case with heat, and keep the interface's time.
+  [[nodiscard]] std::vector<HeatSample> probe_heat(const std::vector<Point<3>>& points) {
+    return observed().probe_heat(points);
+  }
+  [[nodiscard]] std::vector<SurfaceSample> surface() {
+    return solver().surface(progress_.heat.gas);
   }
   [[nodiscard]] int leaf_tiles() const { return solver_->leaf_tiles(); }
   [[nodiscard]] LeafTiles leaves(int first, int count) { return observed().leaves(first, count); }
@@ -102,7 +114,9 @@ class Simulation {
   /// With the interface moved to the time of the velocity.
   Solver& observed();
   [[nodiscard]] Step plan(double dt) const;
+
   void try_step(double limit);
+  void read_heat_totals();
   void update_variables();
   void run_events();
   [[nodiscard]] bool is_due(std::size_t number);
@@ -110,6 +124,7 @@ class Simulation {
   Case setup_;
   Device device_;
   Variables variables_;
+  Program nusselt_temperature_;
   std::unique_ptr<Solver> solver_;
   Progress progress_;
   std::vector<Entry> events_;
@@ -119,7 +134,7 @@ class Simulation {
   std::int64_t failed_at_ = 0;
   bool initialised_ = false;
   bool started_ = false;
-  bool holds_interface_ = false;
+  bool looks_ahead_ = false;
 };
 
 }  // namespace velia

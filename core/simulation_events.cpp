@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "core/expression/compiler.h"
+#include "core/heat/gas_state.h"
 #include "core/simulation.h"
 
 namespace velia {
@@ -73,6 +74,9 @@ void Simulation::update_variables() {
   variables_[slot::kInterfaceArea] = bulk.interface_area;
   variables_[slot::kMaxSpeed] = bulk.max_speed;
   variables_.set_vector(slot::kFramePosition, now.frame_position + lag * frame_velocity());
+  if (setup_.has_heat())
+    set_heat_variables(setup_, now.heat, nusselt_temperature_.evaluate(variables_.globals()),
+                       variables_);
   if (bulk.gas_volume <= 0) {
     variables_.set_vector(slot::kGasVelocity, {});
     return;

@@ -10,7 +10,7 @@ namespace {
 /// Calls `visit(name, member)` for each number or vector. The names are part of the checkpoint
 /// format.
 template <class Visit>
-void for_each_member(Progress& progress, const Visit& visit) {
+void for_each_member(const Case& setup, Progress& progress, const Visit& visit) {
   visit("step", progress.step);
   visit("time", progress.time);
   visit("time_before", progress.time_before);
@@ -46,6 +46,22 @@ void for_each_member(Progress& progress, const Visit& visit) {
   visit("history/filled", progress.history.filled);
   visit("history/speed_sum", progress.history.speed_sum);
   visit("history/shape_sum", progress.history.shape_sum);
+  HeatProgress& heat = progress.heat;
+  if (setup.varies_tension()) visit("heat/largest_tension", heat.totals.largest_tension);
+  if (!setup.has_heat()) return;
+  visit("heat/heat_flow", heat.totals.heat_flow);
+  visit("heat/wall_temperature", heat.totals.wall_temperature);
+  visit("heat/temperature_range", heat.totals.temperature_range);
+  visit("heat/evaporation", heat.totals.evaporation);
+  visit("heat/gas_growth", heat.totals.gas_growth);
+  visit("heat/air_volume", heat.totals.air_volume);
+  visit("heat/pressure", heat.gas.pressure);
+  visit("heat/amount", heat.gas.amount);
+  visit("heat/air_amount", heat.gas.air_amount);
+  visit("heat/compression", heat.gas.compression);
+  visit("heat/first_gas_temperature", heat.first_gas_temperature);
+  visit("heat/first_air_volume", heat.first_air_volume);
+  visit("heat/evaporated", heat.evaporated);
 }
 
 template <class Member>
@@ -78,10 +94,10 @@ void assign(const NamedNumbers& saved, const std::string& name, Member& member) 
 constexpr std::string_view kVariable = "variable/";
 constexpr std::string_view kNote = "note/";
 
-void restore_fields(const SavedState& state, Solver& solver) {
+void restore_fields(const Case& setup, const SavedState& state, Solver& solver) {
   const auto tiles = static_cast<int>(state.tiles.size());
   solver.restore_mesh(state.tiles);
-  for (const StateField field : kStateFields) {
+  for (const StateField field : state_fields(setup)) {
     for (int component = 0; component < state.components(field); ++component) {
       for (int first = 0; first < tiles; first += kTilesAtATime) {
         solver.write(field, component, first,
@@ -95,8 +111,8 @@ void restore_fields(const SavedState& state, Solver& solver) {
 }  // namespace
 
 SavedState Simulation::save() {
-  SavedState state{layout(), solver().tiles(), {}, progress_.warnings, {}};
-  for_each_member(progress_, [&](const char* name, const auto& member) {
+  SavedState state{layout(), solver().tiles(), {}, progress_.warnings, {}, state_fields(setup_)};
+  for_each_member(setup_, progress_, [&](const char* name, const auto& member) {
     state.numbers[name] = as_numbers(member);
   });
   for (const auto& [name, number] : variables_.slots()) {
@@ -112,7 +128,7 @@ SavedState Simulation::save() {
 }
 
 void Simulation::resume(const SavedState& state) {
-  for_each_member(progress_,
+  for_each_member(setup_, progress_,
                   [&](const char* name, auto& member) { assign(state.numbers, name, member); });
   progress_.warnings = state.warnings;
   for (const auto& [name, values] : state.numbers) {
@@ -124,9 +140,11 @@ void Simulation::resume(const SavedState& state) {
         values.front();
   }
   solver_ = make_solver(setup_, state.layout, variables_, device_);
-  holds_interface_ = false;
+  looks_ahead_ = false;
   initialised_ = started_ = true;
-  restore_fields(state, *solver_);
+  restore_fields(setup_, state, *solver_);
+  if (setup_.varies_tension())
+    setup_.fluids.surface_tension = progress_.heat.totals.largest_tension;
 
   while (layout().largest_spacing(layout().finest_level) >
          setup_.mesh.finest * (1 + kSizeRounding)) {

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "gpu/vec.h"
+#include "core/heat/totals.h"
 
 namespace velia {
 
@@ -23,6 +23,7 @@ struct LeafTiles {
   };
   std::vector<Place> places;
   std::vector<Sample> cells;
+  std::vector<HeatSample> heat;  ///< Empty in an isothermal case.
 };
 
 /// A connected region of gas.

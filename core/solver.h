@@ -32,18 +32,22 @@ class Solver {
   /// Returns to the state before a failed step.
   virtual void undo_step() = 0;
   virtual void shift_frame(const Point<3>& change) = 0;
-  virtual void adapt(double velocity_tolerance) = 0;
+  virtual void adapt(const Tolerances& tolerances) = 0;
 
   /// The interface lags the velocity by half a step. This moves it on for a look, and sets its
-  /// curvature. `release_interface` moves it back exactly, so looking never changes a run.
-  virtual void hold_interface(double lag, const Point<3>& datum) = 0;
-  virtual void release_interface() = 0;
+  /// curvature. `look_back` moves it back exactly, so looking never changes a run.
+  virtual void look_ahead(double lag, const Point<3>& datum) = 0;
+  virtual void look_back() = 0;
 
   [[nodiscard]] virtual Bulk measure() = 0;
+  /// Of the last step, or of the start.
+  [[nodiscard]] virtual HeatTotals heat_totals() = 0;
+  [[nodiscard]] virtual std::vector<SurfaceSample> surface(const GasState& gas) = 0;
   [[nodiscard]] virtual std::vector<Region> regions(const Bulk& bulk) = 0;
-  // These four need the interface to be held.
+  // These five need a look ahead.
   [[nodiscard]] virtual double integrate(const Formula& integrand) = 0;
   [[nodiscard]] virtual std::vector<Sample> probe(const std::vector<Point<3>>& points) = 0;
+  [[nodiscard]] virtual std::vector<HeatSample> probe_heat(const std::vector<Point<3>>& points) = 0;
   [[nodiscard]] virtual LeafTiles leaves(int first, int count) = 0;
   [[nodiscard]] virtual std::vector<Facet> facets() = 0;
 

@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "gpu/vec.h"
+#include "core/heat/totals.h"
 
 namespace velia {
 
@@ -52,6 +52,14 @@ struct Step {
   /// The axes along which the interface is closed and stays in one place on the mesh.
   Vec<bool, 3> held{};
   bool gas_may_leave = false;
+  bool has_gas = true;
+  GasState gas;
+};
+
+/// The interpolation errors at which the mesh is refined.
+struct Tolerances {
+  double velocity = 0;
+  double temperature = 0;
 };
 
 /// The iterations that a step's linear solves took.

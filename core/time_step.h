@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/case.h"
+#include "core/progress.h"
 
 namespace velia {
 
@@ -16,9 +17,8 @@ double damped_capillary_step(const Case::Fluids& fluids, double spacing);
 /// the density, per unit viscosity, that is lacking.
 double added_inertia(const Case::Fluids& fluids, double spacing, double dt);
 
-/// The longest step that is stable and accurate, where `spacing` is the smallest cell size and
-/// `last` is what this gave before, or 0 at the start.
-double longest_step(const Case& setup, double spacing, double courant_rate, double last);
+/// The longest next step that is stable and accurate, where `spacing` is the smallest cell size.
+double longest_step(const Case& setup, double spacing, const Progress& now);
 
 /// The shortest of the times in which viscosity, gravity and surface tension act across the domain.
 double natural_time(const Case& setup);

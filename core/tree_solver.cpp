@@ -35,35 +35,35 @@ class TreeSolver final : public Solver {
     return VELIA_BACKEND::advance(flow_, step);
   }
 
-  void undo_step() override {
-    undo_advection(flow_.interface);
-    flow_.velocity.copy_from(flow_.previous);
-    restore_pressure(flow_);
-    flow_.scalars.zero();
-    settle(flow_);
-  }
+  void undo_step() override { VELIA_BACKEND::undo_step(flow_); }
 
   void shift_frame(const Point<3>& change) override {
     const Phase phase(queue_, "frame");
     VELIA_BACKEND::shift_frame(flow_, change);
   }
 
-  void adapt(double velocity_tolerance) override {
+  void adapt(const Tolerances& tolerances) override {
     const Phase phase(queue_, "adaptation");
     library_.publish();
-    VELIA_BACKEND::adapt(flow_, velocity_tolerance);
+    VELIA_BACKEND::adapt(flow_, tolerances);
   }
 
-  void hold_interface(double lag, const Point<3>& datum) override {
-    advect(flow_.interface, flow_.velocity.view(), lag, 0, flow_.mass_flux.view());
+  void look_ahead(double lag, const Point<3>& datum) override {
+    if (!flow_.setup.fluids.holds_interface)
+      advect(flow_.interface, flow_.velocity.view(), lag, 0, flow_.mass_flux.view());
     datum_ = datum;
   }
 
-  void release_interface() override { undo_advection(flow_.interface); }
+  void look_back() override { undo_advection(flow_.interface); }
 
   Bulk measure() override {
     const Phase phase(queue_, "measures");
     return measure_bulk(flow_, variables_.vector(slot::kFrameVelocity), bulk_);
+  }
+
+  HeatTotals heat_totals() override { return flow_.heat.totals.read(); }
+  std::vector<SurfaceSample> surface(const GasState& gas) override {
+    return sample_surface(flow_, gas);
   }
 
   std::vector<Region> regions(const Bulk& bulk) override {
@@ -78,6 +78,10 @@ class TreeSolver final : public Solver {
 
   std::vector<Sample> probe(const std::vector<Point<3>>& points) override {
     return VELIA_BACKEND::probe(flow_, observer(), points);
+  }
+
+  std::vector<HeatSample> probe_heat(const std::vector<Point<3>>& points) override {
+    return VELIA_BACKEND::probe_heat(flow_, observer(), points);
   }
 
   LeafTiles leaves(int first, int count) override {
@@ -122,7 +126,7 @@ class TreeSolver final : public Solver {
     };
     if (!std::ranges::equal(rebuilt, records, same))
       throw InputError("the checkpoint's tiles do not form a tree");
-    for (const StateField field : kStateFields)
+    for (const StateField field : state_fields(flow_.setup))
       with_field(field, [&](auto& values) { values.resize(flow_.tree.size()); });
   }
 
@@ -152,8 +156,11 @@ class TreeSolver final : public Solver {
  private:
   template <class Action>
   auto with_field(StateField field, const Action& action) {
-    if (field >= StateField::velocity)
+    if (is_on_faces(field))
       return action(field == StateField::velocity ? flow_.velocity : flow_.previous);
+    if (field == StateField::multiplier) return action(flow_.multiplier);
+    const int scalar = static_cast<int>(field) - static_cast<int>(StateField::liquid_temperature);
+    if (scalar >= 0) return action(flow_.heat.scalars.at(scalar));
     return action(field == StateField::fraction ? flow_.interface.fraction : flow_.pressure);
   }
 

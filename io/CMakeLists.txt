@@ -11,7 +11,7 @@ find_package(VTK REQUIRED COMPONENTS CommonCore CommonDataModel IOCore IOXML)
 find_package(ZLIB REQUIRED)
 
 add_library(velia_io
-  case_check.cpp case_printer.cpp case_reader.cpp checkpoint.cpp csv_file.cpp document.cpp
+  case_check.cpp case_heat.cpp case_printer.cpp case_reader.cpp checkpoint.cpp csv_file.cpp document.cpp
   document_parser.cpp hdf5_file.cpp html.cpp output_folder.cpp picture.cpp recorder.cpp report.cpp
   scene.cpp summary.cpp text_file.cpp vtk_files.cpp
             file_lock.cpp study/findings.cpp study/journal.cpp study/study_file.cpp study/study_report.cpp)

@@ -14,18 +14,6 @@
 namespace velia {
 namespace {
 
-/// Fails at the key `path`, or at the nearest table above it that the document has.
-[[noreturn]] void fail_at(const Node& root, const std::string& path, const std::string& cause) {
-  const Node* place = &root;
-  std::istringstream keys(path);
-  for (std::string key; std::getline(keys, key, '.') && place->kind == Node::Kind::table;) {
-    const Node* child = place->find(key);
-    if (child == nullptr) break;
-    place = child;
-  }
-  throw InputError(fmt::format("{}: {}: {}", place->where, path, cause));
-}
-
 bool is_zero(const Formula& text, const Variables& variables) {
   const Program program = compile(text, variables, Scope::fields);
   return program.is_constant() && program.evaluate({}) == 0;
@@ -47,6 +35,9 @@ void check_boundaries(const Case& setup, const Node& root) {
     if ((boundary.type == BoundaryType::axis) != (has_axis && side == 2)) {
       fail_at(root, path, "the side y = 0 of an axisymmetric case, and no other, must be \"axis\"");
     }
+    if (boundary.contact_angle != 90 && boundary.type != BoundaryType::wall &&
+        boundary.type != BoundaryType::slip)
+      fail_at(root, path, "only a side of type \"wall\" or \"slip\" takes a contact angle");
     if (boundary.type == BoundaryType::wall &&
         !is_zero(boundary.velocity.at(side / 2), variables)) {
       fail_at(root, path, "nothing passes through a wall: use type = \"velocity\"");
@@ -64,6 +55,8 @@ void check_fluids(const Case& setup, const Node& root) {
   if (setup.time.resolve_waves && fluids.liquid.density + fluids.gas.density == 0) {
     fail_at(root, "time.resolve_waves", "fluids with no density have no capillary waves");
   }
+  if (fluids.holds_interface && setup.frame.follow != Follow::none)
+    fail_at(root, "fluids.interface", "a held interface leaves the frame nothing to follow");
   if (setup.geometry != Geometry::axisymmetric) return;
   if (setup.domain.origin[1] < 0)
     fail_at(root, "domain.origin", "y is the radius, and cannot be negative");
@@ -119,9 +112,21 @@ void check_mesh(const Case& setup, const Node& root) {
 
 }  // namespace
 
+void fail_at(const Node& root, const std::string& path, const std::string& cause) {
+  const Node* place = &root;
+  std::istringstream keys(path);
+  for (std::string key; std::getline(keys, key, '.') && place->kind == Node::Kind::table;) {
+    const Node* child = place->find(key);
+    if (child == nullptr) break;
+    place = child;
+  }
+  throw InputError(fmt::format("{}: {}: {}", place->where, path, cause));
+}
+
 void check_case(const Case& setup, const Node& root) {
   check_fluids(setup, root);
   check_boundaries(setup, root);
+  check_heat(setup, root);
   check_time(setup, root);
   check_mesh(setup, root);
 }

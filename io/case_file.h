@@ -16,6 +16,13 @@ Case amend_case(Case setup, const Node& root);
 /// Throws InputError if the parts of a case contradict each other. `root` tells where they stand.
 void check_case(const Case& setup, const Node& root);
 
+// The parts of reading and checking that concern heat and vapour.
+void read_phase_change(const Node& table, Case& setup);
+void check_heat(const Case& setup, const Node& root);
+
+/// Fails at the key `path`, or at the nearest table above it that the document has.
+[[noreturn]] void fail_at(const Node& root, const std::string& path, const std::string& cause);
+
 /// With every default filled in. Reading the text back gives the same case.
 std::string print_case(const Case& setup);
 

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "core/case.h"
+
 namespace velia {
 
 using Words = std::vector<std::string>;
@@ -16,21 +18,30 @@ inline const Words kFollowNames{"none", "gas", "largest", "nose"};
 inline const Words kActionNames{"none",    "fields",     "interface", "bubbles",
                                 "picture", "checkpoint", "stop"};
 inline const Words kVolatileFluidNames{"hmds", "hmds-early"};
-inline const Words kSideNames{"x_min", "x_max", "y_min", "y_max", "z_min", "z_max"};
+inline const Words kInterfaceNames{"moving", "held"};
+inline const Words kFluxLawNames{"kinetic", "thermodynamic", "statistical-rate"};
 
 /// By kind of table.
 inline const std::map<std::string, Words> kCaseKeys{
     {"top",
      {"geometry", "domain", "fluids", "boundary", "initial", "mesh", "frame", "time", "solver",
-      "output", "variables", "event"}},
+      "output", "variables", "event", "heat", "phase_change"}},
     {"domain", {"size", "origin"}},
-    {"fluids", {"liquid", "gas", "surface_tension", "gravity", "force", "viscosity_mean"}},
-    {"fluid", {"density", "viscosity"}},
-    {"side", {"type", "velocity"}},
-    {"initial", {"gas", "velocity"}},
-    {"mesh", {"finest", "coarsest", "velocity_error", "cell_size"}},
+    {"fluids",
+     {"liquid", "gas", "surface_tension", "gravity", "force", "viscosity_mean", "interface"}},
+    {"heat", {"reference_temperature", "nusselt_length", "nusselt_temperature"}},
+    {"phase_change",
+     {"latent_heat", "molar_mass", "air_molar_mass", "pressure", "air_fraction", "diffusivity",
+      "antoine", "saturation_temperature", "law", "accommodation"}},
+    {"fluid", {"density", "viscosity", "conductivity", "heat_capacity", "expansion"}},
+    {"side",
+     {"type", "velocity", "contact_angle", "temperature", "heat_flux", "wall_thickness",
+      "wall_conductivity", "air_fraction"}},
+    {"initial", {"gas", "velocity", "temperature", "air_fraction"}},
+    {"mesh", {"finest", "coarsest", "velocity_error", "temperature_error", "cell_size"}},
     {"frame", {"follow"}},
-    {"time", {"end", "steady", "steady_window", "cfl", "max_dt", "resolve_waves", "max_steps"}},
+    {"time",
+     {"end", "steady", "steady_window", "watch", "cfl", "max_dt", "resolve_waves", "max_steps"}},
     {"solver", {"tolerance", "momentum_advection"}},
     {"output", {"refresh_seconds", "bubbles_every_steps"}},
     {"event", {"every", "every_steps", "at", "when", "do", "measure", "set", "probe"}},

@@ -17,10 +17,14 @@ class CasePrinter {
     entry("size", point(setup_.domain.size));
     entry("origin", point(setup_.domain.origin));
     fluids();
+    if (setup_.has_heat()) heat();
+    if (setup_.changes_phase()) phase_change();
     boundary();
     table("initial");
     entry("gas", quoted(setup_.initial.gas));
     entry("velocity", formulas(setup_.initial.velocity));
+    formula("temperature", setup_.initial.temperature);
+    formula("air_fraction", setup_.initial.air_fraction);
     mesh();
     table("frame");
     choice("follow", kFollowNames, setup_.frame.follow);
@@ -45,6 +49,10 @@ class CasePrinter {
     text_ += fmt::format("{} = {}\n", key, value);
   }
 
+  void formula(const std::string& key, const Formula& text) {
+    if (!text.empty()) entry(key, quoted(text));
+  }
+
   template <class Choice>
   void choice(const std::string& key, const Words& names, Choice value) {
     entry(key, quoted(names.at(static_cast<int>(value))));
@@ -62,13 +70,40 @@ class CasePrinter {
 
   void named_formulas(const std::string& key, const std::map<std::string, Formula>& named) {
     Words parts;
-    for (const auto& [name, formula] : named) parts.push_back(name + " = " + quoted(formula));
+    for (const auto& [name, text] : named) parts.push_back(name + " = " + quoted(text));
     if (!parts.empty()) entry(key, fmt::format("{{ {} }}", fmt::join(parts, ", ")));
   }
 
   void fluid(const std::string& name, const Fluid& properties) {
-    entry(name, fmt::format("{{ density = {}, viscosity = {} }}", properties.density,
-                            properties.viscosity));
+    const std::string thermal =
+        setup_.has_heat()
+            ? fmt::format(", conductivity = {}, heat_capacity = {}, expansion = {}",
+                          properties.conductivity, properties.heat_capacity, properties.expansion)
+            : "";
+    entry(name, fmt::format("{{ density = {}, viscosity = {}{} }}", properties.density,
+                            properties.viscosity, thermal));
+  }
+
+  void heat() {
+    table("heat");
+    entry("reference_temperature", setup_.heat.reference_temperature);
+    entry("nusselt_length", setup_.heat.nusselt_length);
+    formula("nusselt_temperature", setup_.heat.nusselt_temperature);
+  }
+
+  void phase_change() {
+    const Case::PhaseChange& change = setup_.phase_change;
+    table("phase_change");
+    entry("latent_heat", change.latent_heat);
+    entry("molar_mass", change.molar_mass);
+    entry("air_molar_mass", change.air_molar_mass);
+    entry("pressure", change.pressure);
+    entry("air_fraction", change.air_fraction);
+    if (change.diffusivity > 0) entry("diffusivity", change.diffusivity);
+    entry("antoine", fmt::format("[{}, {}, {}]", change.saturation.a, change.saturation.b,
+                                 change.saturation.c));
+    choice("law", kFluxLawNames, change.law);
+    entry("accommodation", change.accommodation);
   }
 
   void fluids() {
@@ -76,10 +111,12 @@ class CasePrinter {
     table("fluids");
     fluid("liquid", fluids.liquid);
     fluid("gas", fluids.gas);
-    entry("surface_tension", fluids.surface_tension);
+    formula("surface_tension", fluids.tension_formula);
+    if (!setup_.varies_tension()) entry("surface_tension", fluids.surface_tension);
     entry("gravity", point(fluids.gravity));
     entry("force", formulas(fluids.force));
     choice("viscosity_mean", kViscosityMeanNames, fluids.viscosity_mean);
+    choice("interface", kInterfaceNames, fluids.holds_interface);
   }
 
   void boundary() {
@@ -89,9 +126,18 @@ class CasePrinter {
       const std::string type = quoted(kBoundaryNames.at(static_cast<int>(boundary.type)));
       const bool moves =
           boundary.type == BoundaryType::velocity || boundary.velocity != Boundary{}.velocity;
-      entry(kSideNames[side],
-            moves ? fmt::format("{{ type = {}, velocity = {} }}", type, formulas(boundary.velocity))
-                  : type);
+      std::string more = moves ? ", velocity = " + formulas(boundary.velocity) : "";
+      if (boundary.contact_angle != 90)
+        more += fmt::format(", contact_angle = {}", boundary.contact_angle);
+      for (const auto& [key, text] : {std::pair{"temperature", boundary.temperature},
+                                      {"heat_flux", boundary.heat_flux},
+                                      {"air_fraction", boundary.air_fraction}}) {
+        if (!text.empty()) more += fmt::format(", {} = {}", key, quoted(text));
+      }
+      if (boundary.wall_thickness > 0)
+        more += fmt::format(", wall_thickness = {}, wall_conductivity = {}",
+                            boundary.wall_thickness, boundary.wall_conductivity);
+      entry(kSideNames[side], more.empty() ? type : fmt::format("{{ type = {}{} }}", type, more));
     }
   }
 
@@ -100,7 +146,8 @@ class CasePrinter {
     entry("finest", setup_.mesh.finest);
     entry("coarsest", setup_.mesh.coarsest);
     entry("velocity_error", setup_.mesh.velocity_error);
-    if (!setup_.mesh.cell_size.empty()) entry("cell_size", quoted(setup_.mesh.cell_size));
+    if (setup_.has_heat()) entry("temperature_error", setup_.mesh.temperature_error);
+    formula("cell_size", setup_.mesh.cell_size);
   }
 
   void time() {
@@ -109,6 +156,7 @@ class CasePrinter {
     entry("end", time.end);
     entry("steady", time.steady);
     if (time.steady_window > 0) entry("steady_window", time.steady_window);
+    formula("watch", time.watch);
     entry("cfl", time.cfl);
     entry("max_dt", time.max_dt);
     entry("resolve_waves", time.resolve_waves);
@@ -121,7 +169,7 @@ class CasePrinter {
     if (timing.every > 0) entry("every", timing.every);
     if (timing.every_steps > 0) entry("every_steps", timing.every_steps);
     if (!timing.at.empty()) entry("at", fmt::format("[{}]", fmt::join(timing.at, ", ")));
-    if (!timing.when.empty()) entry("when", quoted(timing.when));
+    formula("when", timing.when);
     named_formulas("measure", event.measure);
     named_formulas("set", event.set);
     if (event.probe) {

@@ -20,6 +20,7 @@ class CaseReader {
     using Part = void (CaseReader::*)(const Node&);
     const std::vector<std::pair<std::string, Part>> parts{
         {"domain", &CaseReader::domain},   {"fluids", &CaseReader::fluids},
+        {"heat", &CaseReader::heat},       {"phase_change", &CaseReader::phase_change},
         {"initial", &CaseReader::initial}, {"mesh", &CaseReader::mesh},
         {"frame", &CaseReader::frame},     {"time", &CaseReader::time},
         {"solver", &CaseReader::solver},   {"output", &CaseReader::output}};
@@ -102,18 +103,55 @@ class CaseReader {
     table.expect_keys(kCaseKeys.at("fluid"));
     if (const Node* node = table.find("density")) properties.density = node->non_negative();
     if (const Node* node = table.find("viscosity")) properties.viscosity = node->non_negative();
+    if (const Node* node = table.find("conductivity")) properties.conductivity = node->positive();
+    if (const Node* node = table.find("heat_capacity")) properties.heat_capacity = node->positive();
+    if (const Node* node = table.find("expansion")) properties.expansion = node->number();
   }
 
   void fluids(const Node& table) {
     Case::Fluids& fluids = setup_.fluids;
     if (const Node* node = table.find("liquid")) fluid(*node, fluids.liquid);
     if (const Node* node = table.find("gas")) fluid(*node, fluids.gas);
-    if (const Node* node = table.find("surface_tension"))
-      fluids.surface_tension = node->non_negative();
+    if (const Node* node = table.find("surface_tension")) {
+      const bool varies = node->kind == Node::Kind::text;
+      fluids.tension_formula = varies ? formula(*node, Scope::surface) : "";
+      fluids.surface_tension = varies ? 0.0 : node->non_negative();
+    }
+    if (const Node* node = table.find("interface"))
+      fluids.holds_interface = node->choice(kInterfaceNames) == 1;
     if (const Node* node = table.find("gravity")) fluids.gravity = point(*node);
     if (const Node* node = table.find("force")) fluids.force = formulas(*node, Scope::mixture);
     if (const Node* node = table.find("viscosity_mean"))
       fluids.viscosity_mean = static_cast<ViscosityMean>(node->choice(kViscosityMeanNames));
+  }
+
+  void heat(const Node& table) {
+    Case::Heat& heat = setup_.heat;
+    if (const Node* node = table.find("reference_temperature"))
+      heat.reference_temperature = node->number();
+    if (const Node* node = table.find("nusselt_length")) heat.nusselt_length = node->positive();
+    if (const Node* node = table.find("nusselt_temperature"))
+      heat.nusselt_temperature = formula(*node, Scope::global);
+  }
+
+  void phase_change(const Node& table) { read_phase_change(table, setup_); }
+
+  void side_surface(const Node& table, Boundary& boundary) const {
+    constexpr double kLeastAngle =
+        15;  // Below this, columns along the wall no longer reach the interface.
+    if (const Node* node = table.find("contact_angle"))
+      boundary.contact_angle = node->between(kLeastAngle, 180 - kLeastAngle);
+    if (table.find("temperature") != nullptr || table.find("heat_flux") != nullptr)
+      boundary.temperature = boundary.heat_flux = "";
+    if (const Node* node = table.find("temperature"))
+      boundary.temperature = formula(*node, Scope::position);
+    if (const Node* node = table.find("heat_flux"))
+      boundary.heat_flux = formula(*node, Scope::position);
+    if (const Node* node = table.find("air_fraction"))
+      boundary.air_fraction = formula(*node, Scope::position);
+    if (const Node* node = table.find("wall_thickness")) boundary.wall_thickness = node->positive();
+    if (const Node* node = table.find("wall_conductivity"))
+      boundary.wall_conductivity = node->positive();
   }
 
   void side(const Node& node, Boundary& boundary) const {
@@ -121,6 +159,7 @@ class CaseReader {
     if (is_table) node.expect_keys(kCaseKeys.at("side"));
     if (const Node* type = is_table ? node.find("type") : &node)
       boundary = {static_cast<BoundaryType>(type->choice(kBoundaryNames))};
+    if (is_table) side_surface(node, boundary);
     const Node* velocity = is_table ? node.find("velocity") : nullptr;
     if (velocity == nullptr) return;
     if (boundary.type != BoundaryType::wall && boundary.type != BoundaryType::velocity) {
@@ -141,6 +180,10 @@ class CaseReader {
     if (const Node* node = table.find("gas")) setup_.initial.gas = formula(*node, Scope::position);
     if (const Node* node = table.find("velocity"))
       setup_.initial.velocity = formulas(*node, Scope::position);
+    if (const Node* node = table.find("temperature"))
+      setup_.initial.temperature = formula(*node, Scope::position);
+    if (const Node* node = table.find("air_fraction"))
+      setup_.initial.air_fraction = formula(*node, Scope::position);
   }
 
   void mesh(const Node& table) {
@@ -149,6 +192,8 @@ class CaseReader {
     if (const Node* node = table.find("coarsest")) mesh.coarsest = node->positive_or_infinite();
     if (const Node* node = table.find("velocity_error"))
       mesh.velocity_error = node->positive_or_infinite();
+    if (const Node* node = table.find("temperature_error"))
+      mesh.temperature_error = node->positive_or_infinite();
     if (const Node* node = table.find("cell_size"))
       mesh.cell_size = formula(*node, Scope::position);
   }
@@ -167,6 +212,7 @@ class CaseReader {
     }
     if (const Node* node = table.find("steady")) time.steady = node->between(0, 1);
     if (const Node* node = table.find("steady_window")) time.steady_window = node->positive();
+    if (const Node* node = table.find("watch")) time.watch = formula(*node, Scope::global);
     if (const Node* node = table.find("cfl")) time.cfl = node->between(1e-6, kLargestCourant);
     if (const Node* node = table.find("max_dt")) time.max_dt = node->positive_or_infinite();
     if (const Node* node = table.find("resolve_waves")) time.resolve_waves = node->boolean();
@@ -283,6 +329,10 @@ class CaseReader {
 }  // namespace
 
 Case amend_case(Case setup, const Node& root) {
+  // Whether there is heat decides which names the expressions know.
+  const Node* initial = root.find("initial");
+  if (initial != nullptr && initial->find("temperature") != nullptr)
+    setup.initial.temperature = "0";
   return CaseReader(std::move(setup)).read(root);
 }
 

@@ -68,6 +68,10 @@ std::string array_name(StateField field, int component) {
   switch (field) {
     case StateField::fraction: return "fields/gas_fraction";
     case StateField::pressure: return "fields/reduced_pressure";
+    case StateField::liquid_temperature: return "fields/liquid_temperature";
+    case StateField::gas_temperature: return "fields/gas_temperature";
+    case StateField::air_fraction: return "fields/air_fraction";
+    case StateField::multiplier: return "fields/multiplier";
     case StateField::velocity: return fmt::format("fields/velocity_{}", "xyz"[component]);
     default: return fmt::format("fields/previous_velocity_{}", "xyz"[component]);
   }
@@ -150,7 +154,7 @@ void read_mesh(const Hdf5File& file, SavedState& state) {
 
 void write_fields(Hdf5File& file, const SavedState& state) {
   const auto tiles = static_cast<int>(state.tiles.size());
-  for (const StateField field : kStateFields) {
+  for (const StateField field : state.fields) {
     for (int component = 0; component < state.components(field); ++component) {
       const std::string name = array_name(field, component);
       file.create<double>(name, tiles, kTileCells);

@@ -8,7 +8,7 @@
 
 namespace velia {
 
-inline constexpr int kCheckpointFormat = 1;
+inline constexpr int kCheckpointFormat = 2;
 
 struct Checkpoint {
   std::string case_text;  ///< The general case.

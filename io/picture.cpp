@@ -32,6 +32,13 @@ Colour speed_colour(double share) {
   return kStops[stop] + (place - stop) * (kStops[stop + 1] - kStops[stop]);
 }
 
+/// From blue through white to red.
+Colour warmth_colour(double share) {
+  constexpr Colour kMiddle{0.97, 0.96, 0.94};
+  const Colour end = share < 0.5 ? Colour{0.23, 0.45, 0.78} : Colour{0.82, 0.27, 0.20};
+  return kMiddle + std::min(std::abs(2 * share - 1), 1.0) * (end - kMiddle);
+}
+
 Surface new_surface(int width, int height) {
   return {cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height), cairo_surface_destroy};
 }
@@ -51,8 +58,12 @@ class Painter {
              std::max(slice_[1], surface_width / 2) + 2 * kBorder + kLegendHeight};
     image_ = new_surface(static_cast<int>(size_[0]), static_cast<int>(size_[1]));
     pen_.reset(cairo_create(image_.get()));
-    for (const Point<2>& velocity : scene.velocity)
-      top_speed_ = std::max(top_speed_, norm(velocity));
+    shade_ = scene.temperature;
+    if (shade_.empty()) {
+      for (const Point<2>& velocity : scene.velocity) shade_.push_back(norm(velocity));
+    }
+    least_ = scene.temperature.empty() ? 0.0 : std::ranges::min(shade_);
+    most_ = std::ranges::max(shade_);
   }
 
   std::string paint() {
@@ -67,6 +78,10 @@ class Painter {
 
  private:
   [[nodiscard]] cairo_t* pen() const { return pen_.get(); }
+
+  [[nodiscard]] Colour colour_of(double share) const {
+    return scene_.temperature.empty() ? speed_colour(share) : warmth_colour(share);
+  }
 
   void use(const Colour& colour, double opacity = 1) {
     cairo_set_source_rgba(pen(), colour[0], colour[1], colour[2], opacity);
@@ -86,12 +101,12 @@ class Painter {
     cairo_clip(pen());
   }
 
-  void background(bool shows_speed) {
+  void background(bool shows_shade) {
     const Surface grid = new_surface(scene_.pixels[0], scene_.pixels[1]);
     auto* pixels = reinterpret_cast<std::uint32_t*>(cairo_image_surface_get_data(grid.get()));
     for (std::size_t n = 0; n < scene_.velocity.size(); ++n) {
       const Colour colour =
-          shows_speed ? speed_colour(top_speed_ > 0 ? norm(scene_.velocity[n]) / top_speed_ : 0)
+          shows_shade ? colour_of(most_ > least_ ? (shade_[n] - least_) / (most_ - least_) : 0)
                       : kLiquid + scene_.gas_fraction[n] * (kGas - kLiquid);
       pixels[n] = 0;
       for (const double channel : colour.items)
@@ -200,16 +215,18 @@ class Painter {
     const double top = size_[1] - kLegendHeight;
     const double left = size_[0] - kBorder - kBarWidth - 50;
     for (int n = 0; n < kBarWidth; ++n) {
-      use(speed_colour(static_cast<double>(n) / kBarWidth));
+      use(colour_of(static_cast<double>(n) / kBarWidth));
       cairo_rectangle(pen(), std::floor(left) + n, top, 1, 12);
       cairo_fill(pen());
     }
     cairo_select_font_face(pen(), "sans-serif", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
     cairo_set_font_size(pen(), 15);
     label(kBorder, top + 12, fmt::format("t = {:.4g}", scene_.time));
-    label(left - 15, top + 12, "0");
-    label(left + kBarWidth + 6, top + 12, fmt::format("{:.3g}", top_speed_));
-    label(left, top + 32, scene_.outline.empty() ? "speed" : "speed relative to the bubble");
+    const std::string least = fmt::format("{:.4g}", least_);
+    label(left - 6 - 9 * static_cast<double>(least.size()), top + 12, least);
+    label(left + kBarWidth + 6, top + 12, fmt::format("{:.4g}", most_));
+    const char* speed = scene_.outline.empty() ? "speed" : "speed relative to the bubble";
+    label(left, top + 32, scene_.temperature.empty() ? speed : "temperature");
   }
 
   /// By libpng itself, whose fast setting takes a fifth of the time of Cairo's writer.
@@ -236,8 +253,10 @@ class Painter {
   }
 
   const Scene& scene_;
-  double scale_ = 0;  ///< Pixels per unit length.
-  double top_speed_ = 0;
+  double scale_ = 0;           ///< Pixels per unit length.
+  std::vector<double> shade_;  ///< The temperature, or else the speed.
+  double least_ = 0;
+  double most_ = 0;
   Point<2> slice_{};
   Point<2> size_{};
   Surface image_{nullptr, cairo_surface_destroy};

@@ -44,7 +44,8 @@ std::string results_table(const Results& results) {
 std::string speed_plot(const Table& series, const Results& results) {
   const std::vector<double> times = series.column("time");
   if (times.empty()) return {};
-  if (series.column("gas_volume").front() == 0)
+  if (series.column("gas_volume").front() == 0 ||
+      (!results.find("bubble_velocity") && results.diagnosis.empty()))
     return html::plot("Largest speed", "time", {{"", times, series.column("max_speed")}});
   std::vector<html::Curve> curves;
   for (const auto& [column, name] : {std::pair{"nose_velocity", "nose"},
@@ -67,20 +68,34 @@ std::string speed_plot(const Table& series, const Results& results) {
 
 std::string volume_plot(const Table& series) {
   std::vector<double> changes = series.column("gas_volume");
-  if (changes.empty() || changes.front() == 0) return {};
+  if (changes.empty() || changes.front() == 0 ||
+      std::ranges::count(changes, changes.front()) == std::ssize(changes))
+    return {};
   const double first = changes.front();
   for (double& volume : changes) volume = volume / first - 1;
   return html::plot("Relative change in gas volume", "time",
                     {{"", series.column("time"), changes}});
 }
 
-std::string wall_plots(const Table& wall) {
+std::string heat_plot(const Table& series) {
+  std::vector<html::Curve> curves;
+  for (const std::string& column : series.columns) {
+    if (column.starts_with("heat_flow_"))
+      curves.push_back(
+          {column.substr(column.size() - 5), series.column("time"), series.column(column)});
+  }
+  return html::plot("Heat flow into the domain", "time", curves);
+}
+
+std::string profile_plots(const Results& results) {
+  const Table& table = results.wall;
+  const bool on_wall = results.profile_name == "wall";
   std::string text;
-  for (const auto& [column, title] : {std::pair{"film_thickness", "Film thickness"},
-                                      {"pressure", "Wall pressure"},
-                                      {"shear_stress", "Wall shear stress"}}) {
-    text += html::plot(title, "distance ahead of the nose",
-                       {{"", wall.column("x"), wall.column(column)}});
+  for (const std::string& column : table.columns) {
+    if (column == "x") continue;
+    text += html::plot(fmt::format("Along the {}: {}", results.profile_name, in_words(column)),
+                       on_wall ? "distance ahead of the nose" : "x",
+                       {{"", table.column("x"), table.column(column)}});
   }
   return text;
 }
@@ -96,7 +111,7 @@ void write_report(const std::filesystem::path& path, const Report& report) {
   body += html::row(html::picture(report.picture, "The interface, the mesh and the streamlines") +
                     results_table(summary.results));
   body += html::row(speed_plot(report.series, summary.results) + volume_plot(report.series) +
-                    wall_plots(summary.results.wall));
+                    heat_plot(report.series) + profile_plots(summary.results));
   body += fmt::format("<details><summary>The case as run</summary><pre>{}</pre></details>\n",
                       html::escaped(report.case_text));
   write_text(path, html::page(report.title, body, summary.status == Status::running));

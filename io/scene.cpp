@@ -16,7 +16,7 @@ void choose_view(const Simulation& simulation, const std::vector<Facet>& facets,
   const bool gas_on_low_side = gas.low[1] < scene.low[1] + setup.mesh.finest;
   scene.mirrored = setup.dimensions() == 2 && (low_side == BoundaryType::axis ||
                                                (low_side == BoundaryType::slip && gas_on_low_side));
-  if (!facets.empty()) {
+  if (!facets.empty() && simulation.has_bubble()) {
     const Point<3> size = gas.high - gas.low;
     const double margin =
         kMargin *
@@ -48,8 +48,13 @@ void sample_grid(Simulation& simulation, double z, Scene& scene) {
     }
   }
   const bool frame_moves = simulation.setup().frame.follow != Follow::none;
-  const Point<3> own =
-      frame_moves ? simulation.frame_velocity() : simulation.variables().vector(slot::kGasVelocity);
+  const Point<3> own = frame_moves || !simulation.has_bubble()
+                           ? simulation.frame_velocity()
+                           : simulation.variables().vector(slot::kGasVelocity);
+  if (simulation.setup().has_heat()) {
+    for (const HeatSample& sample : simulation.probe_heat(points))
+      scene.temperature.push_back(sample.temperature);
+  }
   for (const Sample& sample : simulation.probe(points)) {
     scene.gas_fraction.push_back(sample.gas_fraction);
     scene.velocity.push_back(resized<2>(sample.velocity - own));

@@ -19,6 +19,7 @@ struct Scene {
   Index<2> pixels;
   std::vector<double> gas_fraction;
   std::vector<Point<2>> velocity;
+  std::vector<double> temperature;  ///< Empty in an isothermal case.
 
   std::vector<Segment> mesh;
   std::vector<Segment> outline;

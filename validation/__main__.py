@@ -5,7 +5,7 @@ import os
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
-from validation import bubbles, random_cases, slugs, studies, taylor
+from validation import bubbles, cavity, heat, random_cases, slugs, studies, taylor
 from validation.page import replace_section
 from validation.runs import ROOT, Runner
 
@@ -23,6 +23,13 @@ COMPARISONS = {
     "mao-dukler": taylor.mao_dukler,
     "viscous-taylor": taylor.viscous_taylor,
     "upflow": taylor.upflow,
+    "heated-square": heat.heated_square,
+    "thermocapillary": heat.thermocapillary,
+    "sessile": heat.sessile,
+    "fronts": heat.fronts,
+    "cavity-air": cavity.under_air,
+    "cavity-vapour": cavity.under_vapour,
+    "cavity-moving": cavity.moving_interface,
     "uncertainty": studies.uncertainty,
     "sweep": studies.capillary_sweep,
     "random": random_cases.random_cases,

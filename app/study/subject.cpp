@@ -85,7 +85,10 @@ Table series_of(const Study& study, const std::filesystem::path& folder) {
 std::map<std::string, Table> profiles_of(const Study& study, const Node& document,
                                          const std::filesystem::path& folder) {
   if (study.model) return {{"", solve_model(*study.model, document).wall}};
-  std::map<std::string, Table> tables{{"", read_csv(folder / "wall.csv", kAllRows)}};
+  std::map<std::string, Table> tables{
+      {"", read_csv(folder / (std::filesystem::exists(folder / "wall.csv") ? "wall.csv"
+                                                                           : "interface.csv"),
+                    kAllRows)}};
   std::error_code absent;
   for (const auto& entry : std::filesystem::directory_iterator(folder / "probes", absent))
     tables[entry.path().stem().string() + "."] = last_reading(read_csv(entry.path(), kAllRows));

@@ -35,7 +35,10 @@ const std::map<std::string, Words>& problem_keys() {
   static const std::map<std::string, Words> kKeys{
       {"bubble", kRising},
       {"slug", joined(joined(kCommon, kTube), {"Ca", "Re"})},
-      {"taylor", joined(joined(kRising, kTube), {"liquid_velocity", "tail"})}};
+      {"taylor", joined(joined(kRising, kTube), {"liquid_velocity", "tail"})},
+      {"cavity",
+       {"problem", "cells_per_diameter", "temperature_difference", "air_fraction", "fluid", "depth",
+        "length", "height", "width", "contact_angle"}}};
   return kKeys;
 }
 
@@ -56,9 +59,9 @@ Problem read_problem(const Node& root) {
     problem.setup = read_general_case(root);
     return problem;
   }
-  const Words names{"bubble", "slug", "taylor"};
+  const Words names{"bubble", "slug", "taylor", "cavity"};
   const std::vector<Problem (*)(const ShortCase&)> expansions{expand_bubble, expand_slug,
-                                                              expand_taylor};
+                                                              expand_taylor, expand_cavity};
   const int number = kind->choice(names);
   root.expect_keys(joined(kCaseKeys.at("top"), problem_keys().at(names[number])));
   problem = expansions[number](ShortCase(root));

@@ -9,7 +9,7 @@ namespace velia {
 namespace {
 
 Fluid read_fluid(const Node& table) {
-  table.expect_keys(kCaseKeys.at("fluid"));
+  table.expect_keys({"density", "viscosity"});
   return {table.require("density").positive(), table.require("viscosity").positive()};
 }
 

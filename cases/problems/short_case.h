@@ -65,5 +65,6 @@ void wait_for_steady_state(Case& setup, double window, double most_windows);
 Problem expand_bubble(const ShortCase& input);
 Problem expand_slug(const ShortCase& input);
 Problem expand_taylor(const ShortCase& input);
+Problem expand_cavity(const ShortCase& input);
 
 }  // namespace velia

@@ -141,7 +141,13 @@ Program translate(const mu::SToken* token, const double* first_variable) {
 Scope scope_of(int number) {
   if (number >= slot::kFirstGlobal) return Scope::global;
   if (number < slot::kVelocity) return Scope::position;
-  return number < slot::kFraction ? Scope::fields : Scope::mixture;
+  return number < slot::kFraction || number > slot::kViscosity ? Scope::fields : Scope::mixture;
+}
+
+bool is_within(int number, Scope scope) {
+  return scope == Scope::surface
+             ? number == slot::kTemperature || scope_of(number) <= Scope::position
+             : scope_of(number) <= scope;
 }
 
 std::string explain(const mu::ParserError& error) {
@@ -186,7 +192,7 @@ Program compile(const Formula& text, const Variables& variables, Scope scope) {
     }
     Program program = translate(parser.GetByteCode().GetBase(), &values[0]);
     for (const auto& used : parser.GetUsedVar()) {
-      if (scope_of(variables.slots().at(used.first)) > scope) {
+      if (!is_within(variables.slots().at(used.first), scope)) {
         throw InputError(fmt::format("this expression cannot depend on '{}'", used.first));
       }
     }

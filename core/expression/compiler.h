@@ -16,7 +16,8 @@ enum class Scope {
   global,    ///< Time, measures and variables.
   position,  ///< x, y, z.
   mixture,   ///< f, rho, mu.
-  fields     ///< u, v, w, p.
+  fields,    ///< u, v, w, p, and those of heat.
+  surface    ///< But this has the position and T alone.
 };
 
 struct Program {

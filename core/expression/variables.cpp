@@ -10,6 +10,11 @@
 namespace velia {
 namespace {
 
+constexpr std::pair<const char*, int> kSideVariables[] = {
+    {"heat_flow_", slot::kHeatFlow},
+    {"wall_temperature_", slot::kWallTemperature},
+    {"nusselt_", slot::kNusselt}};
+
 bool is_identifier(const std::string& name) {
   const auto is_letter = [](char c) {
     return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_';
@@ -47,6 +52,18 @@ Variables::Variables(const Case& setup)
     slots_["frame_" + name] = slot::kFramePosition + axis;
     slots_["frame_velocity_" + name] = slot::kFrameVelocity + axis;
   }
+  if (setup.has_heat()) {
+    slots_.insert({{"T", slot::kTemperature},
+                   {"T_liquid", slot::kFluidTemperatures},
+                   {"T_gas", slot::kFluidTemperatures + 1},
+                   {"air_fraction", slot::kAirFraction},
+                   {"gas_pressure", slot::kGasPressure},
+                   {"evaporation", slot::kEvaporation}});
+    for (int side = 0; side < 2 * setup.dimensions(); ++side) {
+      for (const auto& [name, first] : kSideVariables)
+        slots_[name + kSideNames[side]] = first + side;
+    }
+  }
   for (const auto& [name, value] : setup.variables) globals_[declare(name)] = value;
   for (const CaseEvent& event : setup.events) {
     for (const auto& entry : event.measure) declare(entry.first);
@@ -78,6 +95,16 @@ double Variables::value(const std::string& name) const {
     throw InputError(fmt::format("there is no variable '{}'", name));
   }
   return globals_[found->second];
+}
+
+std::vector<std::string> heat_variables(const Case& setup) {
+  std::vector<std::string> names;
+  for (int side = 0; side < 2 * setup.dimensions(); ++side) {
+    if (!setup.boundary.at(side).passes_heat()) continue;
+    for (const auto& variable : kSideVariables) names.push_back(variable.first + kSideNames[side]);
+  }
+  if (setup.changes_phase()) names.insert(names.end(), {"gas_pressure", "evaporation"});
+  return names;
 }
 
 }  // namespace velia

@@ -41,4 +41,7 @@ class Variables {
   int next_slot_ = slot::kFirstNamed;
 };
 
+/// The built-in variables of heat and vapour that have a value in this case.
+std::vector<std::string> heat_variables(const Case& setup);
+
 }  // namespace velia

@@ -5,6 +5,7 @@
 #include "amr/loops.h"
 #include "amr/transfer.h"
 #include "core/flow/flow.h"
+#include "core/heat/gas_state.h"
 #include "gpu/errors.h"
 
 namespace velia::VELIA_BACKEND {
@@ -37,10 +38,13 @@ Refinement<Dim> begin_refinement(Flow<Dim>& flow) {
 }
 
 template <int Dim>
-std::optional<Tree<Dim>> adapted_tree(Flow<Dim>& flow, double tolerance) {
+std::optional<Tree<Dim>> adapted_tree(Flow<Dim>& flow, const Tolerances& tolerances) {
   Refinement<Dim> refinement = begin_refinement(flow);
   mark_band(flow.interface, refinement.marks());
-  if (tolerance > 0) refinement.mark_interpolation_error(flow.velocity.view(), tolerance);
+  if (tolerances.velocity > 0)
+    refinement.mark_interpolation_error(flow.velocity.view(), tolerances.velocity);
+  if (tolerances.temperature > 0)
+    refinement.mark_interpolation_error(flow.heat.scalars[kLiquid].view(), tolerances.temperature);
   return refinement.build();
 }
 
@@ -112,6 +116,15 @@ void move_to(Flow<Dim>& flow, Tree<Dim> adapted) {
   restrict_cells(flow.tree, flow.pressure.view());
   transfer_cells(flow.tree, adapted, Prolongation::constant, flow.interface.fraction);
   transfer_cells(flow.tree, adapted, Prolongation::linear, flow.pressure);
+  for (int scalar = 0; scalar < scalar_count(flow.setup); ++scalar) {
+    // The air fraction means nothing in the liquid, so it has no slope across the interface.
+    const bool splits_band = adapted.depth() > flow.tree.depth();
+    transfer_cells(flow.tree, adapted,
+                   scalar == kAir && splits_band ? Prolongation::constant : Prolongation::linear,
+                   flow.heat.scalars.at(scalar));
+  }
+  if (flow.setup.fluids.holds_interface)
+    transfer_cells(flow.tree, adapted, Prolongation::constant, flow.multiplier);
   transfer_faces(flow.tree, adapted, flow.velocity);
   transfer_faces(flow.tree, adapted, flow.previous);
   flow.tree = std::move(adapted);
@@ -119,6 +132,32 @@ void move_to(Flow<Dim>& flow, Tree<Dim> adapted) {
   settle(flow);
   flow.boundaries.fill(flow.tree, flow.velocity.view());
   flow.boundaries.fill(flow.tree, flow.previous.view());
+  if (flow.setup.has_heat()) fill_scalars(flow);
+}
+
+/// Sets the starting scalars, and returns the range of the temperature.
+template <int Dim>
+double set_heat(Flow<Dim>& flow) {
+  if (!flow.setup.has_heat()) return 0;
+  settle(flow);
+  initialise_heat(flow);
+  survey_heat(flow);
+  return flow.heat.totals.read().temperature_range;
+}
+
+/// The fields that only some cases have.
+template <int Dim>
+void settle_extras(Flow<Dim>& flow) {
+  const Case& setup = flow.setup;
+  Heat<Dim>& heat = flow.heat;
+  const auto resize = [&](auto&... fields) { (fields.resize(flow.tree.size()), ...); };
+  resize(flow.cuts);
+  cut(flow.interface, flow.cuts);
+  for (int scalar = 0; scalar < scalar_count(setup); ++scalar) resize(heat.spares.at(scalar));
+  if (setup.has_heat()) resize(heat.lead, heat.flux, heat.smooth_flux);
+  if (setup.changes_phase()) resize(heat.source, heat.to_liquid, heat.to_gas);
+  if (setup.varies_tension()) resize(flow.tension, flow.tension_slope, flow.traction);
+  if (setup.fluids.holds_interface) resize(flow.applied_multiplier, flow.spare_multiplier);
 }
 
 template <int Dim>
@@ -139,6 +178,7 @@ void settle(Flow<Dim>& flow) {
   flow.spare_pressure.resize(flow.tree.real().count);
   for (auto* field : {&flow.carried, &flow.strained, &flow.mass_flux, &flow.force})
     field->resize(size);
+  if (needs_cut_cells(flow.setup)) settle_extras(flow);
 }
 
 template <int Dim>
@@ -158,8 +198,10 @@ void initialise(Flow<Dim>& flow) {
   for (int round = 0;; ++round) {
     speed = set_velocity(flow);
     flow.boundaries.fill(flow.tree, flow.velocity.view());
+    const double range = set_heat(flow);
     if (round == rounds) break;
-    std::optional<Tree<Dim>> better = adapted_tree(flow, flow.setup.mesh.velocity_error * speed);
+    std::optional<Tree<Dim>> better = adapted_tree(
+        flow, {flow.setup.mesh.velocity_error * speed, flow.setup.mesh.temperature_error * range});
     if (!better) break;
     transfer_cells(flow.tree, *better, Prolongation::constant, flow.interface.fraction);
     flow.tree = std::move(*better);
@@ -167,6 +209,9 @@ void initialise(Flow<Dim>& flow) {
   }
   settle(flow);
   flow.pressure.resize(flow.tree.size());
+  if (flow.setup.fluids.holds_interface) flow.multiplier.resize(flow.tree.size());
+  if (flow.setup.changes_phase()) change_phase(flow, reference_gas(flow.setup), 0);
+  if (flow.setup.varies_tension()) vary_tension(flow, reference_gas(flow.setup));
   make_solenoidal(flow, speed);
   flow.boundaries.fill(flow.tree, flow.velocity.view());
   flow.previous.resize(flow.tree.size());
@@ -174,8 +219,8 @@ void initialise(Flow<Dim>& flow) {
 }
 
 template <int Dim>
-void adapt(Flow<Dim>& flow, double tolerance) {
-  if (std::optional<Tree<Dim>> adapted = adapted_tree(flow, tolerance))
+void adapt(Flow<Dim>& flow, const Tolerances& tolerances) {
+  if (std::optional<Tree<Dim>> adapted = adapted_tree(flow, tolerances))
     move_to(flow, std::move(*adapted));
 }
 
@@ -190,13 +235,14 @@ void add_level(Flow<Dim>& flow) {
   split_parents_and(flow.tree, refinement.marks(), band);
   if (std::optional<Tree<Dim>> finer = refinement.build()) move_to(flow, std::move(*finer));
   sharpen(flow.interface);
+  if (needs_cut_cells(flow.setup)) settle_extras(flow);
 }
 
 #define VELIA_INSTANTIATE(Dim)          \
   template void add_level(Flow<Dim>&);  \
   template void settle(Flow<Dim>&);     \
   template void initialise(Flow<Dim>&); \
-  template void adapt(Flow<Dim>&, double);
+  template void adapt(Flow<Dim>&, const Tolerances&);
 VELIA_INSTANTIATE(2)
 VELIA_INSTANTIATE(3)
 

@@ -175,8 +175,11 @@ void update_capillary_terms(Flow<Dim>& flow, const Step& step) {
   // Beta alone acts as a mass, and leaves short waves undamped. Taking the curvature half a step
   // ahead damps them, and changes no steady state.
   const double lead = square(step.damping) / 2;
-  update_curvature(flow.interface, {fluids.surface_tension, buoyancy, resized<Dim>(step.datum)},
+  const bool varies = flow.setup.varies_tension();
+  update_curvature(flow.interface,
+                   {varies ? 0.0 : fluids.surface_tension, buoyancy, resized<Dim>(step.datum)},
                    lead);
+  if (varies) vary_tension(flow, step.gas);
   if (fluids.surface_tension > 0 && (step.held[0] || step.held[1] || step.held[2])) {
     measure_net_force(flow, step.held);
     remove_net_force(flow);

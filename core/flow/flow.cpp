@@ -38,15 +38,49 @@ bool is_viscous(const Case& setup, const Step& step) {
 }
 
 template <int Dim>
+void carry_heat(Flow<Dim>& flow, const Step& step) {
+  const Case& setup = flow.setup;
+  if (step.interface_interval > 0) {
+    // The liquid holds most of the heat, so it comes second, and its balance is the one that
+    // evaporates.
+    if (step.has_gas) transport(flow, kGas, step);
+    transport(flow, kLiquid, step);
+    if (setup.has_air()) transport(flow, kAir, step);
+  }
+  if (setup.changes_phase()) change_phase(flow, step.gas, step.interface_interval);
+  fill_scalars(flow);
+  survey_heat(flow);
+}
+
+template <int Dim>
 void move_interface(Flow<Dim>& flow, const Step& step) {
+  const Case& setup = flow.setup;
   Phase phase(flow.tree.queue(), "interface");
-  advect(flow.interface, flow.velocity.view(), step.interface_interval, step.first_axis,
-         flow.mass_flux.view());
+  if (setup.fluids.holds_interface) {
+    flow.mass_flux.copy_from(flow.cuts.aperture);
+  } else {
+    advect(flow.interface, flow.velocity.view(), step.interface_interval, step.first_axis,
+           flow.mass_flux.view());
+    if (needs_cut_cells(setup)) cut(flow.interface, flow.cuts);
+  }
+  if (setup.has_heat()) {
+    phase.next("heat");
+    carry_heat(flow, step);
+  }
   phase.next("curvature");
-  update_capillary_terms(flow, step);
+  if (!setup.fluids.holds_interface) update_capillary_terms(flow, step);
+  if (setup.fluids.holds_interface && setup.varies_tension()) vary_tension(flow, step.gas);
   phase.next("momentum");
   if (step.gas_may_leave) survey_exits(flow, step);
   extrapolate(flow, step);
+}
+
+/// Calls `action(field, spare)` for the state that `previous` and the like do not keep.
+template <int Dim, class Action>
+void for_each_spare(Flow<Dim>& flow, const Action& action) {
+  for (int scalar = 0; scalar < scalar_count(flow.setup); ++scalar)
+    action(flow.heat.scalars.at(scalar), flow.heat.spares.at(scalar));
+  if (flow.setup.fluids.holds_interface) action(flow.multiplier, flow.spare_multiplier);
 }
 
 /// The momentum balance against the old pressure.
@@ -55,6 +89,8 @@ int predict(Flow<Dim>& flow, const Step& step, bool viscous) {
   int iterations = 0;
   Phase phase(flow.tree.queue(), "momentum");
   sum_forces(flow, step);
+  if (flow.setup.fluids.holds_interface)
+    add_holding_force(flow, step.dt, inertia_for(flow.setup, step));
   phase.next("viscosity");
   if (viscous) {
     iterations = accelerate(flow, step);
@@ -64,7 +100,7 @@ int predict(Flow<Dim>& flow, const Step& step, bool viscous) {
   phase.next("halos");
   flow.reconciling.run(flow.tree.queue(), flow.tree.version(),
                        [&] { flow.boundaries.reconcile(flow.tree, flow.velocity.view()); });
-  if (flow.boundaries.has_outflow()) predict_outflow(flow, step.dt);
+  if (flow.boundaries.has_outflow()) predict_outflow(flow, step);
   return iterations;
 }
 
@@ -95,19 +131,50 @@ Flow<Dim>::Flow(Queue& queue, const Case& case_setup, const Layout& layout,
       strained(queue),
       mass_flux(queue),
       force(queue),
-      scalars(queue, 1) {}
+      cuts(queue),
+      heat(queue),
+      tension(queue),
+      tension_slope(queue),
+      traction(queue),
+      multiplier(queue),
+      applied_multiplier(queue),
+      spare_multiplier(queue),
+      scalars(queue, 1) {
+  for (int side = 0; side < 2 * Dim; ++side)
+    interface.wetting.cotangents[side] =
+        std::tan((90 - setup.boundary.at(side).contact_angle) * std::numbers::pi / 180);
+  interface.wetting.has_angles =
+      dot(interface.wetting.cotangents, interface.wetting.cotangents) > 0;
+}
 
 template <int Dim>
 Effort advance(Flow<Dim>& flow, const Step& step) {
   const bool viscous = is_viscous(flow.setup, step);
   Effort effort;
+  for_each_spare(
+      flow, [](CellField<double>& field, CellField<double>& spare) { spare.copy_from(field); });
+  flow.has_extrapolated = false;
   move_interface(flow, step);
+  flow.has_extrapolated = true;
   effort.viscous = predict(flow, step, viscous);
   effort.pressure = correct(flow, step, viscous).iterations;
   const Phase phase(flow.tree.queue(), "halos");
   flow.filling.run(flow.tree.queue(), flow.tree.version(),
                    [&] { flow.boundaries.fill(flow.tree, flow.velocity.view()); });
   return effort;
+}
+
+template <int Dim>
+void undo_step(Flow<Dim>& flow) {
+  undo_advection(flow.interface);
+  for_each_spare(
+      flow, [](CellField<double>& field, CellField<double>& spare) { field.copy_from(spare); });
+  if (flow.has_extrapolated) {
+    flow.velocity.copy_from(flow.previous);
+    restore_pressure(flow);
+  }
+  flow.scalars.zero();
+  settle(flow);
 }
 
 template <int Dim>
@@ -137,6 +204,8 @@ void find_first_pressure(Flow<Dim>& flow, const Step& step) {
 
 template struct Flow<2>;
 template struct Flow<3>;
+template void undo_step(Flow<2>&);
+template void undo_step(Flow<3>&);
 template Effort advance(Flow<2>&, const Step&);
 template Effort advance(Flow<3>&, const Step&);
 template void find_first_pressure(Flow<2>&, const Step&);

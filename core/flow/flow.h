@@ -7,6 +7,7 @@
 #include "amr/elliptic_solver.h"
 #include "core/flow/boundary.h"
 #include "core/flow/mixture.h"
+#include "core/heat/heat.h"
 #include "core/step.h"
 #include "core/vof/interface.h"
 
@@ -19,6 +20,8 @@ struct FlowScalars {
   double exit_jump;  ///< The mean pressure jump where the interface meets an outflow.
   Point<3>
       spurious_bending;  ///< The multiple of the normal in the curvature that gives a net force.
+  double squeezing;      ///< The rate at which a sealed gas makes room for vapour, per unit volume.
+  double air_factor;
 };
 
 template <int Dim>
@@ -46,13 +49,30 @@ struct Flow {
   FaceField<float, Dim> strained;   ///< The velocity whose stress is explicit.
   FaceField<float, Dim> mass_flux;  ///< Times the ring. Before that, the gas fraction that crossed.
   FaceField<float, Dim> force;      ///< On each face's control volume.
+
+  // These are empty unless the case needs them.
+  CutCells<Dim> cuts;
+  Heat<Dim> heat;
+  CellField<double> tension;  ///< In interfacial cells, where it varies.
+  FaceField<float, Dim> tension_slope;
+  FaceField<float, Dim> traction;  ///< The tangential force per unit volume, in cells.
+  CellField<double> multiplier;    ///< The state of a held interface.
+  CellField<double> applied_multiplier;
+  CellField<double> spare_multiplier;
+
   Buffer<FlowScalars> scalars;
 
   Replay filling;
   Replay reconciling;
   /// The iterations that each velocity component's solve, and last the pressure's, took before.
   Vec<int, Dim + 1> iterations{};
+  /// Whether this step has begun to change the velocity and the pressure.
+  bool has_extrapolated = false;
 };
+
+inline bool needs_cut_cells(const Case& setup) {
+  return setup.has_heat() || setup.varies_tension() || setup.fluids.holds_interface;
+}
 
 /// Follows a change of the tree, given the state on its leaves.
 template <int Dim>
@@ -62,10 +82,10 @@ void settle(Flow<Dim>& flow);
 template <int Dim>
 void initialise(Flow<Dim>& flow);
 
-/// Refines where the velocity's interpolation error exceeds `tolerance`, coarsens where it may, and
+/// Refines where an interpolation error exceeds its tolerance, coarsens where it may, and
 /// renews the band around the interface.
 template <int Dim>
-void adapt(Flow<Dim>& flow, double tolerance);
+void adapt(Flow<Dim>& flow, const Tolerances& tolerances);
 
 /// Splits the cells of the finest level.
 template <int Dim>
@@ -74,6 +94,10 @@ void add_level(Flow<Dim>& flow);
 /// Returns to the pressure from before the step.
 template <int Dim>
 void restore_pressure(Flow<Dim>& flow);
+
+/// Returns to the state before a failed step.
+template <int Dim>
+void undo_step(Flow<Dim>& flow);
 
 /// Finds the pressure that goes with the starting velocity.
 template <int Dim>
@@ -100,6 +124,10 @@ Point<Dim> hydrostatic_gravity(const Flow<Dim>& flow) {
 template <int Dim>
 void update_capillary_terms(Flow<Dim>& flow, const Step& step);
 
+/// Adds a varying surface tension to the jump, and sets its traction.
+template <int Dim>
+void vary_tension(Flow<Dim>& flow, const GasState& gas);
+
 /// Measures the gas that left, and the jump at the outflows.
 template <int Dim>
 void survey_exits(Flow<Dim>& flow, const Step& step);
@@ -113,6 +141,12 @@ void extrapolate(Flow<Dim>& flow, const Step& step);
 template <int Dim>
 void sum_forces(Flow<Dim>& flow, const Step& step);
 
+// These two add to `force`.
+template <int Dim>
+void add_traction(Flow<Dim>& flow);
+template <int Dim>
+void add_holding_force(Flow<Dim>& flow, double dt, const Mixture& inertia);
+
 /// Adds the increment that the force gives against inertia and viscosity. Returns the iterations.
 template <int Dim>
 int accelerate(Flow<Dim>& flow, const Step& step);
@@ -123,7 +157,7 @@ void accelerate_freely(Flow<Dim>& flow, double dt, const Mixture& inertia);
 
 /// Predicts the velocity through the outflows from the faces inside them.
 template <int Dim>
-void predict_outflow(Flow<Dim>& flow, double dt);
+void predict_outflow(Flow<Dim>& flow, const Step& step);
 
 struct Projection {
   double dt;  ///< Zero leaves the pressure alone.

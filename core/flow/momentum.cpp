@@ -5,17 +5,10 @@
 #include "amr/metric.h"
 #include "core/flow/flow.h"
 #include "core/flow/jump.h"
+#include "core/flow/koren.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {
-
-/// From a cell's centre to its downwind face, by Koren's (1993) limited third-order scheme.
-VELIA_DEVICE float koren(float upwind_change, float downwind_change) {
-  const float smooth = (upwind_change + 2 * downwind_change) / 6;
-  const float least = lesser(lesser(upwind_change, downwind_change), smooth);
-  const float most = greater(greater(upwind_change, downwind_change), smooth);
-  return greater(least, 0.0F) + lesser(most, 0.0F);
-}
 
 /// These give forces per unit of a cell's box, so they hold the ring.
 struct Momentum {
@@ -219,6 +212,8 @@ void sum_forces(Flow<Dim>& flow, const Step& step) {
     const Expression given = flow.library.load(flow.setup.fluids.force.at(axis), Scope::mixture);
     if (!given.is_constant()) add_given_force(flow, given, axis);
   }
+  if (flow.setup.has_heat()) add_buoyancy(flow);
+  if (flow.setup.varies_tension()) add_traction(flow);
   sum_on_seams(flow);
 }
 

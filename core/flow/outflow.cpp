@@ -4,26 +4,6 @@
 #include "core/flow/jump.h"
 
 namespace velia::VELIA_BACKEND {
-namespace {
-
-/// Runs `body(n, index, side)` on each layer of a leaf's cells that touches one of the domain's
-/// `sides`, which has a bit for each. The cell is the `n`th of its layer.
-template <int Dim, class Body>
-VELIA_DEVICE void spread_edge_cells(const Forest<Dim>& forest, const Site<Dim>& site,
-                                    std::uint32_t sides, Body&& body) {
-  VELIA_KEEP_ROLLED
-  for (int side = 0; side < 2 * Dim; ++side) {
-    const int axis = side / 2;
-    const bool high = side % 2 == 1;
-    if (!has_bit(sides, side) || !forest.is_last(*site.tile, axis, high)) continue;
-    block::spread(kTileCells / kWidth<Dim>, [&](int n) {
-      body(n, with(unravel_layer<Dim>(n, kWidth<Dim>, axis), axis, high ? kWidth<Dim> - 1 : 0),
-           side);
-    });
-  }
-}
-
-}  // namespace
 
 template <int Dim>
 void survey_exits(Flow<Dim>& flow, const Step& step) {
@@ -70,7 +50,9 @@ void survey_exits(Flow<Dim>& flow, const Step& step) {
 // The face on the outflow moves like the one inside it, but for the difference between their
 // pressure gradients. That ties the pressure to zero in the liquid, and to the jump in the gas.
 template <int Dim>
-void predict_outflow(Flow<Dim>& flow, double dt) {
+void predict_outflow(Flow<Dim>& flow, const Step& step) {
+  const double dt = step.dt;
+  const double added_inertia = step.added_inertia;
   const Forest<Dim> forest = flow.tree.view().forest;
   const FaceView<double> velocity = flow.velocity.view();
   const CellView<double> pressure = flow.pressure.view();
@@ -94,8 +76,9 @@ void predict_outflow(Flow<Dim>& flow, double dt) {
           // Any less, and the viscous part of the pressure correction would overshoot here.
           constexpr double kStiffness = 12;
           const double viscosity = mixture.viscosity(fraction) + damping.read(site, index);
-          const double resistance =
-              mixture.density(fraction) / dt + kStiffness * viscosity * square(inverse);
+          const double density =
+              mixture.density(fraction) + added_inertia * mixture.viscosity(fraction);
+          const double resistance = density / dt + kStiffness * viscosity * square(inverse);
           const Index<Dim> face = shifted(index, axis, side % 2);
           const CellView<double> component = velocity.component(axis);
           component[address_through(site.links, face)] =
@@ -106,7 +89,7 @@ void predict_outflow(Flow<Dim>& flow, double dt) {
 
 template void survey_exits(Flow<2>&, const Step&);
 template void survey_exits(Flow<3>&, const Step&);
-template void predict_outflow(Flow<2>&, double);
-template void predict_outflow(Flow<3>&, double);
+template void predict_outflow(Flow<2>&, const Step&);
+template void predict_outflow(Flow<3>&, const Step&);
 
 }  // namespace velia::VELIA_BACKEND

@@ -41,12 +41,16 @@ void set_source(Flow<Dim>& flow, bool viscous) {
   const CellView<float> residual = flow.solver.residual();
   const CellView<float> content = flow.content.view();
   const CellView<float> damping = flow.damping.view();
+  const CellView<float> source = flow.heat.source.view();
+  const bool has_source = flow.setup.changes_phase();
   const Mixture mixture(flow.setup.fluids);
   for_each_tile(
       flow.tree, flow.tree.leaves(), "divergence", [=] VELIA_KERNEL(const Site<Dim>& site) {
         spread_cells(site, [&](const Cell<Dim>& cell) {
           residual.at(cell) = static_cast<float>(-outflow(velocity, cell));
         });
+        if (has_source)
+          spread_cells(site, [&](const Cell<Dim>& cell) { residual.at(cell) += source.at(cell); });
         if (!viscous) return;
         // The viscous operator resists expansion with between 4/3 and 2 times the viscosity.
         constexpr float kStiffness = 1.5F;

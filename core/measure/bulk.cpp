@@ -28,9 +28,11 @@ struct Slots {
 template <int Dim>
 using BulkTally = typename Slots<Dim>::Sums;
 
+/// In the gas, the Courant number counts with the weight `in_gas`.
 template <int Dim>
-VELIA_DEVICE void add_speeds(const FaceView<double>& velocity, const Point<3>& frame,
-                             const Site<Dim>& site, BulkTally<Dim>& tally) {
+VELIA_DEVICE void add_speeds(const FaceView<double>& velocity, const CellView<double>& fraction,
+                             double in_gas, const Point<3>& frame, const Site<Dim>& site,
+                             BulkTally<Dim>& tally) {
   spread_cells(site, [&](const Cell<Dim>& cell) {
     double speed_squared = 0;
     double rate = 0;
@@ -42,7 +44,8 @@ VELIA_DEVICE void add_speeds(const FaceView<double>& velocity, const Point<3>& f
     });
     tally.add(Slots<Dim>::kFaults, cell.n, speed_squared);
     tally.raise(Slots<Dim>::kSpeedSquared, cell.n, speed_squared);
-    tally.raise(Slots<Dim>::kCourantRate, cell.n, rate);
+    tally.raise(Slots<Dim>::kCourantRate, cell.n,
+                rate * block::blend(fraction.at(cell) > 0.5, in_gas, 1.0));
   });
 }
 
@@ -124,12 +127,22 @@ Bulk measure_bulk(const Flow<Dim>& flow, const Point<3>& frame_velocity, Buffer<
   const FaceView<double> velocity = flow.velocity.view();
   const CellView<double> fraction = flow.interface.fraction.view();
   const Point<3> frame = frame_velocity;
+  // With no interface to carry, a gas may outrun the Courant limit as far as it diffuses faster.
+  const Fluid& gas = flow.setup.fluids.gas;
+  const Fluid& liquid = flow.setup.fluids.liquid;
+  constexpr double kLeastWeight = 0.1;
+  const bool may_outrun =
+      flow.setup.fluids.holds_interface && gas.viscosity > 0 && liquid.density > 0;
+  const double in_gas =
+      may_outrun ? std::clamp(liquid.viscosity * gas.density / (liquid.density * gas.viscosity),
+                              kLeastWeight, 1.0)
+                 : 1.0;
   FlowScalars* scalars = flow.scalars.data();
   Bulk* result = place.data();
   reduce_tiles<BulkTally<Dim>>(
       flow.tree, flow.tree.leaves(), "measure",
       [=] VELIA_KERNEL(const Site<Dim>& site, BulkTally<Dim>& tally) {
-        add_speeds(velocity, frame, site, tally);
+        add_speeds(velocity, fraction, in_gas, frame, site, tally);
         const bool in_band = site.tile->level == tree.forest.finest_level;
         if (in_band && varies_in(fraction, site)) add_area(fraction, site, tally);
         if (!any_cell(site, [&](const Cell<Dim>& cell) { return fraction[cell] > 0; })) return;

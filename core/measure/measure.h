@@ -27,6 +27,10 @@ template <int Dim>
 std::vector<Sample> probe(const Flow<Dim>& flow, const Observer& observer,
                           const std::vector<Point<3>>& points);
 
+template <int Dim>
+std::vector<HeatSample> probe_heat(const Flow<Dim>& flow, const Observer& observer,
+                                   const std::vector<Point<3>>& points);
+
 /// The cells of `count` leaf tiles, from the `first`.
 template <int Dim>
 LeafTiles sample_leaves(const Flow<Dim>& flow, const Observer& observer, int first, int count);

@@ -5,6 +5,24 @@
 namespace velia::VELIA_BACKEND {
 namespace {
 
+/// `offset` is in cells, from the value that is stored with `cell`.
+template <int Dim>
+VELIA_DEVICE double interpolated(const CellView<double>& field, const Cell<Dim>& cell,
+                                 const Point<Dim>& offset) {
+  double sum = 0;
+  for (int corner = 0; corner < kChildren<Dim>; ++corner) {
+    Index<Dim> index = cell.index();
+    double weight = 1;
+    for (int axis = 0; axis < Dim; ++axis) {
+      const bool far = has_bit(corner, axis);
+      if (far) index[axis] += offset[axis] < 0 ? -1 : 1;
+      weight *= far ? std::abs(offset[axis]) : 1 - std::abs(offset[axis]);
+    }
+    sum += weight * field.read(*cell.site, index);
+  }
+  return sum;
+}
+
 template <int Dim>
 struct Sampler {
   FaceView<double> velocity;
@@ -50,23 +68,6 @@ struct Sampler {
     return sample;
   }
 
-  /// `offset` is in cells, from the value that is stored with `cell`.
-  VELIA_DEVICE static double interpolated(const CellView<double>& field, const Cell<Dim>& cell,
-                                          const Point<Dim>& offset) {
-    double sum = 0;
-    for (int corner = 0; corner < kChildren<Dim>; ++corner) {
-      Index<Dim> index = cell.index();
-      double weight = 1;
-      for (int axis = 0; axis < Dim; ++axis) {
-        const bool far = has_bit(corner, axis);
-        if (far) index[axis] += offset[axis] < 0 ? -1 : 1;
-        weight *= far ? std::abs(offset[axis]) : 1 - std::abs(offset[axis]);
-      }
-      sum += weight * field.read(*cell.site, index);
-    }
-    return sum;
-  }
-
   /// Over one cell. Neighbours that hold another fluid, or lie in another tile, are left out.
   [[nodiscard]] VELIA_DEVICE double pressure_change(const Cell<Dim>& cell, int axis) const {
     const auto usable = [&](int step) {
@@ -79,6 +80,33 @@ struct Sampler {
     const int span = usable(1) - usable(-1);
     return (own[usable(1) * stride<Dim>(axis)] - own[usable(-1) * stride<Dim>(axis)]) /
            greater(span, 1);
+  }
+};
+
+template <int Dim>
+struct HeatSampler {
+  CellView<double> liquid;
+  CellView<double> gas;
+  CellView<double> air;
+  CellView<double> fraction;  ///< At their time.
+  bool has_air;
+
+  HeatSampler(const Flow<Dim>& flow, const Observer& observer)
+      : liquid(flow.heat.scalars[kLiquid].view()),
+        gas(flow.heat.scalars[kGas].view()),
+        air(flow.heat.scalars[kAir].view()),
+        fraction(observer.pressure_fraction),
+        has_air(flow.setup.has_air()) {}
+
+  [[nodiscard]] VELIA_DEVICE HeatSample in(const Cell<Dim>& cell) const {
+    const double share = fraction.at(cell);
+    return {(1 - share) * liquid.at(cell) + share * gas.at(cell),
+            has_air && share > 0 ? air.at(cell) : 0.0};
+  }
+
+  [[nodiscard]] VELIA_DEVICE HeatSample near(const Cell<Dim>& cell, const Point<Dim>& local) const {
+    return {interpolated(fraction.at(cell) > 0.5 ? gas : liquid, cell, local),
+            in(cell).air_fraction};
   }
 };
 
@@ -107,43 +135,17 @@ VELIA_DEVICE int leaf_at(const TreeView<Dim>& tree, const KeyList& keys, Point<D
   return tile;
 }
 
-}  // namespace
-
-template <int Dim>
-double integrate(const Flow<Dim>& flow, const Observer& observer, const Expression integrand) {
-  using Sum = Tally<1, 0>;
-  const Sampler<Dim> sampler(flow, observer);
-  FlowScalars* scalars = flow.scalars.data();
-  reduce_cells<Sum>(
-      flow.tree, flow.tree.leaves(), "integrate",
-      [=] VELIA_KERNEL(const Cell<Dim>& cell, Sum& tally) {
-        const Sample sample = sampler.in(cell);
-        Locals locals{};
-        for (int axis = 0; axis < Dim; ++axis)
-          locals[slot::kVelocity + axis] = sample.velocity[axis];
-        locals[slot::kPressure] = sample.pressure;
-        locals[slot::kFraction] = sample.gas_fraction;
-        locals[slot::kDensity] = sampler.mixture.density(sample.gas_fraction);
-        locals[slot::kViscosity] = sampler.mixture.viscosity(sample.gas_fraction);
-        tally.add(0, cell.n, integrand.at(cell.centre(), locals) * cell.volume());
-      },
-      [=] VELIA_KERNEL(const Sum::Result& totals) { scalars->integral = totals.sum(0); });
-  return flow.scalars.read().integral;
-}
-
-template <int Dim>
-std::vector<Sample> probe(const Flow<Dim>& flow, const Observer& observer,
-                          const std::vector<Point<3>>& points) {
-  Queue& queue = flow.tree.queue();
-  Buffer<Point<3>> uploaded(queue);
+template <class Result, int Dim, class Source>
+std::vector<Result> sample_points(const Tree<Dim>& mesh, const Source sampler,
+                                  const std::vector<Point<3>>& points) {
+  Buffer<Point<3>> uploaded(mesh.queue());
   uploaded.upload(points);
-  const Buffer<Sample> results(queue, points.size());
+  const Buffer<Result> results(mesh.queue(), points.size());
   const Point<3>* places = uploaded.data();
-  Sample* samples = results.data();
-  const Sampler<Dim> sampler(flow, observer);
-  const TreeView<Dim> tree = flow.tree.view();
-  const KeyList keys = flow.tree.real_keys();
-  launch_items(queue, "probe", static_cast<int>(points.size()), [=] VELIA_KERNEL(int n) {
+  Result* samples = results.data();
+  const TreeView<Dim> tree = mesh.view();
+  const KeyList keys = mesh.real_keys();
+  launch_items(mesh.queue(), "probe", static_cast<int>(points.size()), [=] VELIA_KERNEL(int n) {
     Point<Dim> local = resized<Dim>(places[n]);
     const Site<Dim> site = tree.site(leaf_at(tree, keys, local));
     Index<Dim> index{};
@@ -156,23 +158,77 @@ std::vector<Sample> probe(const Flow<Dim>& flow, const Observer& observer,
   return results.download();
 }
 
-template <int Dim>
-LeafTiles sample_leaves(const Flow<Dim>& flow, const Observer& observer, int first, int count) {
-  Queue& queue = flow.tree.queue();
-  const Buffer<LeafTiles::Place> place_buffer(queue, count);
-  const Buffer<Sample> sample_buffer(queue, static_cast<std::size_t>(count) * kTileCells);
-  LeafTiles::Place* places = place_buffer.data();
-  Sample* samples = sample_buffer.data();
-  const Sampler<Dim> sampler(flow, observer);
-  const TreeView<Dim> tree = flow.tree.view();
-  const Tiles leaves = flow.tree.leaves();
-  launch_blocks(queue, "sample leaves", count, [=] VELIA_KERNEL(int n) {
-    const Site<Dim> site = tree.site(leaves[first + n]);
-    places[n] = {resized<3>(site.tile->position), site.tile->level};
+template <class Result, int Dim, class Source>
+std::vector<Result> sample_tiles(const Tree<Dim>& mesh, const Source sampler, const Tiles tiles) {
+  const Buffer<Result> results(mesh.queue(), static_cast<std::size_t>(tiles.count) * kTileCells);
+  Result* samples = results.data();
+  const TreeView<Dim> tree = mesh.view();
+  launch_blocks(mesh.queue(), "sample leaves", tiles.count, [=] VELIA_KERNEL(int n) {
+    const Site<Dim> site = tree.site(tiles[n]);
     spread_cells(
         site, [&](const Cell<Dim>& cell) { samples[n * kTileCells + cell.n] = sampler.in(cell); });
   });
-  return {place_buffer.download(), sample_buffer.download()};
+  return results.download();
+}
+
+}  // namespace
+
+template <int Dim>
+double integrate(const Flow<Dim>& flow, const Observer& observer, const Expression integrand) {
+  using Sum = Tally<1, 0>;
+  const Sampler<Dim> sampler(flow, observer);
+  const HeatSampler<Dim> heat(flow, observer);
+  const bool has_heat = flow.setup.has_heat();
+  FlowScalars* scalars = flow.scalars.data();
+  reduce_cells<Sum>(
+      flow.tree, flow.tree.leaves(), "integrate",
+      [=] VELIA_KERNEL(const Cell<Dim>& cell, Sum& tally) {
+        const Sample sample = sampler.in(cell);
+        Locals locals{};
+        for (int axis = 0; axis < Dim; ++axis)
+          locals[slot::kVelocity + axis] = sample.velocity[axis];
+        locals[slot::kPressure] = sample.pressure;
+        locals[slot::kFraction] = sample.gas_fraction;
+        locals[slot::kDensity] = sampler.mixture.density(sample.gas_fraction);
+        locals[slot::kViscosity] = sampler.mixture.viscosity(sample.gas_fraction);
+        if (has_heat) {
+          locals[slot::kTemperature] = heat.in(cell).temperature;
+          locals[slot::kFluidTemperatures + kLiquid] = heat.liquid.at(cell);
+          locals[slot::kFluidTemperatures + kGas] = heat.gas.at(cell);
+          locals[slot::kAirFraction] = heat.in(cell).air_fraction;
+        }
+        tally.add(0, cell.n, integrand.at(cell.centre(), locals) * cell.volume());
+      },
+      [=] VELIA_KERNEL(const Sum::Result& totals) { scalars->integral = totals.sum(0); });
+  return flow.scalars.read().integral;
+}
+
+template <int Dim>
+std::vector<Sample> probe(const Flow<Dim>& flow, const Observer& observer,
+                          const std::vector<Point<3>>& points) {
+  return sample_points<Sample>(flow.tree, Sampler<Dim>(flow, observer), points);
+}
+
+template <int Dim>
+std::vector<HeatSample> probe_heat(const Flow<Dim>& flow, const Observer& observer,
+                                   const std::vector<Point<3>>& points) {
+  return sample_points<HeatSample>(flow.tree, HeatSampler<Dim>(flow, observer), points);
+}
+
+template <int Dim>
+LeafTiles sample_leaves(const Flow<Dim>& flow, const Observer& observer, int first, int count) {
+  const Buffer<LeafTiles::Place> buffer(flow.tree.queue(), count);
+  LeafTiles::Place* places = buffer.data();
+  const TreeView<Dim> tree = flow.tree.view();
+  const Tiles leaves{0, count, flow.tree.leaves().list + first};
+  launch_items(flow.tree.queue(), "place leaves", count, [=] VELIA_KERNEL(int n) {
+    places[n] = {resized<3>(tree.tiles[leaves[n]].position), tree.tiles[leaves[n]].level};
+  });
+  LeafTiles tiles{
+      buffer.download(), sample_tiles<Sample>(flow.tree, Sampler<Dim>(flow, observer), leaves), {}};
+  if (flow.setup.has_heat())
+    tiles.heat = sample_tiles<HeatSample>(flow.tree, HeatSampler<Dim>(flow, observer), leaves);
+  return tiles;
 }
 
 template <int Dim>
@@ -198,11 +254,13 @@ Point<3> find_fastest_place(const Flow<Dim>& flow) {
   return place;
 }
 
-#define VELIA_INSTANTIATE(Dim)                                              \
-  template Point<3> find_fastest_place(const Flow<Dim>&);                   \
-  template double integrate(const Flow<Dim>&, const Observer&, Expression); \
-  template std::vector<Sample> probe(const Flow<Dim>&, const Observer&,     \
-                                     const std::vector<Point<3>>&);         \
+#define VELIA_INSTANTIATE(Dim)                                                   \
+  template Point<3> find_fastest_place(const Flow<Dim>&);                        \
+  template double integrate(const Flow<Dim>&, const Observer&, Expression);      \
+  template std::vector<Sample> probe(const Flow<Dim>&, const Observer&,          \
+                                     const std::vector<Point<3>>&);              \
+  template std::vector<HeatSample> probe_heat(const Flow<Dim>&, const Observer&, \
+                                              const std::vector<Point<3>>&);     \
   template LeafTiles sample_leaves(const Flow<Dim>&, const Observer&, int, int);
 VELIA_INSTANTIATE(2)
 VELIA_INSTANTIATE(3)

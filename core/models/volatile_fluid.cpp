@@ -42,8 +42,7 @@ double VolatileFluid::gas_density(double air_fraction) const {
 
 VolatileFluid hmds(bool early) {
   constexpr double kMolarMass = 0.16238;
-  constexpr double kAirMolarMass = 0.02897;
-  constexpr double kAtmosphere = 101325;
+
   if (early) {
     // That table gives diffusivities of heat, from which these heat capacities follow.
     return {.temperature = 293,

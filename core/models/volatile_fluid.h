@@ -9,6 +9,8 @@ namespace velia {
 
 inline constexpr double kStandardGravity = 9.80665;
 inline constexpr double kMolarGasConstant = 8.314462618;
+inline constexpr double kAirMolarMass = 0.02897;
+inline constexpr double kAtmosphere = 101325;
 
 /// Antoine's saturation law, ln p = a - b / (c + T).
 struct Antoine {

@@ -9,6 +9,7 @@
 namespace velia::VELIA_BACKEND {
 namespace {
 
+template <int Dim>
 struct Sweep {
   CellView<double> start;  ///< The fraction before the first sweep.
   CellView<double> from;
@@ -16,29 +17,32 @@ struct Sweep {
   FaceView<double> velocity;
   FaceView<float> crossing;
   double interval;
+  Wetting<Dim> wetting;
 };
 
 /// The gas fraction of the volume `swept` that leaves a mixed cell through one face.
 template <int Dim>
-VELIA_DEVICE double leaving(const Sweep& sweep, const Cell<Dim>& donor, int axis, double swept) {
-  const Plane<Dim> plane = reconstruct(sweep.from, *donor.site, donor.index());
+VELIA_DEVICE double leaving(const Sweep<Dim>& sweep, const Forest<Dim>& forest,
+                            const Cell<Dim>& donor, int axis, double swept) {
+  const Plane<Dim> plane =
+      sweep.wetting.tilted(reconstruct(sweep.from, *donor.site, donor.index()), forest, donor);
   const double share = lesser(std::abs(swept) / donor.volume(), 1.0);
   return fraction_in_slab(plane, axis, swept > 0, share, donor.taper());
 }
 
 template <int Dim>
-VELIA_DEVICE double swept_through(const Sweep& sweep, const Face<Dim>& face) {
+VELIA_DEVICE double swept_through(const Sweep<Dim>& sweep, const Face<Dim>& face) {
   return sweep.velocity[face] * face.area() * sweep.interval;
 }
 
 template <int Dim>
-VELIA_DEVICE double upwind_fraction(const Sweep& sweep, const Face<Dim>& face) {
+VELIA_DEVICE double upwind_fraction(const Sweep<Dim>& sweep, const Face<Dim>& face) {
   return block::blend(sweep.velocity[face] > 0, sweep.from[face.below()], sweep.from[face.above]);
 }
 
 /// For a face whose upwind cell is mixed. What enters the domain is like the cell that it enters.
 template <int Dim>
-VELIA_DEVICE double geometric_fraction(const Sweep& sweep, const Forest<Dim>& forest,
+VELIA_DEVICE double geometric_fraction(const Sweep<Dim>& sweep, const Forest<Dim>& forest,
                                        const Face<Dim>& face) {
   const double swept = swept_through(sweep, face);
   const Cell<Dim> donor = face.above.moved(face.axis, swept > 0 ? -1 : 0);
@@ -47,11 +51,12 @@ VELIA_DEVICE double geometric_fraction(const Sweep& sweep, const Forest<Dim>& fo
   if (swept == 0 || (beyond_tile && forest.ends_at(*donor.site->tile, face.axis, index > 0))) {
     return upwind_fraction(sweep, face);
   }
-  return leaving(sweep, donor, face.axis, swept);
+  return leaving(sweep, forest, donor, face.axis, swept);
 }
 
 template <int Axis, int Dim>
-VELIA_DEVICE void sweep_tile(const Sweep& sweep, const Forest<Dim>& forest, const Site<Dim>& site) {
+VELIA_DEVICE void sweep_tile(const Sweep<Dim>& sweep, const Forest<Dim>& forest,
+                             const Site<Dim>& site) {
   constexpr int kLast = kWidth<Dim> - 1;
   constexpr int kStride = stride<Dim>(Axis);
   // The gas fraction of what crosses each cell's low and high face.
@@ -90,7 +95,7 @@ VELIA_DEVICE void sweep_tile(const Sweep& sweep, const Forest<Dim>& forest, cons
 }
 
 template <int Axis, int Dim>
-void run_sweep(const Tree<Dim>& tree, const Sweep sweep) {
+void run_sweep(const Tree<Dim>& tree, const Sweep<Dim> sweep) {
   const Forest<Dim> forest = tree.view().forest;
   for_each_tile(tree, tree.finest(), "advect interface",
                 [=] VELIA_KERNEL(const Site<Dim>& site) { sweep_tile<Axis>(sweep, forest, site); });
@@ -103,7 +108,7 @@ template <int Dim>
 void advect(Interface<Dim>& interface, FaceView<double> velocity, double interval, int first_axis,
             FaceView<float> crossing) {
   const CellView<double> start = interface.fraction.view();
-  Sweep sweep{start, start, {}, velocity, crossing, interval};
+  Sweep<Dim> sweep{start, start, {}, velocity, crossing, interval, interface.wetting};
   for (int n = 0; n < Dim; ++n) {
     // The two spare fields alternate, so that the last sweep ends in `earlier`.
     sweep.to = (Dim - n) % 2 == 1 ? interface.earlier.view() : interface.scratch.view();

@@ -33,6 +33,7 @@ void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& jump_law, d
   const Tree<Dim>& tree = interface.tree;
   const TreeView<Dim> view = tree.view();
   const JumpLaw<Dim> law = jump_law;
+  const Wetting<Dim> wetting = interface.wetting;
   const CellView<double> fraction = interface.fraction.view();
   const MovingFraction moving{fraction, lead > 0 ? interface.earlier.view() : fraction, lead};
   const CellView<double> from_heights = interface.scratch.view();
@@ -50,7 +51,7 @@ void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& jump_law, d
     });
     if (!varies) return;
     spread_interfacial(fraction, site, [&](const Cell<Dim>& cell) {
-      const Bend<Dim> bend = bend_from_heights(view, moving, cell);
+      const Bend<Dim> bend = bend_from_heights(view, moving, wetting, cell);
       if (bend.found) from_heights.at(cell) = bend.curvature;
       const Point<Dim> position =
           bend.found ? bend.position : resized<Dim>(Patch<Dim>(fraction, cell).position);

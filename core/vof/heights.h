@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/vof/reconstruction.h"
+#include "core/vof/wetting.h"
 
 namespace velia::VELIA_BACKEND {
 
@@ -45,6 +46,8 @@ template <int Dim>
 struct Columns {
   /// How far a column may reach from its first cell. On a diagonal of a cube it needs five.
   static constexpr int kReach = 5;
+  /// Along a wall, the interface may be far from square to the columns.
+  static constexpr int kReachAlongWall = 9;
   /// A cell this nearly pure ends a column.
   static constexpr double kPure = 1e-6;
 
@@ -53,6 +56,8 @@ struct Columns {
   int axis;
   int up;        ///< The direction along the axis from gas to liquid.
   double taper;  ///< Along that direction.
+  int reach;
+  Vec<bool, 2> has_angle;  ///< Whether the low and high sides are no mirrors.
 
   /// Adds up the volume of one fluid from the cell at `address` on, until a cell has none: gas
   /// going up (`sense` 1), or liquid going down (-1). Fails on meeting a second interface.
@@ -65,11 +70,15 @@ struct Columns {
     double last = content();
     for (int n = 1; greater(last, share(fraction.earlier[address])) > kPure; ++n) {
       const double weight = 1 + sense * n * taper;
-      if (n > kReach || weight <= 0) return false;
+      if (n > reach || weight <= 0) return false;
       if ((address & (kWidth<Dim> - 1) * distance) == last_place) {
         const int next =
             tree.links_of(address / kTileCells)[kLinks<Dim> / 2 + step * power(3, axis)];
-        if (tree.tiles[next].kind == TileKind::none) return false;
+        const TileKind kind = tree.tiles[next].kind;
+        if (kind == TileKind::none) return false;
+        if (kind == TileKind::boundary && (step > 0 ? has_angle[1] : has_angle[0]) &&
+            tree.forest.outside(tree.tiles[next], axis) != 0)
+          return false;
         address = next * kTileCells + address % kTileCells - step * kWidth<Dim> * distance;
       }
       address += step * distance;
@@ -89,12 +98,50 @@ struct Columns {
   }
 };
 
+/// Replaces the mirrored heights beyond a wall by those that give its angle (Afkhami and Bussmann
+/// 2008, 2009): the slope across the wall is cot(angle) sqrt(1 + the slope along it squared).
+template <int Dim>
+VELIA_DEVICE_COLD void lean_on_walls(double* height, const Wetting<Dim> wetting,
+                                     const Index<Dim> walls, const Cell<Dim> cell, int axis) {
+  // In a corner each wall's heights depend on the other's.
+  constexpr int kRounds = Dim == 2 ? 1 : 4;
+  const int across[2] = {axis == 0 ? 1 : 0, axis == 2 ? 1 : 2};
+  double* middle = height + kLinks<Dim> / 6;
+  VELIA_KEEP_ROLLED
+  for (int turn = 0; turn < kRounds * (Dim - 1); ++turn) {
+    const int n = turn % (Dim - 1);
+    const int wall = along(walls, across[n]);
+    if (wall == 0) continue;
+    const double drop = wetting.cotangent(across[n], wall > 0) * cell.spacing(across[n]);
+    const int beside = power(3, 1 - n);
+    for (int row = 2 - Dim; row <= Dim - 2; ++row) {
+      double slope = 0;
+      if constexpr (Dim == 3)
+        slope = ((middle[beside] - middle[-beside]) / 2 +
+                 row * (middle[beside] - 2 * middle[0] + middle[-beside])) *
+                cell.inverse_spacing(across[1 - n]);
+      middle[row * beside + wall * power(3, n)] =
+          middle[row * beside] - drop * std::sqrt(1 + square(slope));
+    }
+  }
+}
+
+/// `walls` has the steps from the cell to those with an angle of their own.
 template <int Dim>
 VELIA_DEVICE Bend<Dim> bend_along(const TreeView<Dim>& tree, const MovingFraction& fraction,
+                                  const Wetting<Dim>& wetting, const Index<Dim>& walls,
                                   const Cell<Dim>& cell, int axis, int up) {
   constexpr int kColumns = kLinks<Dim> / 3;
   constexpr int kMiddle = kColumns / 2;
-  const Columns<Dim> columns{tree, fraction, axis, up, axis == 1 ? up * cell.taper() : 0.0};
+
+  const Columns<Dim> columns{
+      tree,
+      fraction,
+      axis,
+      up,
+      axis == 1 ? up * cell.taper() : 0.0,
+      wetting.has_angles ? Columns<Dim>::kReachAlongWall : Columns<Dim>::kReach,
+      {wetting.cotangent(axis, false) != 0, wetting.cotangent(axis, true) != 0}};
   const Index<Dim> first = cell.index() - with(Index<Dim>::filled(1), axis, 0);
   double height[kColumns];
   for (int n = 0; n < kColumns; ++n) {
@@ -103,6 +150,7 @@ VELIA_DEVICE Bend<Dim> bend_along(const TreeView<Dim>& tree, const MovingFractio
     height[n] *= cell.spacing(axis);
   }
 
+  if (dot(walls, walls) > 0) lean_on_walls(height, wetting, walls, cell, axis);
   Graph graph{};
   const double inverse[2] = {cell.inverse_spacing(axis == 0 ? 1 : 0),
                              cell.inverse_spacing(axis == 2 ? 1 : 2)};
@@ -133,19 +181,32 @@ VELIA_DEVICE Bend<Dim> bend_along(const TreeView<Dim>& tree, const MovingFractio
   return bend;
 }
 
-/// Tries the axes from the one nearest the normal to the furthest.
+/// Tries the axes from the one nearest the normal to the furthest. At a contact line the columns
+/// must run along the wall.
 template <int Dim>
 VELIA_DEVICE Bend<Dim> bend_from_heights(const TreeView<Dim>& tree, const MovingFraction& fraction,
-                                         const Cell<Dim>& cell) {
+                                         const Wetting<Dim>& wetting, const Cell<Dim>& cell) {
   Point<Dim> normal =
       youngs_normal<Dim>(Neighbourhood<Dim>(fraction.now, *cell.site, cell.index()));
+  Index<Dim> walls{};
+  unrolled<Dim>([&](int axis) {
+    // The fractions that a moving line leaves in its first rows are true by row, but not across
+    // them.
+    constexpr int kRows = 4;
+    const int wall = wetting.has_angles ? wetting.wall_beside(tree.forest, cell, axis, kRows) : 0;
+    if (wall == 0) return;
+    walls[axis] = wetting.wall_beside(tree.forest, cell, axis);
+    normal[axis] *=
+        walls[axis] != 0 ? 0.0 : 1 / greater(2 * std::abs(wetting.cotangent(axis, wall > 0)), 1.0);
+  });
   for (int attempt = 0; attempt < Dim; ++attempt) {
     int axis = 0;
     for (int other = 1; other < Dim; ++other) {
       if (std::abs(along(normal, other)) > std::abs(along(normal, axis))) axis = other;
     }
     if (along(normal, axis) == 0) break;
-    const Bend<Dim> bend = bend_along(tree, fraction, cell, axis, along(normal, axis) > 0 ? 1 : -1);
+    const Bend<Dim> bend =
+        bend_along(tree, fraction, wetting, walls, cell, axis, along(normal, axis) > 0 ? 1 : -1);
     if (bend.found) return bend;
     normal = with(normal, axis, 0.0);
   }

@@ -28,8 +28,7 @@ VELIA_DEVICE void order_around(Crossings<3>& polygon, const Point<3>& normal) {
 }
 
 template <int Dim>
-VELIA_DEVICE Facet facet_of(const CellView<double>& fraction, const Cell<Dim>& cell) {
-  const Plane<Dim> plane = reconstruct(fraction, *cell.site, cell.index());
+VELIA_DEVICE Facet facet_of(const Plane<Dim>& plane, const Cell<Dim>& cell) {
   Crossings<Dim> polygon = edge_crossings(plane);
   if constexpr (Dim == 3) order_around(polygon, plane.normal);
   Facet facet{};
@@ -127,10 +126,13 @@ std::vector<Facet> list_facets(const Interface<Dim>& interface) {
   const Buffer<Facet> buffer(tree.queue(), count);
   Facet* facets = buffer.data();
   const TreeView<Dim> view = tree.view();
+  const Wetting<Dim> wetting = interface.wetting;
   const CellView<float> curvature = interface.curvature.view();
   launch_items(tree.queue(), "cut facets", count, [=] VELIA_KERNEL(int n) {
     const Site<Dim> site = view.site(address[n] / kTileCells);
-    facets[n] = facet_of(fraction, Cell<Dim>{&site, address[n] % kTileCells, {}});
+    const Cell<Dim> cell{&site, address[n] % kTileCells, {}};
+    facets[n] = facet_of(
+        wetting.tilted(reconstruct(fraction, site, cell.index()), view.forest, cell), cell);
     facets[n].curvature = curvature[address[n]];
   });
   return buffer.download();

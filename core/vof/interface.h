@@ -7,6 +7,7 @@
 #include "amr/refinement.h"
 #include "core/expression/program.h"
 #include "core/snapshot.h"
+#include "core/vof/wetting.h"
 
 namespace velia::VELIA_BACKEND {
 
@@ -23,6 +24,7 @@ struct Interface {
   explicit Interface(const Tree<Dim>& mesh);
 
   const Tree<Dim>& tree;
+  Wetting<Dim> wetting{};
   CellField<double> fraction;
   /// The fraction before the last advection. Outside the band it equals `fraction`.
   CellField<double> earlier;

@@ -20,6 +20,7 @@ struct PointValues {
   double gas_fraction;
   std::array<double, 3> velocity;
   double pressure;
+  double temperature = 0;  ///< In a case with heat.
 };
 
 /// A running case, as an event sees it.

@@ -52,7 +52,7 @@ class Resume : public ProgramTest {
       }
       return files;
     };
-    EXPECT_GT(files_of(first).size(), 7U);
+    EXPECT_GT(files_of(first).size(), 6U);
     EXPECT_EQ(files_of(first), files_of(second));
     EXPECT_EQ(summary(first)["results"], summary(second)["results"]);
   }
@@ -78,6 +78,17 @@ TEST_F(Resume, EqualsTheUnbrokenRunInThreeDimensions) {
   expect_unbroken(
       "--set geometry=3d --set cells_per_diameter=8 --set mesh.velocity_error=0.02 "
       "--set 'fluids.force=[\"0.1 * f * push\", 0, 0]' --set 'event.0.probe.points=[[1, 0, 0]]'");
+}
+
+TEST_F(Resume, EqualsTheUnbrokenRunWithHeatAndVapour) {
+  write("case.toml",
+        shipped("cavity") +
+            "cells_per_diameter = 16\ntime.max_steps = 60\nmesh.temperature_error = 0.01");
+  for (const std::string interface : {"held", "moving"}) {
+    expect_unbroken("--set fluids.interface=" + interface);
+    fs::remove_all(at("whole"));
+    fs::remove_all(at("parts"));
+  }
 }
 
 TEST_F(Resume, SurvivesTwentyKills) {
@@ -156,7 +167,7 @@ TEST_F(Resume, FallsBackFromADamagedCheckpoint) {
 TEST_F(Resume, RefusesANewerCheckpoint) {
   run("");
   std::string bytes = read("case.out/checkpoint.h5");
-  write("case.out/checkpoint.h5", bytes.replace(bytes.find("format 1"), 8, "format 2"));
+  write("case.out/checkpoint.h5", bytes.replace(bytes.find("format 2"), 8, "format 3"));
   run("--resume", 2);
   EXPECT_TRUE(mentions(read("stderr"), {"newer"}));
 }

@@ -115,7 +115,7 @@ class ReversedVortex {
   static constexpr double kPi = std::numbers::pi;
 
   void renew_mesh(double sign) {
-    adapt(flow_, 0);
+    adapt(flow_, {});
     if (flow_.tree.version() == version_ && sign == sign_) return;
     version_ = flow_.tree.version();
     sign_ = sign;

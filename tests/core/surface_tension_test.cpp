@@ -120,6 +120,17 @@ TEST(CapillaryWave, BetweenAirAndWaterFollowsProsperetti) {
   EXPECT_LT(wave_error(64, air), 1.5 * 0.0069);
 }
 
+TEST(DropAtRest, DoesNotFlutterIfViscous) {
+  const auto drop =
+      finished(shipped("sessile_drop"),
+               {"boundary.x_min=slip", "fluids.gas={ density = 0.001, viscosity = 0.0025 }"});
+  EXPECT_LT(noted("largest speed", drop->value("max_speed")), 1e-6);
+  // In units of sqrt(g D) it rises at 0.025, and sigma / mu is 10.
+  const auto bubble = finished(
+      "problem = 'bubble'\nBo = 0.03\nGa = 0.3\ncells_per_diameter = 24\ntime.max_steps = 300");
+  EXPECT_LT(noted("largest speed", bubble->value("max_speed")), 0.1);
+}
+
 TEST(OscillatingDrop, HasLambsFrequency) {
   const auto simulation = simulation_of(
       kCorner, {"fluids.gas.density=0.001", "mesh.finest=0.0078125",

@@ -143,6 +143,36 @@ TEST(CaseFile, TakesOverrides) {
                        {"--set", "did you mean 'end'"}));
 }
 
+TEST(CaseFile, WithHeatReadsBackAsPrinted) {
+  for (const char* name :
+       {"cavity", "heated_slug", "scriven", "sessile_drop", "thermocapillary_drop"}) {
+    const std::string printed = print_case(problem_of(shipped(name)).setup);
+    EXPECT_EQ(print_case(problem_of(printed).setup), printed) << name;
+  }
+}
+
+TEST(CaseFile, KeysOfHeatThatDisagreeAreNamed) {
+  for (const auto& [name, assignment, cause] :
+       {std::tuple{"slug", "boundary.y_max.temperature=1", "needs initial.temperature"},
+        {"slug", "initial.temperature=1", "a heat_capacity and a conductivity"},
+        {"slug", "fluids.surface_tension='1 - T'", "'T'"},
+        {"slug", "fluids.interface=held", "nothing to follow"},
+        {"slug", "boundary.x_min.contact_angle=40", "takes a contact angle"},
+        {"stefan", "fluids.surface_tension='1 - u'", "cannot depend on 'u'"},
+        {"stefan", "boundary.x_min.heat_flux=1", "either a temperature or a heat_flux"},
+        {"stefan", "boundary.x_min.wall_thickness=1", "wall_conductivity"},
+        {"stefan", "phase_change.air_fraction=0.5", "needs a diffusivity"},
+        {"stefan", "phase_change.antoine=[20, 3000, 0]", "either this or antoine"},
+        {"stefan", "initial.temperature=0", "in kelvin"},
+        {"cavity", "geometry=axisymmetric", "planar"},
+        {"cavity", "depth=0.02", "lower than the cell"}}) {
+    const auto begin = [text = shipped(name), overrides = Overrides{assignment}] {
+      simulation_of(text, overrides)->start();
+    };
+    EXPECT_TRUE(mentions(refusal_of(begin), {cause})) << assignment;
+  }
+}
+
 TEST(Reference, DescribesEveryKeyOfAStudy) {
   const std::string page = contents_of(VELIA_SOURCE "/docs/studies.md");
   for (const auto& entry : study_keys()) {
@@ -153,8 +183,9 @@ TEST(Reference, DescribesEveryKeyOfAStudy) {
 
 TEST(Reference, DescribesEveryKeyAndChoice) {
   const std::string page = contents_of(VELIA_SOURCE "/docs/reference.md");
-  std::vector<Words> lists{kGeometryNames, kBoundaryNames, kViscosityMeanNames,
-                           kFollowNames,   kActionNames,   kSideNames};
+  std::vector<Words> lists{kGeometryNames,  kBoundaryNames, kViscosityMeanNames,
+                           kFollowNames,    kActionNames,   kSideNames,
+                           kInterfaceNames, kFluxLawNames,  kVolatileFluidNames};
   for (const auto* keys : {&kCaseKeys, &problem_keys()}) {
     for (const auto& entry : *keys) lists.push_back(entry.second);
   }

@@ -5,6 +5,7 @@
 
 #include "cases/problems/problem.h"
 #include "gpu/errors.h"
+#include "io/text_file.h"
 
 namespace velia {
 
@@ -14,6 +15,11 @@ inline Problem problem_of(const std::string& text, const Overrides& overrides = 
   Node root = parse_document(text, "case.toml");
   for (const std::string& assignment : overrides) override_key(root, assignment);
   return read_problem(root);
+}
+
+/// The text of a case in cases/.
+inline std::string shipped(const std::string& name) {
+  return read_text(VELIA_SOURCE "/cases/" + name + ".toml");
 }
 
 inline std::unique_ptr<Simulation> simulation_of(const std::string& text,

@@ -1,0 +1,20 @@
+// The sealed cell of problem = "cavity", and its results.
+#pragma once
+
+#include "core/models/volatile_fluid.h"
+#include "core/results.h"
+#include "core/simulation.h"
+
+namespace velia {
+
+struct Cavity {
+  VolatileFluid fluid;
+  double temperature_difference;
+  double air_fraction;
+  double depth;  ///< Of the liquid, far from the walls.
+};
+
+/// In 3D, all but the heat flow are taken in the middle plane.
+void measure_cavity(const Cavity& cavity, Simulation& simulation, Results& results);
+
+}  // namespace velia

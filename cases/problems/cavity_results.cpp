@@ -1,0 +1,153 @@
+#include <fmt/format.h>
+
+#include <Eigen/QR>
+#include <algorithm>
+
+#include "cases/problems/cavity.h"
+#include "core/models/return_flow.h"
+
+namespace velia {
+namespace {
+
+/// The means over the facets in each column of cells.
+Table interface_profile(Simulation& simulation) {
+  const Layout& layout = simulation.layout();
+  const double spacing = layout.spacing(layout.finest_level, 0);
+  std::vector<SurfaceSample> facets = simulation.surface();
+  if (layout.dimensions == 3) {
+    std::erase_if(facets, [&](const SurfaceSample& facet) {
+      return std::abs(facet.position[2] - layout.origin[2] - layout.size[2] / 2) >
+             layout.spacing(layout.finest_level, 2);
+    });
+  }
+  std::vector<Point<3>> points;
+  points.reserve(facets.size());
+  for (const SurfaceSample& facet : facets) points.push_back(facet.position);
+  const std::vector<Sample> flow = simulation.probe(points);
+  // Five values times the area, and the area.
+  std::map<int, Vec<double, 6>> columns;
+  for (std::size_t n = 0; n < facets.size(); ++n) {
+    const SurfaceSample& facet = facets[n];
+    const double speed =
+        norm(flow[n].velocity - dot(flow[n].velocity, facet.normal) * facet.normal);
+    Vec<double, 6>& sums =
+        columns[static_cast<int>((facet.position[0] - layout.origin[0]) / spacing)];
+    sums = sums + facet.area * Vec<double, 6>{facet.position[0], facet.position[1],
+                                              facet.temperature, speed,
+                                              facet.mass_flux,   1};
+  }
+  Table table{{"x", "height", "temperature", "speed", "mass_flux"}, {}};
+  for (const auto& [column, sums] : columns) {
+    const Vec<double, 6> means = (1 / sums[5]) * sums;
+    table.rows.emplace_back(means.items, means.items + 5);
+  }
+  return table;
+}
+
+/// The slope of a straight line through the temperature, further than `margin` from the ends.
+double core_gradient(const Table& profile, double margin) {
+  const std::vector<double> x = profile.column("x");
+  const std::vector<double> temperature = profile.column("temperature");
+  const Eigen::Index first = std::ranges::lower_bound(x, x.front() + margin) - x.begin();
+  const Eigen::Index count = std::ranges::lower_bound(x, x.back() - margin) - x.begin() - first;
+  if (count < 2) return std::nan("");
+  Eigen::MatrixX2d basis(count, 2);
+  basis << Eigen::VectorXd::Ones(count), Eigen::VectorXd::Map(&x[first], count);
+  return basis.colPivHouseholderQr().solve(Eigen::VectorXd::Map(&temperature[first], count))(1);
+}
+
+/// The largest size of the liquid's stream function above each place along the cell.
+std::vector<double> circulation_along(Simulation& simulation, const Table& profile) {
+  constexpr int kLayers = 24;
+  const Layout& layout = simulation.layout();
+  std::vector<Point<3>> points;
+  for (const std::vector<double>& row : profile.rows) {
+    for (int layer = 0; layer < kLayers; ++layer)
+      points.push_back({row[0], std::lerp(layout.origin[1], row[1], (layer + 0.5) / kLayers),
+                        layout.origin[2] + layout.size[2] / 2});
+  }
+  const std::vector<Sample> samples = simulation.probe(points);
+  std::vector<double> largest(profile.rows.size());
+  for (std::size_t column = 0; column < largest.size(); ++column) {
+    double stream = 0;
+    for (int layer = 0; layer < kLayers; ++layer) {
+      stream += samples[column * kLayers + layer].velocity[0] *
+                (profile.rows[column][1] - layout.origin[1]) / kLayers;
+      largest[column] = std::max(largest[column], std::abs(stream));
+    }
+  }
+  return largest;
+}
+
+/// The peaks that stand out on both sides by a share of the median.
+int count_rolls(const std::vector<double>& circulation) {
+  constexpr double kProminence = 0.03;
+  std::vector<double> sorted = circulation;
+  std::ranges::sort(sorted);
+  const double least_change = kProminence * sorted[sorted.size() / 2];
+  int rolls = 0;
+  bool is_rising = true;
+  double extreme = 0;
+  for (const double value : circulation) {
+    extreme = is_rising ? std::max(extreme, value) : std::min(extreme, value);
+    if (std::abs(value - extreme) <= least_change) continue;
+    rolls += is_rising ? 1 : 0;
+    is_rising = !is_rising;
+    extreme = value;
+  }
+  return rolls;
+}
+
+double mean_between(const Table& profile, const std::string& column, double from, double to) {
+  const std::vector<double> x = profile.column("x");
+  const std::vector<double> values = profile.column(column);
+  double sum = 0;
+  int count = 0;
+  for (std::size_t n = 0; n < x.size(); ++n) {
+    if (x[n] < from || x[n] > to) continue;
+    sum += values[n];
+    ++count;
+  }
+  return sum / count;
+}
+
+}  // namespace
+
+void measure_cavity(const Cavity& cavity, Simulation& simulation, Results& results) {
+  constexpr double kLargestImbalance = 0.01;
+  std::erase_if(results.values, [](const Result& result) {
+    return result.name != "period" && result.name != "mass_drift" && result.name != "gas_pressure";
+  });
+  const Table profile = interface_profile(simulation);
+  if (profile.rows.empty()) return;
+  const double middle = simulation.layout().origin[0] + simulation.layout().size[0] / 2;
+  // The end walls' own rolls are about two depths long.
+  const double gradient = core_gradient(profile, 2 * cavity.depth);
+  const int rolls = count_rolls(circulation_along(simulation, profile));
+  const Vec<double, 6>& heat = simulation.progress().heat.totals.heat_flow;
+  const double heat_flow = (heat[1] - heat[0]) / 2;
+  const double imbalance = (heat[1] + heat[0]) / heat_flow;
+  results.values.insert(
+      results.values.begin(),
+      {{"interfacial_marangoni", cavity.fluid.marangoni(cavity.depth, gradient)},
+       {"mean_interface_speed", mean_between(profile, "speed", -kUnlimited, kUnlimited)},
+       {"core_speed",
+        mean_between(profile, "speed", middle - 2 * cavity.depth, middle + 2 * cavity.depth)},
+       {"roll_count", static_cast<double>(rolls)},
+       {"heat_flow", heat_flow},
+       {"heat_imbalance", imbalance}});
+  // With less air the temperature along the interface is not linear.
+  constexpr double kLeastAir = 0.1;
+  if (cavity.air_fraction > kLeastAir) {
+    results.comparisons.push_back(
+        {"core_speed", -liquid_return_flow(cavity.fluid, cavity.depth, gradient).interface_velocity,
+         "return flow at this Marangoni number"});
+  }
+  if (simulation.status() == Status::steady && std::abs(imbalance) > kLargestImbalance)
+    results.warnings.push_back(
+        fmt::format("the heat in and out still differ by {:.1f}%", 100 * imbalance));
+  results.wall = profile;
+  results.profile_name = "interface";
+}
+
+}  // namespace velia

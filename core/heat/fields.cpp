@@ -1,0 +1,124 @@
+// Setting the scalars, and their weight.
+#include "amr/halo.h"
+#include "amr/loops.h"
+#include "core/flow/flow.h"
+#include "core/vof/reconstruction.h"
+#include "gpu/errors.h"
+
+namespace velia::VELIA_BACKEND {
+namespace {
+
+/// Returns whether all values are between `least` and `most`.
+template <int Dim>
+bool set_scalar(Flow<Dim>& flow, int scalar, const Expression given, double least, double most) {
+  using Faults = Tally<1, 0>;
+  flow.heat.scalars.at(scalar).resize(flow.tree.size());
+  const CellView<double> value = flow.heat.scalars.at(scalar).view();
+  const FaceView<float> centroid = flow.cuts.view().centroid(lesser(scalar, kGas));
+  const Buffer<Faults::Result> result(flow.tree.queue(), 1);
+  reduce_cells<Faults>(
+      flow.tree, flow.tree.leaves(), "starting scalar",
+      [=] VELIA_KERNEL(const Cell<Dim>& cell, Faults& tally) {
+        const double own = given.at(physical_point(
+            cell, vector_at<Dim>(centroid, cell.site->number * kTileCells + cell.n)));
+        value.at(cell) = own;
+        tally.add(0, cell.n, own >= least && own <= most ? 0 : 1);
+      },
+      KeepIn<Faults::Result>{result.data()});
+  return result.read().entries[0] == 0;
+}
+
+/// The density's departure from the reference, as a slope by a scalar.
+struct Lightening {
+  CellView<double> scalar;
+  double reference;
+  double slope;
+
+  template <int Dim>
+  VELIA_DEVICE double operator()(const Cell<Dim>& cell) const {
+    return slope * (scalar[cell] - reference);
+  }
+};
+
+}  // namespace
+
+template <int Dim>
+void initialise_heat(Flow<Dim>& flow) {
+  constexpr double kLargest = 1e30;
+  const Case& setup = flow.setup;
+  // Antoine's law has a pole there.
+  const double coldest =
+      setup.changes_phase() ? std::max(-setup.phase_change.saturation.c, 0.0) + 1 : -kLargest;
+  for (const int fluid : {kLiquid, kGas}) {
+    if (set_scalar(flow, fluid, flow.library.load(setup.initial.temperature, Scope::position),
+                   coldest, kLargest))
+      continue;
+    throw InputError(
+        setup.changes_phase()
+            ? "initial.temperature must be in kelvin, and within the saturation law's range"
+            : "initial.temperature is not finite everywhere in the domain");
+  }
+  if (setup.has_air() &&
+      !set_scalar(flow, kAir, flow.library.load(setup.initial.air_fraction, Scope::position), 0, 1))
+    throw InputError("initial.air_fraction must be from 0 to 1 everywhere in the domain");
+  fill_scalars(flow);
+}
+
+template <int Dim>
+void fill_scalars(Flow<Dim>& flow) {
+  const CellView<double> liquid = flow.heat.scalars[kLiquid].view();
+  const CellView<double> gas = flow.heat.scalars[kGas].view();
+  const CellView<double> fraction = flow.interface.fraction.view();
+  const CellView<float> area = flow.cuts.area.view();
+  for_each_cell(
+      flow.tree, flow.tree.leaves(), "match temperatures", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+        liquid.at(cell) = block::blend(fraction.at(cell) == 1, gas.at(cell), liquid.at(cell));
+        gas.at(cell) = block::blend(area.at(cell) == 0, liquid.at(cell), gas.at(cell));
+      });
+  for (int scalar = 0; scalar < scalar_count(flow.setup); ++scalar)
+    fill_cells(flow.tree, flow.heat.scalars.at(scalar).view());
+}
+
+template <int Dim>
+void add_buoyancy(Flow<Dim>& flow) {
+  const Case& setup = flow.setup;
+  const auto by_warmth = [&](int index, const Fluid& fluid) {
+    return Lightening{flow.heat.scalars.at(index).view(), setup.heat.reference_temperature,
+                      fluid.density * fluid.expansion};
+  };
+  const Lightening liquid = by_warmth(kLiquid, setup.fluids.liquid);
+  const Lightening gas = by_warmth(kGas, setup.fluids.gas);
+  const Case::PhaseChange& change = setup.phase_change;
+  const Lightening air =
+      setup.has_air()
+          ? Lightening{flow.heat.scalars[kAir].view(), change.air_fraction,
+                       setup.vapour_density() * (1 - change.air_molar_mass / change.molar_mass)}
+          : Lightening{gas.scalar, 0, 0};
+  const Point<Dim> gravity = resized<Dim>(setup.fluids.gravity);
+  if (liquid.slope == 0 && gas.slope == 0 && air.slope == 0) return;
+  const CellView<double> fraction = flow.interface.fraction.view();
+  const FaceView<float> force = flow.force.view();
+  for_each_tile(
+      flow.tree, flow.tree.face_owners(), "buoyancy", [=] VELIA_KERNEL(const Site<Dim>& site) {
+        const auto lightening = [&](const Cell<Dim>& cell) {
+          return (1 - fraction[cell]) * liquid(cell) + fraction[cell] * (gas(cell) + air(cell));
+        };
+        unrolled<Dim>([&](auto axis) {
+          if (gravity[axis] == 0) return;
+          spread_cells(site, [&](const Cell<Dim>& cell) {
+            const Face<Dim> face = cell.low_face(axis);
+            force.at(face) -= static_cast<float>(gravity[axis] * face.volume() *
+                                                 (lightening(cell) + lightening(face.below())) / 2);
+          });
+        });
+      });
+}
+
+#define VELIA_INSTANTIATE(Dim)               \
+  template void initialise_heat(Flow<Dim>&); \
+  template void fill_scalars(Flow<Dim>&);    \
+  template void add_buoyancy(Flow<Dim>&);
+VELIA_INSTANTIATE(2)
+VELIA_INSTANTIATE(3)
+
+}  // namespace velia::VELIA_BACKEND

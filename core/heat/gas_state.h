@@ -1,0 +1,27 @@
+// The host's account of heat and vapour: a sealed gas's pressure, and the variables that follow.
+#pragma once
+
+#include "core/expression/variables.h"
+#include "core/heat/totals.h"
+
+namespace velia {
+
+/// The gas at the case's own pressure, before anything is known of its amount.
+GasState reference_gas(const Case& setup);
+
+/// Once the first totals are known.
+void open_account(const Case& setup, double gas_volume, HeatProgress& heat);
+
+/// After a step that evaporated at the rate of the new totals for `interval`.
+void keep_account(const Case& setup, double gas_volume, double interval, HeatProgress& heat);
+
+/// The larger relative change in the mass of the air and of the volatile fluid, from the fields.
+/// Only a sealed domain has one.
+std::optional<double> mass_drift(const Case& setup, double first_gas_volume, double gas_volume,
+                                 const HeatProgress& heat);
+
+/// Sets the heat flows, Nusselt numbers and the like.
+void set_heat_variables(const Case& setup, const HeatProgress& heat, double nusselt_temperature,
+                        Variables& variables);
+
+}  // namespace velia

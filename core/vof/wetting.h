@@ -1,0 +1,55 @@
+// The angles at which the interface meets the sides of the domain.
+#pragma once
+
+#include "amr/tree_view.h"
+#include "core/vof/reconstruction.h"
+
+namespace velia::VELIA_BACKEND {
+
+template <int Dim>
+struct Wetting {
+  /// Of the angle through the liquid, by `side_number`. Zero is a right angle, which a mirror
+  /// gives.
+  Vec<double, 2 * Dim> cotangents;
+  bool has_angles;  ///< Whether any is not zero.
+
+  [[nodiscard]] VELIA_DEVICE double cotangent(int axis, bool high) const {
+    double found = 0;
+    unrolled<2 * Dim>(
+        [&](int side) { found = side == side_number(axis, high) ? cotangents[side] : found; });
+    return found;
+  }
+
+  /// The step along `axis` from a cell towards a side with an angle of its own, or 0 if it is not
+  /// in
+  /// the first `rows` of one.
+  [[nodiscard]] VELIA_DEVICE int wall_beside(const Forest<Dim>& forest, const Cell<Dim>& cell,
+                                             int axis, int rows = 1) const {
+    const bool high =
+        forest.ends_at(*cell.site->tile, axis, true) &&
+        (cell.index(axis) >= kWidth<Dim> / 2 || !forest.ends_at(*cell.site->tile, axis, false));
+    const int row = high ? kWidth<Dim> - 1 - cell.index(axis) : cell.index(axis);
+    const bool touches = row < rows && forest.ends_at(*cell.site->tile, axis, high);
+    return touches && cotangent(axis, high) != 0 ? (high ? 1 : -1) : 0;
+  }
+
+  /// The plane that cuts as much from the cell, and meets the walls beside it at their angles.
+  [[nodiscard]] VELIA_DEVICE Plane<Dim> tilted(Plane<Dim> plane, const Forest<Dim>& forest,
+                                               const Cell<Dim>& cell) const {
+    if (!has_angles) return plane;
+    VELIA_KEEP_ROLLED
+    for (int axis = 0; axis < Dim; ++axis) {
+      const int wall = wall_beside(forest, cell, axis);
+      const Point<Dim> along_wall = with(plane.normal, axis, 0.0);
+      if (wall == 0 || sum_of_magnitudes(along_wall) == 0) continue;
+      const double across =
+          wall * cotangent(axis, wall > 0) * norm(physical_normal(along_wall, *cell.site));
+      const Point<Dim> normal = with(along_wall, axis, across * cell.spacing(axis));
+      plane = plane_for((1 / sum_of_magnitudes(normal)) * normal,
+                        cut_by(plane, cell.taper()).fraction, cell.taper());
+    }
+    return plane;
+  }
+};
+
+}  // namespace velia::VELIA_BACKEND

@@ -1,0 +1,52 @@
+#include <numbers>
+
+#include "tests/support/cases.h"
+
+namespace velia {
+namespace {
+
+/// From its Laplace pressure, over the radius of the cap that holds the starting hemisphere.
+double radius_ratio(double angle, Overrides overrides) {
+  overrides.push_back("boundary.x_min.contact_angle=" + std::to_string(angle));
+  const auto run = finished(shipped("sessile_drop"), overrides);
+  const std::vector<Sample> samples = run->probe({{0.2, 0, 0}, {1.9, 2.9, 0}});
+  const double jump = samples[0].pressure - samples[1].pressure;
+  const double theta = angle * std::numbers::pi / 180;
+  const double cosine = std::cos(theta);
+  if (run->setup().geometry == Geometry::planar)
+    return 1 / jump / std::sqrt(std::numbers::pi / 2 / (theta - std::sin(theta) * cosine));
+  return 2 / jump / std::cbrt(2 / ((2 + cosine) * square(1 - cosine)));
+}
+
+TEST(SessileDrop, BecomesACapInAPlaneAndAboutAnAxis) {
+  for (const double angle : {30, 70, 150}) {
+    EXPECT_NEAR(noted("planar", radius_ratio(angle, {"geometry=planar", "boundary.y_min=slip",
+                                                     "domain.size=[2, 4]"})),
+                1, 0.01)
+        << angle;
+    EXPECT_NEAR(noted("axisymmetric", radius_ratio(angle, {})), 1, 0.01) << angle;
+  }
+}
+
+TEST(SessileDrop, BecomesACapInThreeDimensions) {
+  const Overrides space{"geometry=3d",
+                        "domain.size=[2, 2, 2]",
+                        "boundary.y_min=slip",
+                        "boundary.z_min=slip",
+                        "event=[]",
+                        "initial.gas=x^2 + y^2 + z^2 - 1",
+                        "mesh.finest=0.125",
+                        "time.end=20"};
+  EXPECT_NEAR(noted("3D, 8 cells in a radius", radius_ratio(60, space)), 1, 0.02);
+}
+
+TEST(Meniscus, OfTheCavityStartsAtRest) {
+  const auto run = finished(
+      shipped("cavity"),
+      {"temperature_difference=1e-6", "fluids.interface=moving", "length=0.02", "time.end=0.1"});
+  // Its rise, 0.7 mm, would give speeds of 100 mm/s from a flat start.
+  EXPECT_LT(noted("largest speed", run->value("max_speed")), 2e-3);
+}
+
+}  // namespace
+}  // namespace velia
