@@ -98,6 +98,20 @@ double watched_shape(const Simulation& simulation) {
   return heat_in;
 }
 
+/// In a closed box that still stores heat, anything else may pause at a turning point.
+bool stores_heat(const Simulation& simulation) {
+  constexpr double kLoosening = 8;
+  const Case& setup = simulation.setup();
+  if (!setup.is_sealed() || setup.has_side(BoundaryType::velocity)) return false;
+  double net = 0;
+  double gross = 0;
+  for (const double flow : simulation.progress().heat.totals.heat_flow.items) {
+    net += flow;
+    gross += std::abs(flow) / 2;
+  }
+  return std::abs(net) > kLoosening * setup.time.steady * gross;
+}
+
 void watch_steadiness(Simulation& simulation, const std::optional<Program>& watch) {
   Progress& now = simulation.progress();
   const Case::Time& time = simulation.setup().time;
@@ -108,9 +122,9 @@ void watch_steadiness(Simulation& simulation, const std::optional<Program>& watc
   const bool completed =
       now.history.add(time.steady_window, now.time - now.time_before, speed, shape);
   if (!completed || time.steady <= 0) return;
-  if (const std::optional<Settled> settled = simulation.settled()) {
-    simulation.stop(settled->period > 0 ? Status::periodic : Status::steady);
-  }
+  const std::optional<Settled> settled = simulation.settled();
+  if (settled && settled->period > 0) simulation.stop(Status::periodic);
+  if (settled && !stores_heat(simulation)) simulation.stop(Status::steady);
 }
 
 }  // namespace

@@ -184,17 +184,15 @@ struct Case {
       return section * std::numbers::pi * (2 * domain.origin[1] + domain.size[1]);
     return geometry == Geometry::planar ? section : section * domain.size[2];
   }
-  [[nodiscard]] bool has_wall() const {
-    return std::count_if(boundary.begin(), boundary.begin() + 2L * dimensions(),
-                         [](const Boundary& side) { return side.type == BoundaryType::wall; }) > 0;
+  [[nodiscard]] bool has_side(BoundaryType type) const {
+    return std::any_of(boundary.begin(), boundary.begin() + 2L * dimensions(),
+                       [&](const Boundary& side) { return side.type == type; });
   }
   [[nodiscard]] bool has_heat() const { return !initial.temperature.empty(); }
   [[nodiscard]] bool changes_phase() const { return phase_change.latent_heat > 0; }
   [[nodiscard]] bool has_air() const { return !initial.air_fraction.empty(); }
   [[nodiscard]] bool varies_tension() const { return !fluids.tension_formula.empty(); }
-  [[nodiscard]] bool is_sealed() const {
-    return std::ranges::count(boundary, BoundaryType::outflow, &Boundary::type) == 0;
-  }
+  [[nodiscard]] bool is_sealed() const { return !has_side(BoundaryType::outflow); }
   /// Of pure vapour at the gas's pressure.
   [[nodiscard]] double vapour_density() const {
     const PhaseChange& change = phase_change;

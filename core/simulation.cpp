@@ -16,7 +16,7 @@ namespace {
 
 /// Along periodic axes walls carry the fluid's weight. With none, a mean pressure gradient must.
 double floating_density(const Case& setup, double gas_volume) {
-  if (setup.has_wall()) return 0;
+  if (setup.has_side(BoundaryType::wall)) return 0;
   const double share = gas_volume / setup.volume();
   return setup.fluids.liquid.density * (1 - share) + setup.fluids.gas.density * share;
 }
@@ -74,6 +74,7 @@ void Simulation::initialise() {
   }
   Step first = plan(longest_step(setup_, layout().finest_spacing(), now));
   first.interface_interval = 0;
+  first.gas = now.heat.gas;
   solver_->find_first_pressure(first);
   update_variables();
 }
@@ -109,7 +110,7 @@ Step Simulation::plan(double dt) const {
   if (is_held) step.centring = 0;
   step.speed = now.bulk.max_speed + (is_held ? 0.0 : norm(setup_.fluids.gravity) * dt);
   step.has_gas = now.bulk.gas_volume > 0;
-  step.gas = now.heat.gas;
+  step.gas = gas_for_step(setup_, now, step.interface_interval);
   step.floating_density = floating_density(setup_, now.bulk.gas_volume);
   step.datum = now.datum;
   const Vec<bool, 3> followed = followed_axes(setup_);

@@ -49,7 +49,7 @@ def sessile(runner: Runner) -> str:
             "domain__size": "[2, 2, 2]",
             "initial__gas": "x^2 + y^2 + z^2 - 1",
             "event__0__probe__points": "[[0.2, 0, 0], [1.9, 1.9, 1.9]]",
-            "time__end": 30,
+            "time__end": 80,
         },
     }
     runs = {

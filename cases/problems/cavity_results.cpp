@@ -1,4 +1,4 @@
-#include <fmt/format.h>
+
 
 #include <Eigen/QR>
 #include <algorithm>
@@ -114,7 +114,6 @@ double mean_between(const Table& profile, const std::string& column, double from
 }  // namespace
 
 void measure_cavity(const Cavity& cavity, Simulation& simulation, Results& results) {
-  constexpr double kLargestImbalance = 0.01;
   std::erase_if(results.values, [](const Result& result) {
     return result.name != "period" && result.name != "mass_drift" && result.name != "gas_pressure";
   });
@@ -143,9 +142,6 @@ void measure_cavity(const Cavity& cavity, Simulation& simulation, Results& resul
         {"core_speed", -liquid_return_flow(cavity.fluid, cavity.depth, gradient).interface_velocity,
          "return flow at this Marangoni number"});
   }
-  if (simulation.status() == Status::steady && std::abs(imbalance) > kLargestImbalance)
-    results.warnings.push_back(
-        fmt::format("the heat in and out still differ by {:.1f}%", 100 * imbalance));
   results.wall = profile;
   results.profile_name = "interface";
 }

@@ -28,6 +28,26 @@ bool set_scalar(Flow<Dim>& flow, int scalar, const Expression given, double leas
   return result.read().entries[0] == 0;
 }
 
+/// Gas may pass through a liquid cell within one step, and would take up its stale air.
+template <int Dim>
+void extend_air(Flow<Dim>& flow) {
+  const CellView<double> air = flow.heat.scalars[kAir].view();
+  const CellView<float> area = flow.cuts.area.view();
+  const CellView<double> fraction = flow.interface.fraction.view();
+  for_each_cell(
+      flow.tree, flow.tree.finest(), "extend air", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+        double sum = 0;
+        double weights = 0;
+        unrolled<2 * Dim>([&](int side) {
+          const Cell<Dim> beside = cell.moved(side / 2, side % 2 == 1 ? 1 : -1);
+          sum += area[beside] * air[beside];
+          weights += area[beside];
+        });
+        const bool is_extended = block::zero_if(fraction.at(cell) + area.at(cell) > 0, weights) > 0;
+        air.at(cell) = block::blend(is_extended, sum / weights, air.at(cell));
+      });
+}
+
 /// The density's departure from the reference, as a slope by a scalar.
 struct Lightening {
   CellView<double> scalar;
@@ -75,6 +95,7 @@ void fill_scalars(Flow<Dim>& flow) {
         liquid.at(cell) = block::blend(fraction.at(cell) == 1, gas.at(cell), liquid.at(cell));
         gas.at(cell) = block::blend(area.at(cell) == 0, liquid.at(cell), gas.at(cell));
       });
+  if (flow.setup.has_air() && !flow.setup.fluids.holds_interface) extend_air(flow);
   for (int scalar = 0; scalar < scalar_count(flow.setup); ++scalar)
     fill_cells(flow.tree, flow.heat.scalars.at(scalar).view());
 }

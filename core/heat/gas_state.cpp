@@ -33,6 +33,21 @@ void open_account(const Case& setup, double gas_volume, HeatProgress& heat) {
   heat.gas.air_amount = lets_air ? 0.0 : heat.totals.air_volume;
 }
 
+// What evaporates in one step moves the interface in the next, which may be longer or shorter.
+GasState gas_for_step(const Case& setup, const Progress& now, double interval) {
+  // What is owed now is paid a step later, so paying it all at once would overshoot.
+  constexpr double kPayingSteps = 4;
+  GasState gas = now.heat.gas;
+  const bool keeps_liquid = gas.amount > 0 && !setup.has_side(BoundaryType::velocity);
+  if (!keeps_liquid || setup.fluids.holds_interface || now.bulk.interface_area == 0 ||
+      interval == 0)
+    return gas;
+  const double removed = setup.fluids.liquid.density * (now.bulk.gas_volume - now.first_volume);
+  gas.owed_flux = (now.heat.evaporated - removed - interval * now.heat.totals.evaporation) /
+                  (kPayingSteps * interval * now.bulk.interface_area);
+  return gas;
+}
+
 void keep_account(const Case& setup, double gas_volume, double interval, HeatProgress& heat) {
   const HeatTotals& totals = heat.totals;
   GasState& gas = heat.gas;
@@ -52,7 +67,7 @@ void keep_account(const Case& setup, double gas_volume, double interval, HeatPro
 
 std::optional<double> mass_drift(const Case& setup, double first_gas_volume, double gas_volume,
                                  const HeatProgress& heat) {
-  if (heat.gas.amount == 0) return std::nullopt;
+  if (heat.gas.amount == 0 || setup.has_side(BoundaryType::velocity)) return std::nullopt;
   const double liquid_density = setup.fluids.liquid.density;
   const double first_mass = liquid_density * (setup.volume() - first_gas_volume) +
                             setup.vapour_density() * (first_gas_volume - heat.first_air_volume);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/expression/variables.h"
-#include "core/heat/totals.h"
+#include "core/progress.h"
 
 namespace velia {
 
@@ -12,11 +12,14 @@ GasState reference_gas(const Case& setup);
 /// Once the first totals are known.
 void open_account(const Case& setup, double gas_volume, HeatProgress& heat);
 
+/// The gas for a step that moves the interface for `interval`.
+GasState gas_for_step(const Case& setup, const Progress& now, double interval);
+
 /// After a step that evaporated at the rate of the new totals for `interval`.
 void keep_account(const Case& setup, double gas_volume, double interval, HeatProgress& heat);
 
 /// The larger relative change in the mass of the air and of the volatile fluid, from the fields.
-/// Only a sealed domain has one.
+/// Only a closed domain has one.
 std::optional<double> mass_drift(const Case& setup, double first_gas_volume, double gas_volume,
                                  const HeatProgress& heat);
 

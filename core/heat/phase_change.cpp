@@ -15,6 +15,7 @@ void evaporate(Flow<Dim>& flow, const GasState& gas) {
   // A held liquid keeps its volume.
   const double liquid_volume =
       flow.setup.fluids.holds_interface ? 0.0 : 1 / flow.setup.fluids.liquid.density;
+  const double owed_flux = gas.owed_flux;
   HeatTotals* result = flow.heat.totals.data();
   reduce_tiles<Sums>(
       flow.tree, flow.tree.finest(), "evaporate",
@@ -24,10 +25,10 @@ void evaporate(Flow<Dim>& flow, const GasState& gas) {
         surface.cuts.spread(site, [&](const Cell<Dim>& cell) {
           const Receivers around = surface.receivers(cell);
           const Exchange exchange = surface.exchange(cell, around);
-          const double rate = exchange.mass_flux * surface.cuts.area.at(cell);
-          tally.add(0, cell.n, rate);
+          tally.add(0, cell.n, exchange.mass_flux * surface.cuts.area.at(cell));
           tally.add(1, cell.n, exchange.by_pressure * surface.cuts.area.at(cell));
-          if (rate == 0) return;
+          if (!around.has_both()) return;
+          const double rate = (exchange.mass_flux + owed_flux) * surface.cuts.area.at(cell);
           to_liquid.at(cell) = static_cast<float>(-rate * liquid_volume / around.weights[kLiquid]);
           to_gas.at(cell) = static_cast<float>(rate * gas_volume / around.weights[kGas]);
         });

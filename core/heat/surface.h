@@ -21,6 +21,12 @@ VELIA_DEVICE constexpr double nearness(const Index<Dim>& direction) {
 struct Receivers {
   Vec<double, 2> weights;  ///< Of each fluid.
   double air_fraction;     ///< The mean in the gas's.
+
+  /// A speck or film that fills no cell by half does not change phase.
+  [[nodiscard]] VELIA_DEVICE bool has_both() const {
+    constexpr double kLeastWeight = 1e-6;
+    return lesser(weights[kLiquid], weights[kGas]) > kLeastWeight;
+  }
 };
 
 template <int Dim>
@@ -59,15 +65,12 @@ struct Surface {
     return found;
   }
 
-  /// A speck or film that fills no cell by half does not change phase.
   [[nodiscard]] VELIA_DEVICE Exchange exchange(const Cell<Dim>& cell,
                                                const Receivers& around) const {
-    constexpr double kLeastWeight = 1e-6;
     const InterfaceSides sides{{liquid.at(cell), gas.at(cell)},
                                {cuts.depth(kLiquid, cell), cuts.depth(kGas, cell)},
                                has_air ? air.at(cell) : 0.0};
-    return balance.solve(sides,
-                         lesser(around.weights[kLiquid], around.weights[kGas]) > kLeastWeight);
+    return balance.solve(sides, around.has_both());
   }
 
   [[nodiscard]] VELIA_DEVICE Exchange exchange(const Cell<Dim>& cell) const {

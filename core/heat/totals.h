@@ -12,6 +12,8 @@ struct GasState {
   double amount = 0;
   double air_amount = 0;
   double compression = 1;  ///< The moles in a volume, over those at the case's pressure.
+  /// A mass flux that has been counted as evaporated, and has yet to move the interface.
+  double owed_flux = 0;
 };
 
 struct HeatTotals {

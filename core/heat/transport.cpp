@@ -179,8 +179,14 @@ void add_interface(Flow<Dim>& flow, int scalar, const System system, const GasSt
 template <int Dim>
 void centre_in_time(const Tree<Dim>& tree, const System system, const CellView<float> lead) {
   for_each_cell(tree, tree.leaves(), "scalar's lead", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
-    lead.at(cell) = block::zero_if(system.matrix.mass.at(cell) == 0,
-                                   system.residual.at(cell) / (2 * system.matrix.mass.at(cell)));
+    float outflow = 0;
+    unrolled<Dim>([&](int axis) {
+      outflow += greater(system.smooth_flux[cell.high_face(axis)], 0.0F) -
+                 lesser(system.smooth_flux[cell.low_face(axis)], 0.0F);
+    });
+    // Beyond a Courant number of 1/2 it would overshoot too much.
+    const float mass = greater(system.matrix.mass.at(cell), 2 * outflow);
+    lead.at(cell) = block::zero_if(mass == 0, system.residual.at(cell) / (2 * mass));
   });
   for_each_cell(tree, tree.leaves(), "carry lead", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
     const auto carried = [&](const Face<Dim>& face) {

@@ -112,16 +112,14 @@ VELIA_DEVICE_COLD void lean_on_walls(double* height, const Wetting<Dim> wetting,
     const int n = turn % (Dim - 1);
     const int wall = along(walls, across[n]);
     if (wall == 0) continue;
-    const double drop = wetting.cotangent(across[n], wall > 0) * cell.spacing(across[n]);
     const int beside = power(3, 1 - n);
+    const double slope =
+        Dim == 2 ? 0.0
+                 : (middle[beside] - middle[-beside]) / 2 * cell.inverse_spacing(across[1 - n]);
+    const double drop = wetting.cotangent(across[n], wall > 0) * cell.spacing(across[n]) *
+                        std::sqrt(1 + square(slope));
     for (int row = 2 - Dim; row <= Dim - 2; ++row) {
-      double slope = 0;
-      if constexpr (Dim == 3)
-        slope = ((middle[beside] - middle[-beside]) / 2 +
-                 row * (middle[beside] - 2 * middle[0] + middle[-beside])) *
-                cell.inverse_spacing(across[1 - n]);
-      middle[row * beside + wall * power(3, n)] =
-          middle[row * beside] - drop * std::sqrt(1 + square(slope));
+      middle[row * beside + wall * power(3, n)] = middle[row * beside] - drop;
     }
   }
 }
@@ -181,36 +179,48 @@ VELIA_DEVICE Bend<Dim> bend_along(const TreeView<Dim>& tree, const MovingFractio
   return bend;
 }
 
-/// Tries the axes from the one nearest the normal to the furthest. At a contact line the columns
-/// must run along the wall.
+/// Tries the axes from the one nearest the normal to the furthest.
+///
+/// At a contact line the columns must run along the wall. A moving line leaves fractions in its
+/// first rows that are true along one axis and not along another, and a switch between them would
+/// hide a kink. So there the curvature is a mean over all axes that have heights, which favours
+/// those along the wall.
 template <int Dim>
 VELIA_DEVICE Bend<Dim> bend_from_heights(const TreeView<Dim>& tree, const MovingFraction& fraction,
                                          const Wetting<Dim>& wetting, const Cell<Dim>& cell) {
+  constexpr int kRowsNearWall = 4;
   Point<Dim> normal =
       youngs_normal<Dim>(Neighbourhood<Dim>(fraction.now, *cell.site, cell.index()));
   Index<Dim> walls{};
+  bool is_near_wall = false;
   unrolled<Dim>([&](int axis) {
-    // The fractions that a moving line leaves in its first rows are true by row, but not across
-    // them.
-    constexpr int kRows = 4;
-    const int wall = wetting.has_angles ? wetting.wall_beside(tree.forest, cell, axis, kRows) : 0;
+    const int wall =
+        wetting.has_angles ? wetting.wall_beside(tree.forest, cell, axis, kRowsNearWall) : 0;
     if (wall == 0) return;
+    is_near_wall = true;
     walls[axis] = wetting.wall_beside(tree.forest, cell, axis);
     normal[axis] *=
         walls[axis] != 0 ? 0.0 : 1 / greater(2 * std::abs(wetting.cotangent(axis, wall > 0)), 1.0);
   });
+  Bend<Dim> mean{};
+  double weights = 0;
   for (int attempt = 0; attempt < Dim; ++attempt) {
     int axis = 0;
     for (int other = 1; other < Dim; ++other) {
       if (std::abs(along(normal, other)) > std::abs(along(normal, axis))) axis = other;
     }
-    if (along(normal, axis) == 0) break;
-    const Bend<Dim> bend =
-        bend_along(tree, fraction, wetting, walls, cell, axis, along(normal, axis) > 0 ? 1 : -1);
-    if (bend.found) return bend;
+    const double component = along(normal, axis);
+    if (component == 0) break;
     normal = with(normal, axis, 0.0);
+    const Bend<Dim> bend =
+        bend_along(tree, fraction, wetting, walls, cell, axis, component > 0 ? 1 : -1);
+    if (!bend.found) continue;
+    if (!is_near_wall) return bend;
+    if (!mean.found) mean = bend;
+    weights += square(square(component));
+    mean.curvature += square(square(component)) / weights * (bend.curvature - mean.curvature);
   }
-  return {};
+  return mean;
 }
 
 }  // namespace velia::VELIA_BACKEND

@@ -35,9 +35,8 @@ TEST(SessileDrop, BecomesACapInThreeDimensions) {
                         "boundary.z_min=slip",
                         "event=[]",
                         "initial.gas=x^2 + y^2 + z^2 - 1",
-                        "mesh.finest=0.125",
-                        "time.end=20"};
-  EXPECT_NEAR(noted("3D, 8 cells in a radius", radius_ratio(60, space)), 1, 0.02);
+                        "time.end=30"};
+  EXPECT_NEAR(noted("3D", radius_ratio(60, space)), 1, 0.01);
 }
 
 TEST(Meniscus, OfTheCavityStartsAtRest) {
