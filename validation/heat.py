@@ -101,6 +101,6 @@ def fronts(runner: Runner) -> str:
     leap = max(abs(b / a - 1) for a, b in pairwise(pressures[len(pressures) // 20 :]))
     return (
         table(["Case", "Exact front, mm", "Velia", "Error", "Cost"], rows)
-        + f"\n\nAfter the first twentieth of the run, no step changes the bubble's pressure by over "
-        f"{100 * leap:.2f}%.\n\n![The pressure in Scriven's bubble](pictures/scriven.png)"
+        + "\n\nAfter the first twentieth of the run, no step changes the bubble's pressure by over "
+        + f"{100 * leap:.2f}%.\n\n![The pressure in Scriven's bubble](pictures/scriven.png)"
     )

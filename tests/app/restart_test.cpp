@@ -196,6 +196,20 @@ TEST_F(Resume, NoticesAThousandCorruptions) {
   }
 }
 
+TEST_F(Resume, OpensFormatTwo) {
+  write("case.toml", contents_of(VELIA_SOURCE "/tests/data/checkpoint_format_2.toml"));
+  run("-o fresh --set time.max_steps=40");
+  fs::create_directory(at("old"));
+  fs::copy_file(VELIA_SOURCE "/tests/data/checkpoint_format_2.h5", at("old/checkpoint.h5"));
+  run("-o old --resume --set time.max_steps=40");
+  EXPECT_EQ(read_csv(at("old/series.csv"), 1000).column("step").front(), 31);
+  for (const char* name : {"heat_flow_x_max", "evaporation", "gas_pressure"})
+    EXPECT_NEAR(summary("old")["results"][name].get<double>() /
+                    summary("fresh")["results"][name].get<double>(),
+                1, 1e-3)
+        << name;
+}
+
 TEST_F(Resume, OpensFormatOne) {
   write("case.toml", contents_of(VELIA_SOURCE "/tests/data/checkpoint_format_1.toml"));
   run("-o whole --set time.max_steps=12");

@@ -15,6 +15,9 @@ mesh = { finest = 0.0625, coarsest = 0.0625, temperature_error = inf }
 time.end = 10
 )";
 
+constexpr const char* kPeriodic =
+    "boundary={ x_min = 'periodic', x_max = 'periodic', y_min = 'periodic', y_max = 'periodic' }";
+
 TEST(Conduction, ThroughAThinWallAndTwoLayersIsExactWhereverTheInterfaceLies) {
   for (const double height : {0.5, 0.51, 0.55}) {
     const auto run = finished(
@@ -61,13 +64,11 @@ TEST(Conduction, InASphereTendsToMaxwellsGradient) {
 TEST(Advection, CarriesASmoothTemperatureToSecondOrder) {
   const auto error = [](double finest) {
     const std::string size = fmt::format("{}", finest);
-    const auto run = finished(
-        kStill,
-        {"mesh.finest=" + size, "mesh.coarsest=" + size, "fluids.liquid.conductivity=1e-9",
-         "fluids.gas.conductivity=1e-9", "time.end=1",
-         "boundary={ x_min = 'periodic', x_max = 'periodic', y_min = 'periodic', y_max = "
-         "'periodic' }",
-         "initial.velocity=[1, -1]", "initial.temperature=sin(2 * pi * x) * sin(2 * pi * y)"});
+    const auto run =
+        finished(kStill, {"mesh.finest=" + size, "mesh.coarsest=" + size,
+                          "fluids.liquid.conductivity=1e-9", "fluids.gas.conductivity=1e-9",
+                          "time.end=1", kPeriodic, "initial.velocity=[1, -1]",
+                          "initial.temperature=sin(2 * pi * x) * sin(2 * pi * y)"});
     // The temperature keeps the time of the interface.
     run->set("age", run->progress().interface_time);
     return run->integrate("abs(T - sin(2 * pi * (x - age)) * sin(2 * pi * (y + age)))");
@@ -78,9 +79,7 @@ TEST(Advection, CarriesASmoothTemperatureToSecondOrder) {
 TEST(Advection, KeepsEachFluidsTemperatureAcrossAMovingInterface) {
   const auto run =
       finished(kStill, {"mesh={ finest = 0.015625 }", "fluids.liquid.conductivity=1e-12",
-                        "fluids.gas.conductivity=1e-12", "time.end=0.5",
-                        "boundary={ x_min = 'periodic', x_max = 'periodic', y_min = 'periodic', "
-                        "y_max = 'periodic' }",
+                        "fluids.gas.conductivity=1e-12", "time.end=0.5", kPeriodic,
                         "initial.velocity=[1, 0.6]", "initial.gas=0.04 - (x - 0.3)^2 - (y - 0.3)^2",
                         "initial.temperature=(x - 0.3)^2 + (y - 0.3)^2 < 0.04 ? 1 : 0"});
   // What does pass is from cells that a fluid enters and leaves in one step, at the other's
