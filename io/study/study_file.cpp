@@ -159,7 +159,8 @@ void read_subject(const Node& root, const std::filesystem::path& path, Study& st
   if (const Node* table = root.find("set")) {
     for (const auto& [key, node] : flattened(*table, {})) set_key(study.base, key, *node);
   }
-  study.title = root.require(file != nullptr ? "case" : "model").text();
+  study.title = file != nullptr ? std::filesystem::path(file->text()).filename().string()
+                                : root.require("model").text();
 }
 
 }  // namespace
