@@ -165,12 +165,6 @@ bool Program::is_constant() const {
   return code.size() == 1 && code.front().operation == Operation::constant;
 }
 
-bool Program::reads_globals() const {
-  return std::any_of(code.begin(), code.end(), [](const Instruction& entry) {
-    return entry.operation == Operation::variable && entry.slot >= slot::kFirstGlobal;
-  });
-}
-
 bool is_reserved_word(const std::string& name) {
   return name == "pi" || functions().contains(name);
 }

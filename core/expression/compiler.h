@@ -24,8 +24,6 @@ struct Program {
   std::vector<Instruction> code;
 
   [[nodiscard]] bool is_constant() const;
-  /// Whether it reads the time, a measure or a variable.
-  [[nodiscard]] bool reads_globals() const;
 
   [[nodiscard]] double evaluate(const Globals& globals, const Locals& locals = {}) const {
     return run_program(code.data(), static_cast<int>(code.size()), locals, globals);

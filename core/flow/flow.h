@@ -18,10 +18,11 @@ struct FlowScalars {
   Traffic traffic;
   double integral;
   double exit_jump;  ///< The mean pressure jump where the interface meets an outflow.
-  Point<3>
-      spurious_bending;  ///< The multiple of the normal in the curvature that gives a net force.
-  double squeezing;      ///< The rate at which a sealed gas makes room for vapour, per unit volume.
-  double air_factor;
+  /// The multiple of the normal in the curvature that gives a net force.
+  Point<3> spurious_bending;
+  /// The rate at which a sealed gas makes room for vapour, per unit volume.
+  double squeezing;
+  double air_factor;  ///< What scales a sealed gas's air to its known amount.
 };
 
 template <int Dim>

@@ -22,7 +22,8 @@ void extrapolate(Flow<Dim>& flow, const Step& step) {
   const double interface_share = step.interface_interval / step.dt;
   // No resolved flow changes this much in half a step. Around a droplet, extrapolating more would
   // grow.
-  const double most_change = 0.05 * step.speed;
+  constexpr double kMostChange = 0.05;
+  const double most_change = kMostChange * step.speed;
   const double centring = step.centring;
   const Point<3> frame_lead = reach * step.frame_change;
   for_each_tile(flow.tree, flow.tree.all(), "extrapolate", [=] VELIA_KERNEL(const Site<Dim>& site) {

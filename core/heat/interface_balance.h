@@ -121,8 +121,8 @@ class InterfaceBalance {
   Vec<double, 2> conductivity_;
   Case::PhaseChange change_;
   double pressure_;
-  double
-      diffusion_;  ///< The density of pure vapour times the diffusivity, which no pressure changes.
+  /// The density of pure vapour times the diffusivity, which no pressure changes.
+  double diffusion_;
 };
 
 }  // namespace velia

@@ -231,7 +231,10 @@ void transport(Flow<Dim>& flow, int scalar, const Step& step) {
   centre_in_time(flow.tree, system, heat.lead.view());
 
   // An error in the increment is heat gained or lost, but none once the increment is gone.
-  const double loosening = flow.setup.fluids.holds_interface ? 300 : 10;
+  constexpr double kLoosening = 10;
+  // A held interface is for flows that settle, so its transients need fewer digits.
+  constexpr double kHeldLoosening = 300;
+  const double loosening = flow.setup.fluids.holds_interface ? kHeldLoosening : kLoosening;
   constexpr double kLoosest = 0.1;
   Goal goal;
   goal.reduction =

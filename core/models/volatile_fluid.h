@@ -21,9 +21,6 @@ struct Antoine {
   [[nodiscard]] VELIA_ANYWHERE double pressure(double temperature) const {
     return std::exp(a - b / (c + temperature));
   }
-  [[nodiscard]] VELIA_ANYWHERE double temperature(double pressure) const {
-    return b / (a - std::log(pressure)) - c;
-  }
   /// d ln p / dT
   [[nodiscard]] VELIA_ANYWHERE double growth(double temperature) const {
     return b / ((c + temperature) * (c + temperature));

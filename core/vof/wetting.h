@@ -20,9 +20,8 @@ struct Wetting {
     return found;
   }
 
-  /// The step along `axis` from a cell towards a side with an angle of its own, or 0 if it is not
-  /// in
-  /// the first `rows` of one.
+  /// The step along `axis` from a cell towards a side with an angle of its own, or 0 if the cell is
+  /// not in the first `rows` of one.
   [[nodiscard]] VELIA_DEVICE int wall_beside(const Forest<Dim>& forest, const Cell<Dim>& cell,
                                              int axis, int rows = 1) const {
     const bool high =
