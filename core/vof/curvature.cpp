@@ -11,19 +11,41 @@ namespace {
 /// Stands in the scratch field where heights gave nothing.
 constexpr double kMissing = 1e300;
 
-template <int Dim>
+/// Over the cells up to `Reach` away.
+template <int Reach, int Dim>
 VELIA_DEVICE double mean_of_neighbours(const TreeView<Dim>& tree,
                                        const CellView<double>& from_heights,
                                        const Cell<Dim>& cell) {
+  constexpr int kSpan = 2 * Reach + 1;
+  constexpr int kCells = power(kSpan, Dim);
   double sum = 0;
   int count = 0;
-  for (int link = 0; link < kLinks<Dim>; ++link) {
-    const int address = address_through(cell.site->links, cell.index() + link_direction<Dim>(link));
+  VELIA_KEEP_ROLLED
+  for (int n = 0; n < kCells; ++n) {
+    const Index<Dim> offset = unravel<Dim>(n, kSpan) - Index<Dim>::filled(Reach);
+    const int address = address_through(cell.site->links, cell.index() + offset);
     if (!tree.tiles[address / kTileCells].is_real() || from_heights[address] == kMissing) continue;
     sum += from_heights[address];
     ++count;
   }
   return count > 0 ? sum / count : kMissing;
+}
+
+/// For a cell that has no heights of its own.
+template <int Dim>
+VELIA_DEVICE double curvature_from_around(const TreeView<Dim>& tree, const Wetting<Dim>& wetting,
+                                          const CellView<double>& fraction,
+                                          const CellView<double>& from_heights,
+                                          const Cell<Dim>& cell) {
+  if (const double mean = mean_of_neighbours<1>(tree, from_heights, cell); mean != kMissing)
+    return mean;
+  // At a contact line only heights know the angle, so they are sought further off.
+  Index<Dim> walls{};
+  unrolled<Dim>([&](int axis) { walls[axis] = wetting.wall_beside(tree.forest, cell, axis); });
+  const double mean =
+      dot(walls, walls) > 0 ? mean_of_neighbours<2>(tree, from_heights, cell) : kMissing;
+  return mean != kMissing ? mean
+                          : fitted_curvature(fraction, cell, walls, tree.forest.axisymmetric);
 }
 
 }  // namespace
@@ -63,8 +85,8 @@ void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& jump_law, d
     if (active[site.number] == 0) return;
     spread_interfacial(fraction, site, [&](const Cell<Dim>& cell) {
       double value = from_heights[cell];
-      if (value == kMissing) value = mean_of_neighbours(view, from_heights, cell);
-      if (value == kMissing) value = fitted_curvature(fraction, cell, view.forest.axisymmetric);
+      if (value == kMissing)
+        value = curvature_from_around(view, wetting, fraction, from_heights, cell);
       curvature.at(cell) = static_cast<float>(value);
       jump.at(cell) += law.surface_tension * value;
     });

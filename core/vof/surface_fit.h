@@ -49,9 +49,11 @@ struct Patch {
   }
 };
 
+/// `walls` has the steps from the cell to those with an angle of their own. The mirror image beyond
+/// them would make a kink, and is left out.
 template <int Dim>
 VELIA_DEVICE_COLD double fitted_curvature(const CellView<double> fraction, const Cell<Dim> cell,
-                                          bool axisymmetric) {
+                                          const Index<Dim> walls, bool axisymmetric) {
   constexpr int kTerms = Dim == 2 ? 3 : 6;
   constexpr double kRidge = 1e-3;
   const Patch<Dim> own(fraction, cell);
@@ -62,9 +64,13 @@ VELIA_DEVICE_COLD double fitted_curvature(const CellView<double> fraction, const
   LeastSquares<kTerms> fit;
   VELIA_KEEP_ROLLED
   for (int link = 0; link < kLinks<Dim>; ++link) {
-    const Cell<Dim> other = cell_at(*cell.site, cell.index() + link_direction<Dim>(link));
+    const Index<Dim> direction = link_direction<Dim>(link);
+    bool is_beyond_wall = false;
+    unrolled<Dim>(
+        [&](int axis) { is_beyond_wall = is_beyond_wall || direction[axis] * walls[axis] > 0; });
+    const Cell<Dim> other = cell_at(*cell.site, cell.index() + direction);
     const double content = fraction.read(*cell.site, other.index());
-    if (!is_mixed(content)) continue;
+    if (is_beyond_wall || !is_mixed(content)) continue;
     const Patch<Dim> patch(fraction, other);
     // The far side of a thin sheet is another surface.
     if (dot(patch.normal, own.normal) < 0) continue;

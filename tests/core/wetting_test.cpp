@@ -28,15 +28,24 @@ TEST(SessileDrop, BecomesACapInAPlaneAndAboutAnAxis) {
   }
 }
 
+/// A quarter of the drop.
+Overrides in_space(const std::string& end) {
+  return {"geometry=3d",
+          "domain.size=[2, 2, 2]",
+          "boundary.y_min=slip",
+          "boundary.z_min=slip",
+          "event=[]",
+          "initial.gas=x^2 + y^2 + z^2 - 1",
+          "time.end=" + end};
+}
+
 TEST(SessileDrop, BecomesACapInThreeDimensions) {
-  const Overrides space{"geometry=3d",
-                        "domain.size=[2, 2, 2]",
-                        "boundary.y_min=slip",
-                        "boundary.z_min=slip",
-                        "event=[]",
-                        "initial.gas=x^2 + y^2 + z^2 - 1",
-                        "time.end=30"};
-  EXPECT_NEAR(noted("3D", radius_ratio(60, space)), 1, 0.01);
+  EXPECT_NEAR(noted("3D", radius_ratio(60, in_space("30"))), 1, 0.01);
+}
+
+// Its contact line is six cells in radius, and has no heights where it crosses a diagonal.
+TEST(SessileDrop, StaysACapOnASmallFootprint) {
+  EXPECT_NEAR(noted("3D", radius_ratio(150, in_space("80"))), 1, 0.01);
 }
 
 TEST(Meniscus, OfTheCavityStartsAtRest) {
