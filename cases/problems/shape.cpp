@@ -93,11 +93,15 @@ std::string diagnose_break_up(Simulation& simulation, double most_shed) {
   };
   const Extent core = extent_of(on_axis(facets));
   if (core.low[0] > core.high[0]) return "a jet has pierced the bubble along its axis";
-  for (const Facet& facet : on_axis(simulation.facets())) {
-    const double x = middle_of(facet)[0];
-    if (x > core.low[0] + 2 * spacing && x < core.high[0] - 2 * spacing)
-      return "a jet has entered the bubble, and has broken into drops there";
-  }
+  const auto crossings_within = [&](const std::vector<Facet>& some) {
+    return std::ranges::count_if(on_axis(some), [&](const Facet& facet) {
+      const double x = middle_of(facet)[0];
+      return x > core.low[0] + 2 * spacing && x < core.high[0] - 2 * spacing;
+    });
+  };
+  // A shed bubble that rests against the tail is part of the surface, and a drop inside is not.
+  if (crossings_within(simulation.facets()) > crossings_within(facets))
+    return "a jet has entered the bubble, and has broken into drops there";
   return {};
 }
 

@@ -70,8 +70,10 @@ TEST_F(StudyCommand, ShardsAndAKillGiveTheTableOfOneProcess) {
 TEST_F(StudyCommand, TwoRanksGiveTheTableOfOneProcess) {
   if (std::string(VELIA_MPIRUN).empty()) GTEST_SKIP() << "built without MPI";
   study("-o one");
+  // Open MPI leaks from plug-ins that it has unloaded by the end, which no suppression can name.
   study("-o ranks --jobs 1", 0,
-        "export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 "
+        "export ASAN_OPTIONS=detect_leaks=0 OMPI_ALLOW_RUN_AS_ROOT=1 "
+        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 "
         "OMPI_MCA_rmaps_base_oversubscribe=1 "
         "OMPI_MCA_btl=self,vader OMPI_MCA_pml=ob1 OMPI_MCA_oob_tcp_if_include=lo "
         "OMPI_MCA_plm=isolated "

@@ -20,6 +20,16 @@ TEST(Bubble, ThatAJetPiercesHasNoSpeed) {
   EXPECT_FALSE(results.find("bubble_velocity"));
 }
 
+TEST(Bubble, TellsADropInsideItFromASatelliteBehindIt) {
+  const auto diagnosis_of = [](const std::string& gas) {
+    return results_of("problem = 'bubble'\nBo = 116\nGa = 14\ntime.end = 0\ninitial.gas = '" + gas +
+                      "'")
+        .diagnosis;
+  };
+  EXPECT_TRUE(mentions(diagnosis_of("min(0.25 - x^2 - y^2, x^2 + y^2 - 0.01)"), {"drops"}));
+  EXPECT_EQ(diagnosis_of("max(0.25 - x^2 - y^2, 0.01 - (x + 0.615)^2 - y^2)"), "");
+}
+
 TEST(Bubble, TakesAnyTwoGroups) {
   const Case::Fluids fluids = problem_of("problem = 'bubble'\nEo = 8\nMo = 2").setup.fluids;
   EXPECT_NEAR(fluids.liquid.viscosity, 0.25, 1e-15);
