@@ -1,8 +1,10 @@
 #include "gpu/threads.h"
 
 #include <sched.h>
+#include <sys/resource.h>
 
 #include <algorithm>
+#include <ctime>
 
 namespace velia::on_cpu {
 namespace {
@@ -13,6 +15,19 @@ void relax() {
 #ifdef __x86_64__
   __builtin_ia32_pause();
 #endif
+}
+
+// These two are of the calling thread.
+long preemptions() {
+  rusage usage{};
+  getrusage(RUSAGE_THREAD, &usage);
+  return usage.ru_nivcsw;
+}
+
+std::chrono::nanoseconds time_on_core() {
+  timespec time{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+  return std::chrono::seconds(time.tv_sec) + std::chrono::nanoseconds(time.tv_nsec);
 }
 
 /// The system often wakes a thread on the core of the one that woke it, and leaves another idle.
@@ -40,11 +55,32 @@ ThreadTeam::~ThreadTeam() {
   for (std::thread& helper : helpers_) helper.join();
 }
 
+/// If other programs keep taking the caller's own core, helpers would only take from its share.
+bool ThreadTeam::is_better_alone() {
+  constexpr auto kCheckInterval = std::chrono::milliseconds(80);
+  constexpr double kLeastShare = 0.72;
+  // With fewer, the time was lost in waiting for a file, or to a hypervisor.
+  constexpr long kFewestPreemptions = 5;
+  const Clock::time_point now = Clock::now();
+  if (now - checked_at_ > kCheckInterval) {
+    const Clock::duration run = time_on_core();
+    const long preempted = preemptions();
+    const bool is_crowded = run - run_at_check_ < kLeastShare * (now - checked_at_) &&
+                            preempted - preemptions_at_check_ >= kFewestPreemptions;
+    if (is_crowded && checked_at_ != Clock::time_point{})
+      alone_until_ = std::max(alone_until_, now + 2 * kCheckInterval);
+    checked_at_ = now;
+    run_at_check_ = run;
+    preemptions_at_check_ = preempted;
+  }
+  return now < alone_until_;
+}
+
 void ThreadTeam::run(int chunks, ChunkFunction function, const void* context) {
   // Below this, moving the data between cores costs more than a thread saves.
   constexpr int kFewestChunksPerThread = 8;
   const int threads = std::min(static_cast<int>(shares_.size()), chunks / kFewestChunksPerThread);
-  if (threads < 2 || Clock::now() < alone_until_) {
+  if (threads < 2 || is_better_alone()) {
     for (int chunk = 0; chunk < chunks; ++chunk) function(context, chunk);
     return;
   }

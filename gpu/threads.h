@@ -58,6 +58,7 @@ class ThreadTeam {
   void serve(int thread);
   void work(int thread);
   void wait_for_helpers();
+  [[nodiscard]] bool is_better_alone();
 
   std::vector<Share> shares_;
   int active_shares_ = 0;
@@ -70,6 +71,9 @@ class ThreadTeam {
   std::atomic<int> callers_core_ = -1;
   Clock::time_point alone_until_;
   Clock::time_point last_stall_;
+  Clock::time_point checked_at_;
+  Clock::duration run_at_check_{};
+  long preemptions_at_check_ = 0;
   std::vector<std::thread> helpers_;
 };
 
