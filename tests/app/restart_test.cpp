@@ -52,7 +52,7 @@ class Resume : public ProgramTest {
       }
       return files;
     };
-    EXPECT_GT(files_of(first).size(), 6U);
+    EXPECT_GT(files_of(first).size(), 7U);
     EXPECT_EQ(files_of(first), files_of(second));
     EXPECT_EQ(summary(first)["results"], summary(second)["results"]);
   }
@@ -63,6 +63,18 @@ class Resume : public ProgramTest {
     run("-o parts --threads 1 --resume --set time.max_steps=35 " + options);
     run("-o parts --threads 3 --resume " + options);
     expect_same_output("whole", "parts");
+  }
+
+  /// Runs the case of a format's stored checkpoint into "whole", and from that checkpoint into
+  /// "old".
+  void run_whole_and_from_stored(int format, const std::string& options) {
+    const std::string stored =
+        VELIA_SOURCE "/tests/data/checkpoint_format_" + std::to_string(format);
+    write("case.toml", contents_of(stored + ".toml"));
+    run("-o whole " + options);
+    fs::create_directory(at("old"));
+    fs::copy_file(stored + ".h5", at("old/checkpoint.h5"));
+    run("-o old --resume " + options);
   }
 };
 
@@ -83,7 +95,8 @@ TEST_F(Resume, EqualsTheUnbrokenRunInThreeDimensions) {
 TEST_F(Resume, EqualsTheUnbrokenRunWithHeatAndVapour) {
   write("case.toml",
         shipped("cavity") +
-            "cells_per_diameter = 16\ntime.max_steps = 60\nmesh.temperature_error = 0.01");
+            "cells_per_diameter = 16\ntime.max_steps = 60\nmesh.temperature_error = 0.01\n"
+            "output.bubbles_every_steps = 20");
   for (const std::string interface : {"held", "moving"}) {
     expect_unbroken("--set fluids.interface=" + interface);
     fs::remove_all(at("whole"));
@@ -197,25 +210,17 @@ TEST_F(Resume, NoticesAThousandCorruptions) {
 }
 
 TEST_F(Resume, OpensFormatTwo) {
-  write("case.toml", contents_of(VELIA_SOURCE "/tests/data/checkpoint_format_2.toml"));
-  run("-o fresh --set time.max_steps=40");
-  fs::create_directory(at("old"));
-  fs::copy_file(VELIA_SOURCE "/tests/data/checkpoint_format_2.h5", at("old/checkpoint.h5"));
-  run("-o old --resume --set time.max_steps=40");
+  run_whole_and_from_stored(2, "--set time.max_steps=40");
   EXPECT_EQ(read_csv(at("old/series.csv"), 1000).column("step").front(), 31);
   for (const char* name : {"heat_flow_x_max", "evaporation", "gas_pressure"})
     EXPECT_NEAR(summary("old")["results"][name].get<double>() /
-                    summary("fresh")["results"][name].get<double>(),
+                    summary("whole")["results"][name].get<double>(),
                 1, 1e-3)
         << name;
 }
 
 TEST_F(Resume, OpensFormatOne) {
-  write("case.toml", contents_of(VELIA_SOURCE "/tests/data/checkpoint_format_1.toml"));
-  run("-o whole --set time.max_steps=12");
-  fs::create_directory(at("old"));
-  fs::copy_file(VELIA_SOURCE "/tests/data/checkpoint_format_1.h5", at("old/checkpoint.h5"));
-  run("-o old --resume --set time.max_steps=12");
+  run_whole_and_from_stored(1, "--set time.max_steps=12");
   const Table resumed = read_csv(at("old/series.csv"), 1000);
   EXPECT_EQ(resumed.column("step").front(), 7);
   EXPECT_EQ(resumed.column("count").back(), 13);
