@@ -48,6 +48,9 @@ struct Cell {
     return {site, n, shifted(offset, axis, steps)};
   }
 
+  /// Of the kernel's own cell, in any field.
+  [[nodiscard]] VELIA_DEVICE int address() const { return site->number * kTileCells + n; }
+
   [[nodiscard]] VELIA_DEVICE Face<Dim> low_face(int axis) const { return {*this, axis}; }
   [[nodiscard]] VELIA_DEVICE Face<Dim> high_face(int axis) const { return {moved(axis, 1), axis}; }
 

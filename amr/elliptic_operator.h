@@ -8,13 +8,15 @@ namespace velia::VELIA_BACKEND {
 /// A face's conductance is its coefficient times its area over the spacing. Beyond the boundary x
 /// is zero: a conductance of zero there gives a Neumann condition, and a doubled one a Dirichlet.
 struct EllipticOperator {
+  /// A cell that is coupled to nothing has this, and stays at zero.
+  static constexpr float kLeastDiagonal = 1e-37F;
+
   CellView<float> mass;
   FaceView<float> conductance;
 
   template <int Dim>
   [[nodiscard]] VELIA_DEVICE float diagonal(const Cell<Dim>& cell) const {
-    constexpr float kTiny = 1e-37F;  // A cell that is coupled to nothing stays at zero.
-    float sum = mass[cell] + kTiny;
+    float sum = mass[cell] + kLeastDiagonal;
     unrolled<Dim>([&](int axis) {
       sum += conductance[cell.low_face(axis)] + conductance[cell.high_face(axis)];
     });

@@ -6,6 +6,7 @@
 
 #include "amr/loops.h"
 #include "amr/metric.h"
+#include "amr/seam_fluxes.h"
 #include "gpu/errors.h"
 
 namespace velia::VELIA_BACKEND {
@@ -31,8 +32,10 @@ template <int Dim>
 VELIA_DEVICE void add_to_norm(NormTally& tally, const Metric<Dim>& metric, const Cell<Dim>& cell,
                               float residual) {
   tally.add(0, cell.n, residual);
-  tally.raise(0, cell.n,
-              std::abs(residual) / (metric.box * metric.inverse_spacing[0] * metric.ring(cell)));
+  // A cycle would round what is smaller to nothing.
+  constexpr float kUnderflow = 1e-30F;
+  const float size = block::zero_if(std::abs(residual) < kUnderflow, std::abs(residual));
+  tally.raise(0, cell.n, size / (metric.box * metric.inverse_spacing[0] * metric.ring(cell)));
 }
 
 VELIA_DEVICE void record_norm(KrylovState& state, const NormTally::Result& totals) {
@@ -81,19 +84,6 @@ void begin(const Tree<Dim>& tree, const Vectors v, const Goal goal) {
         if (!goal.singular) convergence.removed_mean = v.state->volume = 0;
         record_norm(*v.state, totals);
       });
-}
-
-template <int Dim>
-void apply_on_seams(const Tree<Dim>& tree, const EllipticOperator matrix, const Vectors v,
-                    int axis) {
-  for_each_seam(tree.queue(), tree.seams(axis), "operator on seams",
-                [=] VELIA_KERNEL(const Seam<Dim>& seam) {
-                  const auto fluxes = seam.fluxes(matrix.conductance.component(axis), v.z);
-                  for (int part = 0; part < Seam<Dim>::kParts; ++part) {
-                    v.w[seam.coarse_cell] += fluxes[part];
-                    v.w[seam.fine_cell(part)] -= fluxes[part];
-                  }
-                });
 }
 
 template <int Dim>
@@ -248,7 +238,7 @@ Convergence EllipticSolver<Dim>::solve(const Goal& goal) {
     const bool thorough = launched++ >= goal.light_iterations;
     (thorough ? thorough_iteration_ : light_iteration_).run(tree_.queue(), tree_.version(), [&] {
       multigrid_.cycle(thorough);
-      for (int axis = 0; axis < Dim; ++axis) apply_on_seams(tree_, matrix(), vectors, axis);
+      apply_on_seams(tree_, matrix(), vectors.z, 1, vectors.w);
       find_step(tree_, matrix(), vectors);
       take_step(tree_, vectors);
     });
@@ -271,6 +261,15 @@ Convergence EllipticSolver<Dim>::solve(const Goal& goal) {
                    " iterations");
   }
   return convergence;
+}
+
+template <int Dim>
+void EllipticSolver<Dim>::estimate() {
+  estimation_.run(tree_.queue(), tree_.version(), [&] {
+    copy_cells(tree_, tree_.leaves(), residual(), multigrid_.source());
+    multigrid_.cycle(false);
+    copy_cells(tree_, tree_.leaves(), multigrid_.solution(), solution());
+  });
 }
 
 template <int Dim>

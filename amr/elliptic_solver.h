@@ -65,6 +65,9 @@ class EllipticSolver {
   /// Starts from zero. Throws RunError if the iteration fails.
   Convergence solve(const Goal& goal);
 
+  /// Sets the solution to that of one multigrid cycle: rough, but linear in b.
+  void estimate();
+
   /// Adds a constant to the solution where `fraction` exceeds 1/2, such that the residual there
   /// sums to zero. The edge of that region must not lie on a seam.
   void cancel_residual_in(CellView<double> fraction);
@@ -83,6 +86,7 @@ class EllipticSolver {
   Replay preparation_;
   Replay light_iteration_;
   Replay thorough_iteration_;
+  Replay estimation_;
 };
 
 }  // namespace velia::VELIA_BACKEND

@@ -58,6 +58,15 @@ void for_each_cell(const Tree<Dim>& tree, const Tiles tiles, const char* name,
                 [=] VELIA_KERNEL(const Site<Dim>& site) { spread_cells(site, kernel); });
 }
 
+/// The two fields may differ in precision.
+template <int Dim, class From, class To>
+void copy_cells(const Tree<Dim>& tree, const Tiles tiles, const CellView<From> from,
+                const CellView<To> to) {
+  for_each_cell(tree, tiles, "copy cells", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+    to.at(cell) = static_cast<To>(from.at(cell));
+  });
+}
+
 /// Runs `kernel(face)` on the low faces of each cell, in every direction.
 template <int Dim, class Kernel>
 void for_each_face(const Tree<Dim>& tree, const Tiles tiles, const char* name,

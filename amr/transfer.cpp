@@ -30,7 +30,11 @@ VELIA_DEVICE double linear_value(const double* coarse, const Index<Dim>& corner,
     const int up = index < kWidth<Dim> - 1 ? 1 : 0;
     const double change =
         coarse[place + up * stride<Dim>(axis)] - coarse[place - down * stride<Dim>(axis)];
-    value += (cell.index(axis) % 2 == 0 ? -0.25 : 0.25) * change / (up + down);
+    // The halves' centres are a quarter of a cell either way; the outer half of a ring is larger.
+    const double side = cell.index(axis) % 2 == 0 ? -1 : 1;
+    const double lean =
+        axis == 1 ? cell.site->taper(cell.centre(1) - side * cell.spacing(1) / 2) / 2 : 0.0;
+    value += (side - lean) / 4 * change / (up + down);
   }
   return value;
 }

@@ -77,6 +77,9 @@ Case resumed_case(const Problem& problem, const Checkpoint& checkpoint) {
         fmt::format("cannot resume on a coarser mesh: the checkpoint has mesh.finest = {}",
                     before.mesh.finest));
   }
+  // The default has not always been this one, and a run keeps the mean that it began with.
+  if (setup.fluids.viscosity_mean == Case::Fluids{}.viscosity_mean)
+    setup.fluids.viscosity_mean = before.fluids.viscosity_mean;
   // A short case may fit its domain to its cells.
   if (problem.measure && setup.mesh.finest < before.mesh.finest) setup.domain = before.domain;
   std::istringstream old_lines(essence_of(before));

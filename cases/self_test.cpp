@@ -80,6 +80,21 @@ time.max_steps = 3
 solver.tolerance = 1e-6
 )case";
 
+constexpr const char* kCreepingDrop = R"case(
+geometry = "planar"
+domain.size = [4e-3, 2e-3]
+fluids.liquid = { density = 900, viscosity = 0.1, conductivity = 0.6, heat_capacity = 4000 }
+fluids.gas = { density = 5, viscosity = 10, conductivity = 0.03, heat_capacity = 2000 }
+fluids.force = ["1e4 * (y - 1e-3) * cos(300 * t)", 0]
+phase_change = { latent_heat = 2e6, molar_mass = 0.018, saturation_temperature = 373 }
+boundary = { x_min = "periodic", x_max = "periodic", y_min = "slip", y_max = "slip" }
+initial = { gas = "5.1e-4^2 - (x - 2.1e-3)^2 - (y - 9.3e-4)^2", temperature = "373 + 100 * y" }
+mesh = { finest = 1.25e-4, velocity_error = inf, temperature_error = inf }
+time = { max_steps = 8, accuracy = 1e-3 }
+solver.tolerance = 1e-6
+event = [{ at = [1e-6, 1.001e-6], do = "none" }]
+)case";
+
 /// Lists of values, each of one kind.
 using Outcome = std::map<std::string, std::vector<double>>;
 
@@ -128,7 +143,8 @@ const std::vector<SelfTest>& self_tests() {
                                             {"periodic plane, inviscid", kPeriodicPlane},
                                             {"two bubbles in 3D", kOpenBox},
                                             {"held cavity", kCavity},
-                                            {"boiling on a wall in 3D", kBoiling}};
+                                            {"boiling on a wall in 3D", kBoiling},
+                                            {"viscous drop, floating", kCreepingDrop}};
   return kTests;
 }
 

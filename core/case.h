@@ -18,13 +18,17 @@ namespace velia {
 
 inline constexpr double kUnlimited = std::numeric_limits<double>::infinity();
 
+/// The defaults of `time.accuracy`: for a transient, and on the way to a steady state.
+inline constexpr double kUsualAccuracy = 0.01;
+inline constexpr double kSteadyAccuracy = 0.1;
+
 /// The text of an expression.
 using Formula = std::string;
 using VectorFormula = std::array<Formula, 3>;
 
 enum class Geometry { planar, axisymmetric, three_d };
 enum class BoundaryType { wall, slip, axis, velocity, outflow, periodic };
-enum class ViscosityMean { arithmetic, harmonic };
+enum class ViscosityMean { arithmetic, harmonic, sharp };
 enum class FluxLaw { kinetic, thermodynamic, statistical_rate };
 enum class Follow { none, gas, largest, nose };
 
@@ -97,13 +101,17 @@ struct Case {
     /// With a formula, this is its largest value on the interface, which the simulation keeps up.
     double surface_tension = 0;
     Formula tension_formula;
+    /// What phase change needs on the shortest waves. The simulation keeps it up too.
+    double ripple_tension = 0;
     bool holds_interface = false;
     Point<3> gravity{};
     VectorFormula force{"0", "0", "0"};  ///< Per unit volume.
-    ViscosityMean viscosity_mean = ViscosityMean::arithmetic;
+    ViscosityMean viscosity_mean = ViscosityMean::sharp;
 
     /// The surface tension that resists a move of the interface.
-    [[nodiscard]] double stiffness() const { return holds_interface ? 0.0 : surface_tension; }
+    [[nodiscard]] double stiffness() const {
+      return holds_interface ? 0.0 : std::max(surface_tension, ripple_tension);
+    }
   } fluids;
 
   struct Heat {
@@ -155,6 +163,8 @@ struct Case {
     double steady = 0;         ///< The relative change still to come at which a run is steady.
     double steady_window = 0;  ///< The time over which results are averaged.
     Formula watch;             ///< What must settle, if not the speed.
+    /// The error that steps may leave, as a share of each field's range. Zero takes the default.
+    double accuracy = 0;
     double cfl = 0.5;
     double max_dt = kUnlimited;
     bool resolve_waves = false;
@@ -187,6 +197,11 @@ struct Case {
   [[nodiscard]] bool has_side(BoundaryType type) const {
     return std::any_of(boundary.begin(), boundary.begin() + 2L * dimensions(),
                        [&](const Boundary& side) { return side.type == type; });
+  }
+  /// A run that only seeks a steady state need not follow the way there closely.
+  [[nodiscard]] double accuracy() const {
+    if (time.accuracy > 0) return time.accuracy;
+    return time.steady > 0 ? kSteadyAccuracy : kUsualAccuracy;
   }
   [[nodiscard]] bool has_heat() const { return !initial.temperature.empty(); }
   [[nodiscard]] bool changes_phase() const { return phase_change.latent_heat > 0; }

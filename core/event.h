@@ -35,9 +35,14 @@ struct Event {
 };
 
 /// Times that differ by rounding alone, such as 3 x 0.1 and 0.3, are the same time.
+inline constexpr double kTimeRounding = 1e-12;
+
 constexpr double just_after(double time) {
-  constexpr double kRounding = 1e-12;
-  return time * (1 + kRounding);
+  return time * (1 + kTimeRounding);
+}
+
+constexpr double just_before(double time) {
+  return time * (1 - kTimeRounding);
 }
 
 }  // namespace velia

@@ -10,7 +10,7 @@
 #include "core/case.h"
 #include "core/saved_state.h"
 #include "core/steadiness.h"
-#include "core/step.h"
+#include "core/step_control.h"
 
 namespace velia {
 
@@ -19,7 +19,9 @@ struct Progress {
   double time = 0;
   double time_before = 0;     ///< At the start of the last step.
   double interface_time = 0;  ///< About half a step behind.
-  double dt = 0;              ///< Zero where the last step gives no rate of change.
+  double dt = 0;              ///< Of the last step that was solved for.
+  double coasted = 0;         ///< The time since its end.
+  double previous_age = 0;    ///< How much older the previous velocity is.
   double dt_limit = 0;        ///< The last step before it was cut to meet an event.
   double longest_dt = 0;
 
@@ -38,7 +40,10 @@ struct Progress {
   double cell_steps = 0;
   double pressure_iterations = 0;
   double viscous_iterations = 0;
+  double passes = 0;
+  std::int64_t rejected_steps = 0;
 
+  ControlState control;
   Bulk bulk;
   HeatProgress heat;
   History history;

@@ -69,6 +69,14 @@ Results common_results(const Simulation& simulation) {
   if (const std::optional<double> drift =
           mass_drift(setup, now.first_volume, now.bulk.gas_volume, now.heat))
     results.values.push_back({"mass_drift", *drift});
+  // Such a layer is about two cells thick.
+  constexpr double kMostDrop = 0.15;
+  if (now.heat.drop_time > kMostDrop * now.time) {
+    results.warnings.push_back(fmt::format(
+        "the thermal layer at the interface is too thin for this mesh: on average {:.0f}% of the "
+        "temperature's range lies within the cut cells. Lower mesh.finest",
+        100 * now.heat.drop_time / now.time));
+  }
   if (setup.time.steady > 0 && simulation.status() == Status::end) {
     results.warnings.emplace_back(
         "the run ended neither steady nor periodic: its results are the last values, not settled "

@@ -20,6 +20,9 @@ enum class StateField {
   liquid_temperature,
   gas_temperature,
   air_fraction,
+  midway_liquid_temperature,
+  midway_gas_temperature,
+  midway_air_fraction,
   multiplier
 };
 
@@ -31,9 +34,13 @@ constexpr bool is_on_faces(StateField field) {
 inline std::vector<StateField> state_fields(const Case& setup) {
   std::vector fields{StateField::fraction, StateField::pressure, StateField::velocity,
                      StateField::previous_velocity};
-  if (setup.has_heat())
-    fields.insert(fields.end(), {StateField::liquid_temperature, StateField::gas_temperature});
-  if (setup.has_air()) fields.push_back(StateField::air_fraction);
+  if (setup.has_heat()) {
+    fields.insert(fields.end(),
+                  {StateField::liquid_temperature, StateField::gas_temperature,
+                   StateField::midway_liquid_temperature, StateField::midway_gas_temperature});
+  }
+  if (setup.has_air())
+    fields.insert(fields.end(), {StateField::air_fraction, StateField::midway_air_fraction});
   if (setup.fluids.holds_interface) fields.push_back(StateField::multiplier);
   return fields;
 }

@@ -6,6 +6,7 @@
 
 #include "core/event.h"
 #include "core/expression/compiler.h"
+#include "core/forcing.h"
 #include "core/progress.h"
 #include "core/solver.h"
 
@@ -75,7 +76,7 @@ class Simulation {
   [[nodiscard]] std::vector<Sample> probe(const std::vector<Point<3>>& points) {
     return observed().probe(points);
   }
-  // These two are for a case with heat, and keep the interface's time.
+  // These two are for a case with heat. The surface keeps the interface's time.
   [[nodiscard]] std::vector<HeatSample> probe_heat(const std::vector<Point<3>>& points) {
     return observed().probe_heat(points);
   }
@@ -113,10 +114,28 @@ class Simulation {
   void add_case_event(const CaseEvent& event);
   /// With the interface moved to the time of the velocity.
   Solver& observed();
-  [[nodiscard]] Step plan(double dt) const;
+  [[nodiscard]] StepControl control() { return {setup_, layout().finest_spacing(), progress_}; }
+  /// The next time that an event names, or the end.
+  [[nodiscard]] double next_event() const;
+  [[nodiscard]] Step plan(double dt);
 
-  void try_step(double limit);
-  void read_heat_totals();
+  /// Where a step ends, if it reaches that far.
+  struct Target {
+    double time;
+    bool switches;
+  };
+
+  [[nodiscard]] Target next_target(double limit) const;
+  bool coast_to(const Target& target);
+  bool try_step(double limit);
+  void record(const Step& step, const Bulk& bulk, const HeatTotals& totals);
+  void warn_of_errors(const Effort& effort);
+  [[nodiscard]] std::string place_of(const Point<3>& point) const;
+  [[nodiscard]] bool needs_heat_totals() const {
+    return setup_.has_heat() || setup_.varies_tension();
+  }
+  /// Keeps up the tensions in the case that follow from the state.
+  void update_tension();
   void update_variables();
   void run_events();
   [[nodiscard]] bool is_due(std::size_t number);
@@ -125,6 +144,7 @@ class Simulation {
   Device device_;
   Variables variables_;
   Program nusselt_temperature_;
+  Forcing forcing_;
   std::unique_ptr<Solver> solver_;
   Progress progress_;
   std::vector<Entry> events_;

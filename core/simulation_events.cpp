@@ -75,7 +75,7 @@ void Simulation::update_variables() {
   variables_[slot::kMaxSpeed] = bulk.max_speed;
   variables_.set_vector(slot::kFramePosition, now.frame_position + lag * frame_velocity());
   if (setup_.has_heat())
-    set_heat_variables(setup_, now.heat, nusselt_temperature_.evaluate(variables_.globals()),
+    set_heat_variables(setup_, now.heat, lag, nusselt_temperature_.evaluate(variables_.globals()),
                        variables_);
   if (bulk.gas_volume <= 0) {
     variables_.set_vector(slot::kGasVelocity, {});

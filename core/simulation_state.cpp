@@ -64,6 +64,34 @@ void for_each_member(const Case& setup, Progress& progress, const Visit& visit) 
   visit("heat/evaporated", heat.evaporated);
 }
 
+/// Likewise for the members that came with format 3.
+template <class Visit>
+void for_each_control_member(const Case& setup, Progress& progress, const Visit& visit) {
+  visit("coasted", progress.coasted);
+  visit("previous_age", progress.previous_age);
+  visit("passes", progress.passes);
+  visit("rejected_steps", progress.rejected_steps);
+  visit("bulk/velocity_range", progress.bulk.velocity.range);
+  ControlState& control = progress.control;
+  visit("control/calm_steps", control.calm_steps);
+  visit("control/disturbed_at", control.disturbed_at);
+  visit("control/first_dt", control.first_dt);
+  visit("control/wanted_dt", control.wanted_dt);
+  visit("control/peaks", control.peaks);
+  visit("control/check_interval", control.check_interval);
+  visit("control/next_check", control.next_check);
+  visit("control/checked_dt", control.checked_dt);
+  visit("control/error_rate", control.error_rate);
+  visit("control/lasting_error", control.lasting_error);
+  if (!setup.has_heat()) return;
+  visit("heat/gross_evaporation", progress.heat.totals.gross_evaporation);
+  visit("heat/drop_time", progress.heat.drop_time);
+  HeatTotals& rates = progress.heat.rates;
+  visit("heat/rates/heat_flow", rates.heat_flow);
+  visit("heat/rates/wall_temperature", rates.wall_temperature);
+  visit("heat/rates/evaporation", rates.evaporation);
+}
+
 template <class Member>
 std::vector<double> as_numbers(const Member& member) {
   if constexpr (std::is_scalar_v<Member>) {
@@ -112,9 +140,11 @@ void restore_fields(const Case& setup, const SavedState& state, Solver& solver) 
 
 SavedState Simulation::save() {
   SavedState state{layout(), solver().tiles(), {}, progress_.warnings, {}, state_fields(setup_)};
-  for_each_member(setup_, progress_, [&](const char* name, const auto& member) {
+  const auto keep = [&](const char* name, const auto& member) {
     state.numbers[name] = as_numbers(member);
-  });
+  };
+  for_each_member(setup_, progress_, keep);
+  for_each_control_member(setup_, progress_, keep);
   for (const auto& [name, number] : variables_.slots()) {
     if (number >= slot::kFirstGlobal)
       state.numbers[std::string(kVariable) + name] = {variables_[number]};
@@ -128,8 +158,10 @@ SavedState Simulation::save() {
 }
 
 void Simulation::resume(const SavedState& state) {
-  for_each_member(setup_, progress_,
-                  [&](const char* name, auto& member) { assign(state.numbers, name, member); });
+  const auto take = [&](const char* name, auto& member) { assign(state.numbers, name, member); };
+  for_each_member(setup_, progress_, take);
+  const bool has_control = state.numbers.contains("control/wanted_dt");
+  if (has_control) for_each_control_member(setup_, progress_, take);
   progress_.warnings = state.warnings;
   for (const auto& [name, values] : state.numbers) {
     if (name.starts_with(kNote)) progress_.notes[name.substr(kNote.size())] = values;
@@ -143,14 +175,19 @@ void Simulation::resume(const SavedState& state) {
   looks_ahead_ = false;
   initialised_ = started_ = true;
   restore_fields(setup_, state, *solver_);
-  if (setup_.varies_tension())
-    setup_.fluids.surface_tension = progress_.heat.totals.largest_tension;
+  update_tension();
 
+  if (!has_control) {
+    // Before format 3 heat had been conducted only as far as the interface's time.
+    if (progress_.dt > 0) progress_.coasted = progress_.time - progress_.interface_time;
+    control().restart(next_event() - progress_.time);
+  }
   while (layout().largest_spacing(layout().finest_level) >
          setup_.mesh.finest * (1 + kSizeRounding)) {
     solver_->add_level();
     progress_.bulk = solver_->measure();
     progress_.dt_limit /= 2;
+    control().retry(progress_.control.wanted_dt / 2);
     progress_.adapted_at = 0;
     progress_.history = {};
   }

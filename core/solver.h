@@ -29,14 +29,16 @@ class Solver {
   virtual void find_first_pressure(const Step& step) = 0;
 
   virtual Effort advance(const Step& step) = 0;
-  /// Returns to the state before a failed step.
+  /// Returns to the state before the last step.
   virtual void undo_step() = 0;
+  /// Moves the velocity on by a share of its lead over the previous one.
+  virtual void coast(double share) = 0;
   virtual void shift_frame(const Point<3>& change) = 0;
   virtual void adapt(const Tolerances& tolerances) = 0;
 
   /// The interface lags the velocity by half a step. This moves it on for a look, and sets its
   /// curvature. `look_back` moves it back exactly, so looking never changes a run.
-  virtual void look_ahead(double lag, const Point<3>& datum) = 0;
+  virtual void look_ahead(const Look& look) = 0;
   virtual void look_back() = 0;
 
   [[nodiscard]] virtual Bulk measure() = 0;

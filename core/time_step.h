@@ -1,8 +1,8 @@
-// How long a step may be.
+// The limits that stability puts on a step.
 #pragma once
 
 #include "core/case.h"
-#include "core/progress.h"
+#include "core/step.h"
 
 namespace velia {
 
@@ -12,13 +12,22 @@ double capillary_step(const Case::Fluids& fluids, double spacing);
 /// The same limit as viscosity relaxes it (Galusinski and Vigneaux 2008).
 double damped_capillary_step(const Case::Fluids& fluids, double spacing);
 
-/// In a creeping flow the pressure lags a step behind the curvature, and long capillary waves
-/// flutter. A little inertia on the increment stops that, and changes no steady state. This gives
-/// the density, per unit viscosity, that is lacking.
-double added_inertia(const Case::Fluids& fluids, double spacing, double dt);
+/// In a creeping flow a single pass leaves the pressure a step behind the curvature, and long
+/// capillary waves flutter. This is the friction, per unit viscosity, that stops them.
+double calming_friction(const Case::Fluids& fluids, double spacing, double dt);
 
-/// The longest next step that is stable and accurate, where `spacing` is the smallest cell size.
-double longest_step(const Case& setup, double spacing, const Progress& now);
+/// Whether there is an interface that is free to move.
+bool has_free_interface(const Case& setup, const Bulk& bulk);
+
+/// The longest step that is stable, where `spacing` is the smallest cell size.
+double stable_step(const Case& setup, double spacing, const Bulk& bulk);
+
+/// A step that resolves the fastest that the flow and the interface can do on this mesh.
+double resolving_step(const Case& setup, double spacing, const Bulk& bulk,
+                      double temperature_range);
+
+/// The time in which momentum, heat or air first diffuses over a length.
+double diffusion_time(const Case& setup, double length, const Bulk& bulk);
 
 /// The shortest of the times in which viscosity, gravity and surface tension act across the domain.
 double natural_time(const Case& setup);

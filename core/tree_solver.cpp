@@ -37,6 +37,8 @@ class TreeSolver final : public Solver {
 
   void undo_step() override { VELIA_BACKEND::undo_step(flow_); }
 
+  void coast(double share) override { VELIA_BACKEND::coast(flow_, share); }
+
   void shift_frame(const Point<3>& change) override {
     const Phase phase(queue_, "frame");
     VELIA_BACKEND::shift_frame(flow_, change);
@@ -48,13 +50,16 @@ class TreeSolver final : public Solver {
     VELIA_BACKEND::adapt(flow_, tolerances);
   }
 
-  void look_ahead(double lag, const Point<3>& datum) override {
+  void look_ahead(const Look& look) override {
     if (!flow_.setup.fluids.holds_interface)
-      advect(flow_.interface, flow_.velocity.view(), lag, 0, flow_.mass_flux.view());
-    datum_ = datum;
+      advect(flow_.interface, flow_.velocity.view(), look.lag, 0, flow_.mass_flux.view());
+    look_ = look;
+    sees_heat_ = false;
   }
 
-  void look_back() override { undo_advection(flow_.interface); }
+  void look_back() override {
+    if (!flow_.setup.fluids.holds_interface) undo_advection(flow_.interface);
+  }
 
   Bulk measure() override {
     const Phase phase(queue_, "measures");
@@ -73,6 +78,8 @@ class TreeSolver final : public Solver {
 
   double integrate(const Formula& integrand) override {
     library_.publish();
+    if (integrand.find('T') != Formula::npos || integrand.find("air_fraction") != Formula::npos)
+      see_heat();
     return VELIA_BACKEND::integrate(flow_, observer(), library_.load(integrand, Scope::fields));
   }
 
@@ -81,10 +88,12 @@ class TreeSolver final : public Solver {
   }
 
   std::vector<HeatSample> probe_heat(const std::vector<Point<3>>& points) override {
-    return VELIA_BACKEND::probe_heat(flow_, observer(), points);
+    see_heat();
+    return VELIA_BACKEND::probe_heat(flow_, points);
   }
 
   LeafTiles leaves(int first, int count) override {
+    see_heat();
     return sample_leaves(flow_, observer(), first, count);
   }
 
@@ -159,13 +168,25 @@ class TreeSolver final : public Solver {
     if (is_on_faces(field))
       return action(field == StateField::velocity ? flow_.velocity : flow_.previous);
     if (field == StateField::multiplier) return action(flow_.multiplier);
-    const int scalar = static_cast<int>(field) - static_cast<int>(StateField::liquid_temperature);
-    if (scalar >= 0) return action(flow_.heat.scalars.at(scalar));
+    const auto from = [&](StateField first) {
+      return static_cast<int>(field) - static_cast<int>(first);
+    };
+    if (const int scalar = from(StateField::midway_liquid_temperature); scalar >= 0)
+      return action(flow_.heat.midway.at(scalar));
+    if (const int scalar = from(StateField::liquid_temperature); scalar >= 0)
+      return action(flow_.heat.scalars.at(scalar));
     return action(field == StateField::fraction ? flow_.interface.fraction : flow_.pressure);
   }
 
+  /// Most looks are at the flow alone, so the scalars are moved on when they are first wanted.
+  void see_heat() {
+    if (!flow_.setup.has_heat() || std::exchange(sees_heat_, true)) return;
+    library_.publish();
+    look_ahead_at_heat(flow_, look_.lag, look_.conduction_share);
+  }
+
   [[nodiscard]] Observer observer() const {
-    return {variables_.vector(slot::kFrameVelocity), datum_, flow_.interface.earlier.view()};
+    return {variables_.vector(slot::kFrameVelocity), look_.datum, flow_.interface.earlier.view()};
   }
 
   const Variables& variables_;
@@ -173,7 +194,8 @@ class TreeSolver final : public Solver {
   ExpressionLibrary library_;
   Flow<Dim> flow_;
   Buffer<Bulk> bulk_;
-  Point<3> datum_{};
+  Look look_;
+  bool sees_heat_ = false;
 };
 
 }  // namespace

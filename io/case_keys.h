@@ -13,7 +13,7 @@ using Words = std::vector<std::string>;
 
 inline const Words kGeometryNames{"planar", "axisymmetric", "3d"};
 inline const Words kBoundaryNames{"wall", "slip", "axis", "velocity", "outflow", "periodic"};
-inline const Words kViscosityMeanNames{"arithmetic", "harmonic"};
+inline const Words kViscosityMeanNames{"arithmetic", "harmonic", "sharp"};
 inline const Words kFollowNames{"none", "gas", "largest", "nose"};
 inline const Words kActionNames{"none",    "fields",     "interface", "bubbles",
                                 "picture", "checkpoint", "stop"};
@@ -41,7 +41,8 @@ inline const std::map<std::string, Words> kCaseKeys{
     {"mesh", {"finest", "coarsest", "velocity_error", "temperature_error", "cell_size"}},
     {"frame", {"follow"}},
     {"time",
-     {"end", "steady", "steady_window", "watch", "cfl", "max_dt", "resolve_waves", "max_steps"}},
+     {"end", "steady", "steady_window", "watch", "accuracy", "cfl", "max_dt", "resolve_waves",
+      "max_steps"}},
     {"solver", {"tolerance", "momentum_advection"}},
     {"output", {"refresh_seconds", "bubbles_every_steps"}},
     {"event", {"every", "every_steps", "at", "when", "do", "measure", "set", "probe"}},

@@ -157,6 +157,7 @@ class CasePrinter {
     entry("steady", time.steady);
     if (time.steady_window > 0) entry("steady_window", time.steady_window);
     formula("watch", time.watch);
+    if (time.accuracy > 0) entry("accuracy", time.accuracy);
     entry("cfl", time.cfl);
     entry("max_dt", time.max_dt);
     entry("resolve_waves", time.resolve_waves);

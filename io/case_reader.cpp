@@ -213,6 +213,7 @@ class CaseReader {
     if (const Node* node = table.find("steady")) time.steady = node->between(0, 1);
     if (const Node* node = table.find("steady_window")) time.steady_window = node->positive();
     if (const Node* node = table.find("watch")) time.watch = formula(*node, Scope::global);
+    if (const Node* node = table.find("accuracy")) time.accuracy = node->between(1e-5, 0.5);
     if (const Node* node = table.find("cfl")) time.cfl = node->between(1e-6, kLargestCourant);
     if (const Node* node = table.find("max_dt")) time.max_dt = node->positive_or_infinite();
     if (const Node* node = table.find("resolve_waves")) time.resolve_waves = node->boolean();

@@ -44,7 +44,8 @@ void seal(const std::filesystem::path& path) {
   if (!(file.seekp(0) << preamble).flush()) fail_to_write(path);
 }
 
-void verify(const std::filesystem::path& path) {
+/// Returns the format.
+int verify(const std::filesystem::path& path) {
   std::ifstream file(path, std::ios::binary);
   if (!file) throw InputError(fmt::format("cannot read {}", path.string()));
   std::string preamble(kPreambleBytes, '\0');
@@ -62,15 +63,21 @@ void verify(const std::filesystem::path& path) {
     throw InputError(fmt::format("{} is damaged, or is no checkpoint: its checksum does not match",
                                  path.string()));
   }
+  return format;
 }
 
-std::string array_name(StateField field, int component) {
+std::string array_name(StateField field, int component, int format = kCheckpointFormat) {
+  // Before format 3 the scalars had one time.
+  const std::string midway = format < 3 ? "fields/" : "fields/midway_";
   switch (field) {
     case StateField::fraction: return "fields/gas_fraction";
     case StateField::pressure: return "fields/reduced_pressure";
     case StateField::liquid_temperature: return "fields/liquid_temperature";
     case StateField::gas_temperature: return "fields/gas_temperature";
     case StateField::air_fraction: return "fields/air_fraction";
+    case StateField::midway_liquid_temperature: return midway + "liquid_temperature";
+    case StateField::midway_gas_temperature: return midway + "gas_temperature";
+    case StateField::midway_air_fraction: return midway + "air_fraction";
     case StateField::multiplier: return "fields/multiplier";
     case StateField::velocity: return fmt::format("fields/velocity_{}", "xyz"[component]);
     default: return fmt::format("fields/previous_velocity_{}", "xyz"[component]);
@@ -185,15 +192,15 @@ void write_checkpoint(const std::filesystem::path& path, const Checkpoint& check
 }
 
 Checkpoint read_checkpoint(const std::filesystem::path& path) {
-  verify(path);
+  const int format = verify(path);
   const auto file = std::make_shared<const Hdf5File>(path);
   Checkpoint checkpoint{read_characters(*file, "case"), {}};
   SavedState& state = checkpoint.state;
   state.warnings = read_lines(*file, "warnings");
   state.numbers = read_numbers(*file);
   read_mesh(*file, state);
-  state.read = [file](StateField field, int component, int first, int count) {
-    return file->read_rows<double>(array_name(field, component), first, count, kTileCells);
+  state.read = [file, format](StateField field, int component, int first, int count) {
+    return file->read_rows<double>(array_name(field, component, format), first, count, kTileCells);
   };
   return checkpoint;
 }

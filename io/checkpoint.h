@@ -8,7 +8,7 @@
 
 namespace velia {
 
-inline constexpr int kCheckpointFormat = 2;
+inline constexpr int kCheckpointFormat = 3;
 
 struct Checkpoint {
   std::string case_text;  ///< The general case.

@@ -66,6 +66,8 @@ Summary summarise(Simulation& simulation, Results results, double wall_seconds) 
   summary.cell_steps_per_second = progress.cell_steps / wall_seconds;
   summary.pressure_iterations = progress.pressure_iterations / steps;
   summary.viscous_iterations = progress.viscous_iterations / steps;
+  summary.passes = progress.passes / steps;
+  summary.rejected_steps = progress.rejected_steps;
   summary.peak_memory_bytes = peak_resident_bytes();
   summary.peak_device_bytes = simulation.solver().peak_device_bytes();
   summary.results = std::move(results);
@@ -95,6 +97,8 @@ void write_summary(const std::filesystem::path& path, const Summary& summary) {
             {"cell_steps_per_second", summary.cell_steps_per_second},
             {"pressure_iterations", summary.pressure_iterations},
             {"viscous_iterations", summary.viscous_iterations},
+            {"passes", summary.passes},
+            {"rejected_steps", summary.rejected_steps},
             {"peak_memory_bytes", summary.peak_memory_bytes},
             {"peak_device_bytes", summary.peak_device_bytes}};
   if (!summary.error.empty()) json["error"] = summary.error;

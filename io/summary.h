@@ -21,6 +21,8 @@ struct Summary {
   double cell_steps_per_second = 0;
   double pressure_iterations = 0;  ///< A step, on average.
   double viscous_iterations = 0;
+  double passes = 0;
+  std::int64_t rejected_steps = 0;
   std::size_t peak_memory_bytes = 0;
   std::size_t peak_device_bytes = 0;
   Results results;

@@ -13,7 +13,7 @@ add_executable(velia_tests ${kernel_tests}
   cases/problems_test.cpp
   core/events_test.cpp core/expression_test.cpp core/heat_test.cpp core/phase_change_test.cpp core/wetting_test.cpp
                core/interface_test.cpp core/plane_test.cpp
-  core/rising_bubble_test.cpp core/surface_tension_test.cpp core/viscous_flow_test.cpp
+  core/rising_bubble_test.cpp core/step_control_test.cpp core/surface_tension_test.cpp core/viscous_flow_test.cpp
   io/case_file_test.cpp)
 target_link_libraries(velia_tests PRIVATE
   velia_cases velia::velia GTest::gtest_main nlohmann_json::nlohmann_json ${VTK_LIBRARIES})

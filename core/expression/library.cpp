@@ -27,4 +27,8 @@ void ExpressionLibrary::publish() {
   store(globals_.queue(), globals_.data(), variables_.globals());
 }
 
+void ExpressionLibrary::publish_time(double time) {
+  store(globals_.queue(), &globals_.data()->items[slot::kTime], time);
+}
+
 }  // namespace velia::VELIA_BACKEND

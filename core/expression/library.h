@@ -19,6 +19,9 @@ class ExpressionLibrary {
   /// Copies the variables' present values to the device, without waiting for it.
   void publish();
 
+  /// Sets the time alone.
+  void publish_time(double time);
+
   [[nodiscard]] const Variables& variables() const { return variables_; }
   [[nodiscard]] const Globals* globals() const { return globals_.data(); }
 

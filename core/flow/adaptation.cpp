@@ -80,24 +80,15 @@ double set_velocity(Flow<Dim>& flow) {
   return totals.entries[1];
 }
 
-template <int Dim>
-void copy_fraction(Flow<Dim>& flow) {
-  const CellView<double> fraction = flow.interface.fraction.view();
-  const CellView<float> content = flow.content.view();
-  for_each_cell(flow.tree, flow.tree.all(), "copy fraction",
-                [=] VELIA_KERNEL(const Cell<Dim>& cell) {
-                  content.at(cell) = static_cast<float>(fraction.at(cell));
-                });
-}
-
 /// An impulsive start: the flow that the boundaries drive at once.
 template <int Dim>
 void make_solenoidal(Flow<Dim>& flow, double speed) {
   const Case::Fluids& fluids = flow.setup.fluids;
   const bool has_inertia = fluids.liquid.density > 0 && fluids.gas.density > 0;
-  copy_fraction(flow);
+  copy_cells(flow.tree, flow.tree.all(), flow.interface.fraction.view(), flow.content.view());
   const Mixture inertia = has_inertia ? Mixture(fluids) : Mixture({}, {}, {});
-  const Convergence convergence = project(flow, {0, speed, inertia, false});
+  const Convergence convergence = project(flow, {speed, inertia, 0}, own_pass(flow));
+  flow.pressure.zero();  // It holds the impulse.
   // The error of Gauss's rule on a coarse boundary stays far below this.
   constexpr double kMostImbalance = 1e-2;
   const Point<Dim> size = resized<Dim>(flow.tree.layout().size);
@@ -119,9 +110,10 @@ void move_to(Flow<Dim>& flow, Tree<Dim> adapted) {
   for (int scalar = 0; scalar < scalar_count(flow.setup); ++scalar) {
     // The air fraction means nothing in the liquid, so it has no slope across the interface.
     const bool splits_band = adapted.depth() > flow.tree.depth();
-    transfer_cells(flow.tree, adapted,
-                   scalar == kAir && splits_band ? Prolongation::constant : Prolongation::linear,
-                   flow.heat.scalars.at(scalar));
+    const Prolongation prolongation =
+        scalar == kAir && splits_band ? Prolongation::constant : Prolongation::linear;
+    for (auto* fields : {&flow.heat.scalars, &flow.heat.midway})
+      transfer_cells(flow.tree, adapted, prolongation, fields->at(scalar));
   }
   if (flow.setup.fluids.holds_interface)
     transfer_cells(flow.tree, adapted, Prolongation::constant, flow.multiplier);
@@ -132,7 +124,8 @@ void move_to(Flow<Dim>& flow, Tree<Dim> adapted) {
   settle(flow);
   flow.boundaries.fill(flow.tree, flow.velocity.view());
   flow.boundaries.fill(flow.tree, flow.previous.view());
-  if (flow.setup.has_heat()) fill_scalars(flow);
+  if (!flow.setup.has_heat()) return;
+  for (auto* fields : {&flow.heat.scalars, &flow.heat.midway}) fill_scalars(flow, *fields);
 }
 
 /// Sets the starting scalars, and returns the range of the temperature.
@@ -153,11 +146,16 @@ void settle_extras(Flow<Dim>& flow) {
   const auto resize = [&](auto&... fields) { (fields.resize(flow.tree.size()), ...); };
   resize(flow.cuts);
   cut(flow.interface, flow.cuts);
-  for (int scalar = 0; scalar < scalar_count(setup); ++scalar) resize(heat.spares.at(scalar));
-  if (setup.has_heat()) resize(heat.lead, heat.flux, heat.smooth_flux);
+  for (int scalar = 0; scalar < scalar_count(setup); ++scalar)
+    resize(heat.spares.at(scalar), heat.spare_midway.at(scalar), heat.conducted.at(scalar));
+  if (setup.has_heat()) {
+    resize(heat.flux, heat.smooth_flux, heat.carried_change, heat.capacity, heat.inertia,
+           heat.lead);
+    heat.solver.resize();
+  }
   if (setup.changes_phase()) resize(heat.source, heat.to_liquid, heat.to_gas);
   if (setup.varies_tension()) resize(flow.tension, flow.tension_slope, flow.traction);
-  if (setup.fluids.holds_interface) resize(flow.applied_multiplier, flow.spare_multiplier);
+  if (setup.fluids.holds_interface) resize(flow.multiplier_update, flow.spare_multiplier);
 }
 
 template <int Dim>
@@ -174,10 +172,14 @@ void settle(Flow<Dim>& flow) {
   const int size = flow.tree.size();
   flow.solver.resize();
   flow.content.resize(size);
+  flow.viscosity.resize(size);
+  fill_viscosity(flow);
   flow.damping.resize(size);
   flow.spare_pressure.resize(flow.tree.real().count);
-  for (auto* field : {&flow.carried, &flow.strained, &flow.mass_flux, &flow.force})
+  for (auto* field : {&flow.lead, &flow.carried, &flow.strained, &flow.mass_flux, &flow.force})
     field->resize(size);
+  if (flow.setup.fluids.surface_tension > 0 || flow.setup.varies_tension())
+    flow.pieces.resize(flow.tree);
   if (needs_cut_cells(flow.setup)) settle_extras(flow);
 }
 
@@ -235,7 +237,7 @@ void add_level(Flow<Dim>& flow) {
   split_parents_and(flow.tree, refinement.marks(), band);
   if (std::optional<Tree<Dim>> finer = refinement.build()) move_to(flow, std::move(*finer));
   sharpen(flow.interface);
-  if (needs_cut_cells(flow.setup)) settle_extras(flow);
+  settle(flow);
 }
 
 #define VELIA_INSTANTIATE(Dim)          \

@@ -48,7 +48,7 @@ VELIA_DEVICE void set_normal(const Row& row, bool high, BoundaryType type, doubl
 template <int Axis, int Dim>
 VELIA_DEVICE double value_beside(const Face<Dim>& face, const Side<Dim>& side,
                                  const Forest<Dim>& forest, const Globals& globals) {
-  if (!side.sets_velocity()) return 0;
+  if (!side.sets_velocity() || side.is_still) return 0;
   const Expression& expression = side.velocity[face.axis];
   const double frame = globals[slot::kFrameVelocity + face.axis];
   if (expression.is_constant()) return expression.constant - frame;
@@ -127,6 +127,13 @@ Boundaries<Dim>::Boundaries(const Case& setup, ExpressionLibrary& library)
     }
     if (boundary.type == BoundaryType::outflow) outflows_ |= 1U << number;
   }
+}
+
+template <int Dim>
+Boundaries<Dim> Boundaries<Dim>::still() const {
+  Boundaries copy = *this;
+  for (Side<Dim>& side : copy.sides_.items) side.is_still = true;
+  return copy;
 }
 
 template <int Dim>

@@ -12,6 +12,7 @@ template <int Dim>
 struct Side {
   BoundaryType type;
   Vec<Expression, Dim> velocity;  ///< In the laboratory frame.
+  bool is_still = false;
 
   [[nodiscard]] VELIA_ANYWHERE bool sets_velocity() const {
     return type == BoundaryType::wall || type == BoundaryType::velocity;
@@ -22,6 +23,9 @@ template <int Dim>
 class Boundaries {
  public:
   Boundaries(const Case& setup, ExpressionLibrary& library);
+
+  /// The same kinds of side, at rest in the mesh's frame.
+  [[nodiscard]] Boundaries still() const;
 
   /// Given the faces of the leaves, fills those of all other tiles.
   void fill(const Tree<Dim>& tree, FaceView<double> velocity) const;

@@ -7,32 +7,6 @@
 namespace velia::VELIA_BACKEND {
 namespace {
 
-/// A lower bound on k^2, where mu k^2 u is the friction on a slow flow u along the domain.
-double duct_friction(const Case& setup) {
-  double friction = 0;
-  double longest = 0;
-  for (int axis = 0; axis < setup.dimensions(); ++axis) {
-    const bool low = setup.boundary_type(axis, false) == BoundaryType::wall;
-    const bool high = setup.boundary_type(axis, true) == BoundaryType::wall;
-    // Poiseuille's law between two walls, in a tube, and beside one wall.
-    const bool tube = setup.boundary_type(axis, false) == BoundaryType::axis;
-    const double factor = low && high ? 12 : (tube && high ? 8 : (low || high ? 3 : 0));
-    friction = std::max(friction, factor / square(setup.domain.size[axis]));
-    longest = std::max(longest, setup.domain.size[axis]);
-  }
-  return std::max(friction, square(std::numbers::pi / (2 * longest)));
-}
-
-/// What resists a long pressure wave: inertia, and in a duct the walls' friction. Without the
-/// latter the pressure of a creeping flow would take (length / width)^2 steps to settle.
-Mixture inertia_for(const Case& setup, const Step& step) {
-  const double friction = step.dt * duct_friction(setup) + step.added_inertia;
-  const auto resisting = [&](const Fluid& fluid) {
-    return Fluid{fluid.density + friction * fluid.viscosity, fluid.viscosity};
-  };
-  return {resisting(setup.fluids.liquid), resisting(setup.fluids.gas), setup.fluids.viscosity_mean};
-}
-
 bool is_viscous(const Case& setup, const Step& step) {
   return setup.fluids.liquid.viscosity > 0 || setup.fluids.gas.viscosity > 0 || step.damping > 0;
 }
@@ -40,16 +14,12 @@ bool is_viscous(const Case& setup, const Step& step) {
 template <int Dim>
 void carry_heat(Flow<Dim>& flow, const Step& step) {
   const Case& setup = flow.setup;
-  if (step.interface_interval > 0) {
-    // The liquid holds most of the heat, so it comes second, and its balance is the one that
-    // evaporates.
-    if (step.has_gas) transport(flow, kGas, step);
-    transport(flow, kLiquid, step);
-    if (setup.has_air()) transport(flow, kAir, step);
-  }
+  if (step.interface_interval > 0) transport(flow, step);
   if (setup.changes_phase()) change_phase(flow, step.gas, step.interface_interval);
-  fill_scalars(flow);
   survey_heat(flow);
+  if (step.interface_interval > 0 && step.previous_age == 0) centre_midway(flow);
+  fill_scalars(flow, flow.heat.scalars);
+  fill_scalars(flow, flow.heat.midway);
 }
 
 template <int Dim>
@@ -72,42 +42,87 @@ void move_interface(Flow<Dim>& flow, const Step& step) {
   if (setup.fluids.holds_interface && setup.varies_tension()) vary_tension(flow, step.gas);
   phase.next("momentum");
   if (step.gas_may_leave) survey_exits(flow, step);
-  extrapolate(flow, step);
 }
 
 /// Calls `action(field, spare)` for the state that `previous` and the like do not keep.
 template <int Dim, class Action>
 void for_each_spare(Flow<Dim>& flow, const Action& action) {
-  for (int scalar = 0; scalar < scalar_count(flow.setup); ++scalar)
+  for (int scalar = 0; scalar < scalar_count(flow.setup); ++scalar) {
     action(flow.heat.scalars.at(scalar), flow.heat.spares.at(scalar));
+    action(flow.heat.midway.at(scalar), flow.heat.spare_midway.at(scalar));
+  }
   if (flow.setup.fluids.holds_interface) action(flow.multiplier, flow.spare_multiplier);
 }
 
-/// The momentum balance against the old pressure.
 template <int Dim>
-int predict(Flow<Dim>& flow, const Step& step, bool viscous) {
-  int iterations = 0;
-  Phase phase(flow.tree.queue(), "momentum");
-  sum_forces(flow, step);
-  if (flow.setup.fluids.holds_interface)
-    add_holding_force(flow, step.dt, inertia_for(flow.setup, step));
-  phase.next("viscosity");
-  if (viscous) {
-    iterations = accelerate(flow, step);
-  } else {
-    accelerate_freely(flow, step.dt, inertia_for(flow.setup, step));
+void fill_velocity(Flow<Dim>& flow) {
+  const Phase phase(flow.tree.queue(), "halos");
+  flow.filling.run(flow.tree.queue(), flow.tree.version(),
+                   [&] { flow.boundaries.fill(flow.tree, flow.velocity.view()); });
+}
+
+/// Guesses the new velocity, and finds what that leaves of the momentum balance.
+template <int Dim>
+void begin_momentum(Flow<Dim>& flow, const Step& step) {
+  {
+    const Phase phase(flow.tree.queue(), "momentum");
+    extrapolate(flow, step);
+    flow.has_extrapolated = true;
+    if (step.has_gas) mix_viscosity(flow);
   }
-  phase.next("halos");
-  flow.reconciling.run(flow.tree.queue(), flow.tree.version(),
-                       [&] { flow.boundaries.reconcile(flow.tree, flow.velocity.view()); });
-  if (flow.boundaries.has_outflow()) predict_outflow(flow, step);
-  return iterations;
+  if (step.sides_vary) {
+    flow.library.publish_time(step.end_time);
+    fill_velocity(flow);
+  }
+  const Phase phase(flow.tree.queue(), "momentum");
+  sum_forces(flow, step);
 }
 
 template <int Dim>
-Convergence correct(Flow<Dim>& flow, const Step& step, bool viscous) {
+void reconcile(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass) {
+  const Phase phase(flow.tree.queue(), "halos");
+  const auto launches = [&] {
+    (pass.is_increment ? flow.still_boundaries : flow.boundaries)
+        .reconcile(flow.tree, pass.velocity);
+  };
+  if (pass.velocity.data == flow.velocity.view().data) {
+    flow.reconciling.run(flow.tree.queue(), flow.tree.version(), launches);
+  } else {
+    launches();
+  }
+  if (flow.boundaries.has_outflow()) predict_outflow(flow, step, pass);
+}
+
+/// A pass that leaves viscosity out of its solves. It is exact if there is none.
+template <int Dim>
+void make_free_pass(Flow<Dim>& flow, const Step& step, Effort& effort) {
+  const Mixture resistance = estimated_resistance(flow.setup, step);
+  accelerate_freely(flow, resistance);
+  reconcile(flow, step, own_pass(flow));
   const Phase phase(flow.tree.queue(), "pressure");
-  return project(flow, {step.dt, step.speed, inertia_for(flow.setup, step), viscous});
+  effort.pressure += project(flow, {step.speed, resistance, 0}, own_pass(flow)).iterations;
+  ++effort.passes;
+}
+
+template <int Dim>
+Effort solve_momentum(Flow<Dim>& flow, const Step& step) {
+  // A step's first pass sees the constraint of the step before. It takes Jacobi's update, and keeps
+  // half: a spring and a dashpot.
+  constexpr double kDashpot = 0.5;
+  const bool is_held = flow.setup.fluids.holds_interface;
+  Effort effort;
+  if (is_held) hold(flow, step, own_pass(flow), 1);
+  begin_momentum(flow, step);
+  if (is_held && !step.converges) add_update(flow, flow.multiplier.view(), -kDashpot);
+  if (is_viscous(flow.setup, step)) {
+    make_pass(flow, step, own_pass(flow), effort);
+  } else {
+    make_free_pass(flow, step, effort);
+  }
+  fill_velocity(flow);
+  if (step.converges && (is_viscous(flow.setup, step) || is_held) && converge(flow, step, effort))
+    fill_velocity(flow);
+  return effort;
 }
 
 }  // namespace
@@ -120,24 +135,29 @@ Flow<Dim>::Flow(Queue& queue, const Case& case_setup, const Layout& layout,
       tree(queue, layout),
       interface(tree),
       boundaries(setup, library),
+      still_boundaries(boundaries.still()),
+      floats(floating_axes(setup)),
       solver(tree),
       velocity(queue),
       previous(queue),
       pressure(queue),
       content(queue),
+      viscosity(queue),
       damping(queue),
       spare_pressure(queue),
+      lead(queue),
       carried(queue),
       strained(queue),
       mass_flux(queue),
       force(queue),
+      pieces(queue),
       cuts(queue),
-      heat(queue),
+      heat(tree, solver),
       tension(queue),
       tension_slope(queue),
       traction(queue),
       multiplier(queue),
-      applied_multiplier(queue),
+      multiplier_update(queue),
       spare_multiplier(queue),
       scalars(queue, 1) {
   for (int side = 0; side < 2 * Dim; ++side)
@@ -148,67 +168,68 @@ Flow<Dim>::Flow(Queue& queue, const Case& case_setup, const Layout& layout,
 }
 
 template <int Dim>
+void make_pass(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass, Effort& effort) {
+  {
+    const Phase phase(flow.tree.queue(), "viscosity");
+    if (flow.is_floating()) balance_force(flow);
+    effort.viscous += accelerate(flow, step, pass);
+  }
+  reconcile(flow, step, pass);
+  const Phase phase(flow.tree.queue(), "pressure");
+  const Projection projection{step.speed, estimated_resistance(flow.setup, step),
+                              step.implicitness};
+  effort.pressure += project(flow, projection, pass).iterations;
+  if (flow.is_floating()) restore_momentum(flow, pass);
+  if (pass.is_linear && flow.setup.fluids.holds_interface) hold(flow, step, pass, 1);
+  ++effort.passes;
+}
+
+template <int Dim>
 Effort advance(Flow<Dim>& flow, const Step& step) {
-  const bool viscous = is_viscous(flow.setup, step);
-  Effort effort;
   for_each_spare(
       flow, [](CellField<double>& field, CellField<double>& spare) { spare.copy_from(field); });
+  keep_pressure(flow);
+  if (flow.is_floating()) keep_momentum(flow, step);
   flow.has_extrapolated = false;
   move_interface(flow, step);
-  flow.has_extrapolated = true;
-  effort.viscous = predict(flow, step, viscous);
-  effort.pressure = correct(flow, step, viscous).iterations;
-  const Phase phase(flow.tree.queue(), "halos");
-  flow.filling.run(flow.tree.queue(), flow.tree.version(),
-                   [&] { flow.boundaries.fill(flow.tree, flow.velocity.view()); });
+  const Effort effort = solve_momentum(flow, step);
+  const Phase phase(flow.tree.queue(), "measures");
+  survey_step(flow, step);
   return effort;
 }
 
 template <int Dim>
 void undo_step(Flow<Dim>& flow) {
-  undo_advection(flow.interface);
+  if (!flow.setup.fluids.holds_interface) undo_advection(flow.interface);
   for_each_spare(
       flow, [](CellField<double>& field, CellField<double>& spare) { field.copy_from(spare); });
-  if (flow.has_extrapolated) {
-    flow.velocity.copy_from(flow.previous);
-    restore_pressure(flow);
-  }
+  if (flow.has_extrapolated) restore_velocity(flow);
+  restore_pressure(flow);
   flow.scalars.zero();
   settle(flow);
 }
 
 template <int Dim>
 void find_first_pressure(Flow<Dim>& flow, const Step& step) {
-  constexpr int kMostRounds = 20;
-  constexpr double kReduction = 0.03;
-  // What converges more slowly than this is left to the first steps, which are short.
-  constexpr double kSlowest = 0.85;
-  // Returns the divergence that the old pressure let arise.
-  const auto trial_step = [&](bool viscous) {
-    move_interface(flow, step);
-    predict(flow, step, viscous);
-    const double divergence = correct(flow, step, viscous).first_norm;
-    flow.velocity.copy_from(flow.previous);
-    return divergence;
-  };
-  // Without viscosity the projection is exact, and takes up the whole jump at the interface.
-  trial_step(false);
-  if (!is_viscous(flow.setup, step)) return;
-  double divergence = trial_step(true);
-  const double target = std::max(kReduction * divergence, flow.setup.solver.tolerance * step.speed);
-  for (int round = 0; round < kMostRounds && divergence > target; ++round) {
-    const double before = std::exchange(divergence, trial_step(true));
-    if (divergence > kSlowest * before) break;
-  }
+  if (flow.is_floating()) keep_momentum(flow, step);
+  move_interface(flow, step);
+  begin_momentum(flow, step);
+  Effort effort;
+  make_free_pass(flow, step, effort);
+  restore_velocity(flow);
+  if (!step.converges) return;
+  // Without inertia the velocity is no state of its own, but follows from the forces.
+  solve_momentum(flow, step);
+  flow.previous.copy_from(flow.velocity);
 }
 
-template struct Flow<2>;
-template struct Flow<3>;
-template void undo_step(Flow<2>&);
-template void undo_step(Flow<3>&);
-template Effort advance(Flow<2>&, const Step&);
-template Effort advance(Flow<3>&, const Step&);
-template void find_first_pressure(Flow<2>&, const Step&);
-template void find_first_pressure(Flow<3>&, const Step&);
+#define VELIA_INSTANTIATE(Dim)                                                 \
+  template struct Flow<Dim>;                                                   \
+  template void make_pass(Flow<Dim>&, const Step&, const Pass<Dim>&, Effort&); \
+  template Effort advance(Flow<Dim>&, const Step&);                            \
+  template void undo_step(Flow<Dim>&);                                         \
+  template void find_first_pressure(Flow<Dim>&, const Step&);
+VELIA_INSTANTIATE(2)
+VELIA_INSTANTIATE(3)
 
 }  // namespace velia::VELIA_BACKEND

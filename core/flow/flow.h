@@ -7,19 +7,29 @@
 #include "amr/elliptic_solver.h"
 #include "core/flow/boundary.h"
 #include "core/flow/mixture.h"
+#include "core/flow/pieces.h"
+#include "core/flow/viscosity.h"
 #include "core/heat/heat.h"
 #include "core/step.h"
 #include "core/vof/interface.h"
 
 namespace velia::VELIA_BACKEND {
 
+/// The momentum along the axes where all the fluid is free to move as one.
+struct Floating {
+  Point<3> momentum;  ///< At the step's start, with the impulse of a uniform force.
+  Point<3> impulse;   ///< Of the other forces from outside.
+  Point<3> shift;
+};
+
 /// Numbers that one kernel leaves on the device for another.
 struct FlowScalars {
   Traffic traffic;
+  Variation velocity;
+  double damping_power;
+  Floating floating;
   double integral;
   double exit_jump;  ///< The mean pressure jump where the interface meets an outflow.
-  /// The multiple of the normal in the curvature that gives a net force.
-  Point<3> spurious_bending;
   /// The rate at which a sealed gas makes room for vapour, per unit volume.
   double squeezing;
   double air_factor;  ///< What scales a sealed gas's air to its known amount.
@@ -34,41 +44,49 @@ struct Flow {
   Tree<Dim> tree;
   Interface<Dim> interface;
   Boundaries<Dim> boundaries;
+  Boundaries<Dim> still_boundaries;  ///< For an increment.
+  Vec<bool, 3> floats;
   EllipticSolver<Dim> solver;
 
   // The state. Between steps both velocities are valid on all tiles, and the pressure on the
   // leaves.
   FaceField<double, Dim> velocity;
-  FaceField<double, Dim> previous;  ///< The velocity one step earlier.
+  FaceField<double, Dim> previous;  ///< An earlier velocity: see `Step::previous_age`.
   CellField<double> pressure;
 
   // Work space of a step.
   CellField<float> content;  ///< The gas fraction.
+  ViscosityField<Dim> viscosity;
   CellField<float> damping;  ///< The viscosity beta that stands for implicit surface tension.
   CellField<float> spare_pressure;  ///< To try a failed step again with.
+  FaceField<float, Dim> lead;       ///< Of the velocity at the start, over the previous one.
   FaceField<float, Dim> carried;    ///< The velocity that is advected, at mid-step.
-  FaceField<float, Dim> strained;   ///< The velocity whose stress is explicit.
+  FaceField<float, Dim> strained;   ///< The velocity whose stress acts.
   FaceField<float, Dim> mass_flux;  ///< Times the ring. Before that, the gas fraction that crossed.
   FaceField<float, Dim> force;      ///< On each face's control volume.
 
   // These are empty unless the case needs them.
+  InterfacePieces<Dim> pieces;
   CutCells<Dim> cuts;
   Heat<Dim> heat;
   CellField<double> tension;  ///< In interfacial cells, where it varies.
   FaceField<float, Dim> tension_slope;
   FaceField<float, Dim> traction;  ///< The tangential force per unit volume, in cells.
   CellField<double> multiplier;    ///< The state of a held interface.
-  CellField<double> applied_multiplier;
+  CellField<double> multiplier_update;
   CellField<double> spare_multiplier;
 
   Buffer<FlowScalars> scalars;
 
   Replay filling;
   Replay reconciling;
+  Replay mixing;
   /// The iterations that each velocity component's solve, and last the pressure's, took before.
   Vec<int, Dim + 1> iterations{};
   /// Whether this step has begun to change the velocity and the pressure.
   bool has_extrapolated = false;
+
+  [[nodiscard]] bool is_floating() const { return floats[0] || floats[1] || floats[2]; }
 };
 
 inline bool needs_cut_cells(const Case& setup) {
@@ -92,11 +110,7 @@ void adapt(Flow<Dim>& flow, const Tolerances& tolerances);
 template <int Dim>
 void add_level(Flow<Dim>& flow);
 
-/// Returns to the pressure from before the step.
-template <int Dim>
-void restore_pressure(Flow<Dim>& flow);
-
-/// Returns to the state before a failed step.
+/// Returns to the state before the last step, but with the previous velocity of its start.
 template <int Dim>
 void undo_step(Flow<Dim>& flow);
 
@@ -106,6 +120,10 @@ void find_first_pressure(Flow<Dim>& flow, const Step& step);
 
 template <int Dim>
 Effort advance(Flow<Dim>& flow, const Step& step);
+
+/// Moves the velocity on by a share of its lead over the previous one.
+template <int Dim>
+void coast(Flow<Dim>& flow, double share);
 
 /// Makes the velocity relative to a frame that is faster by `change`.
 template <int Dim>
@@ -129,46 +147,139 @@ void update_capillary_terms(Flow<Dim>& flow, const Step& step);
 template <int Dim>
 void vary_tension(Flow<Dim>& flow, const GasState& gas);
 
+/// Corrects the jump so that no closed interface feels a net force from its tension.
+template <int Dim>
+void remove_net_forces(Flow<Dim>& flow);
+
 /// Measures the gas that left, and the jump at the outflows.
 template <int Dim>
 void survey_exits(Flow<Dim>& flow, const Step& step);
 
-/// Extrapolates the velocity to mid-step (Adams-Bashforth), and keeps it as the previous one. The
-/// viscous stress takes the share of that extrapolation which is stable.
+/// Moves the previous velocity on to the middle of the last step. Extrapolates the velocity to the
+/// middle of this one (Adams-Bashforth), and to its end as a first guess.
 template <int Dim>
 void extrapolate(Flow<Dim>& flow, const Step& step);
 
-/// Sets `force` to the explicit residual of the momentum balance.
+/// Returns to the velocity from before that.
+template <int Dim>
+void restore_velocity(Flow<Dim>& flow);
+
+/// Keeps the pressure, and returns to it.
+template <int Dim>
+void keep_pressure(Flow<Dim>& flow);
+template <int Dim>
+void restore_pressure(Flow<Dim>& flow);
+
+/// Gives each cell's stress points the viscosity of the cell.
+template <int Dim>
+void fill_viscosity(Flow<Dim>& flow);
+
+/// Sets the viscosity in the band around the interface. It overwrites `force`.
+template <int Dim>
+void mix_viscosity(Flow<Dim>& flow);
+
+/// The fields that a pass improves, and how.
+template <int Dim>
+struct Pass {
+  FaceView<double> velocity;
+  CellView<double> pressure;
+  CellView<double> multiplier;
+  CellView<float> resistance{};  ///< To a smooth force, if it has been measured.
+  /// The fields are a change of the flow, so sides and sources give nothing.
+  bool is_increment = false;
+  /// Each solve is one multigrid cycle.
+  bool is_linear = false;
+};
+
+template <int Dim>
+Pass<Dim> own_pass(const Flow<Dim>& flow) {
+  return {flow.velocity.view(), flow.pressure.view(), flow.multiplier.view()};
+}
+
+/// Sets `force` to the residual of the momentum balance.
 template <int Dim>
 void sum_forces(Flow<Dim>& flow, const Step& step);
+
+/// Sets `force` to what an increment changes that residual by.
+template <int Dim>
+void sum_resisting_forces(Flow<Dim>& flow, const Step& step, const Pass<Dim>& increment);
 
 // These two add to `force`.
 template <int Dim>
 void add_traction(Flow<Dim>& flow);
 template <int Dim>
-void add_holding_force(Flow<Dim>& flow, double dt, const Mixture& inertia);
+void add_holding_force(Flow<Dim>& flow, CellView<double> multiplier);
 
-/// Adds the increment that the force gives against inertia and viscosity. Returns the iterations.
+/// Adds to a held interface's multiplier what would stop a share of the flow through it.
 template <int Dim>
-int accelerate(Flow<Dim>& flow, const Step& step);
+void hold(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass, double share);
 
-/// Likewise against the density of `inertia` alone.
+/// Adds a further share of that.
 template <int Dim>
-void accelerate_freely(Flow<Dim>& flow, double dt, const Mixture& inertia);
+void add_update(Flow<Dim>& flow, CellView<double> multiplier, double share);
+
+/// One pass: the increment that `force` gives, and a projection.
+template <int Dim>
+void make_pass(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass, Effort& effort);
+
+/// Adds the increment that the force gives against inertia and viscosity. Returns the cycles.
+template <int Dim>
+int accelerate(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass);
+
+/// Likewise against the resistance alone.
+template <int Dim>
+void accelerate_freely(Flow<Dim>& flow, const Mixture& resistance);
 
 /// Predicts the velocity through the outflows from the faces inside them.
 template <int Dim>
-void predict_outflow(Flow<Dim>& flow, const Step& step);
+void predict_outflow(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass);
+
+/// The force that it takes to move each fluid at unit speed, as a mixture's density.
+Mixture estimated_resistance(const Case& setup, const Step& step);
+
+/// The same for each leaf cell, from a viscous solve. Returns its cycles.
+template <int Dim>
+int measure_resistance(Flow<Dim>& flow, const Step& step, CellView<float> resistance);
 
 struct Projection {
-  double dt;  ///< Zero leaves the pressure alone.
   double speed;
-  Mixture inertia;
-  bool viscous;  ///< Whether the prediction was made against viscosity.
+  Mixture resistance;
+  double implicitness;  ///< Of the viscosity that the prediction was made against.
 };
 
 /// Restores div u = 0 on the leaves, and corrects the pressure.
 template <int Dim>
-Convergence project(Flow<Dim>& flow, const Projection& projection);
+Convergence project(Flow<Dim>& flow, const Projection& projection, const Pass<Dim>& pass);
+
+/// The periodic axes along which no side resists a motion of all the fluid.
+Vec<bool, 3> floating_axes(const Case& setup);
+
+/// Notes the momentum along them at a step's start.
+template <int Dim>
+void keep_momentum(Flow<Dim>& flow, const Step& step);
+
+/// To be called before and after forces from outside are added.
+template <int Dim>
+void count_impulse(Flow<Dim>& flow, const Step& step, bool begins);
+
+/// Takes from `force` what would accelerate all the fluid.
+template <int Dim>
+void balance_force(Flow<Dim>& flow);
+
+/// Adds the uniform velocity that gives the momentum that is due.
+template <int Dim>
+void restore_momentum(Flow<Dim>& flow, const Pass<Dim>& pass);
+
+/// k^2 of the longest wave in the domain, whose friction mu k^2 no flow escapes.
+double longest_wave(const Case& setup);
+
+/// After the first pass: solves the step's coupled equations to its tolerance. Returns whether that
+/// took a change, and then leaves the halos to be filled.
+template <int Dim>
+bool converge(Flow<Dim>& flow, const Step& step, Effort& effort);
+
+/// Leaves the velocity's variation among the scalars.
+template <int Dim>
+void survey_step(Flow<Dim>& flow, const Step& step);
 
 }  // namespace velia::VELIA_BACKEND

@@ -2,17 +2,14 @@
 // in each cut cell, whose constraint is that no liquid leaves the cell. With the aperture a, it
 // adds the force
 //   -((f - a) m above the face - (f - a) m below it) / h.
-// One Uzawa iteration a step follows it, so the constraint is exact in a steady flow. In an
-// unsteady one the interface gives like a spring and a dashpot as stiff as the step allows.
+// Each pass makes one Uzawa iteration for it. With one pass a step the constraint is exact in a
+// steady flow, and otherwise the interface gives like a spring and a dashpot.
 #include "amr/loops.h"
 #include "core/flow/flow.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {
 
-/// The share of Jacobi's update that a step takes, and the dashpot's over the spring's.
-constexpr double kGain = 0.5;
-constexpr double kDamping = 1;
 /// A sliver's apertures are poorly known, and its constraint would brake the flow along the
 /// interface. This much coupling makes its multiplier follow its neighbours' instead.
 constexpr double kSmoothing = 0.005;
@@ -23,8 +20,9 @@ struct Holding {
   CellView<double> fraction;
   FaceView<double> velocity;
   CellView<double> multiplier;
-  Mixture inertia;
-  double dt;
+  Mixture resistance;
+  /// Of the liquid's flow past a cell. The step has no part in it, and so none in the constraint.
+  double drag;
 
   /// `source` is the gas that the cell receives.
   [[nodiscard]] VELIA_DEVICE double update(const Cell<Dim>& cell, double source) const {
@@ -39,57 +37,79 @@ struct Holding {
       const Face<Dim> face = cell_at(site, shifted(cell.index(), axis, side % 2)).low_face(axis);
       const int other = address_through(site.links, shifted(cell.index(), axis, outward));
       const double lever = own - cuts.aperture.component(axis).read(site, face.above.index());
-      const double reach = face.area() * face.inverse_spacing() * dt;
+      const double reach = face.area() * face.inverse_spacing();
       outflow +=
           outward * lever * face.area() * velocity.component(axis).read(site, face.above.index());
-      mobility += square(lever) * reach / inertia.density((own + fraction[other]) / 2);
-      const double coupling = kSmoothing * reach / inertia.density(0.0);
+      mobility += square(lever) * reach / resistance.density((own + fraction[other]) / 2);
+      const double coupling = kSmoothing * reach / drag;
       mobility += coupling;
       if (cuts.area[other] > 0) outflow += coupling * (multiplier.at(cell) - multiplier[other]);
     }
-    return -kGain * outflow / mobility;
+    return -outflow / mobility;
   }
 };
+
+/// What resists a force on the interface, at the wavelength where inertia and viscosity together
+/// resist it least.
+Mixture surface_resistance(const Case::Fluids& fluids, const Step& step, double spacing) {
+  const auto resisting = [&](const Fluid& fluid) {
+    const double inertia = fluid.density / step.dt;
+    return Fluid{inertia + std::sqrt(inertia * step.implicitness * fluid.viscosity) / spacing};
+  };
+  return {resisting(fluids.liquid), resisting(fluids.gas), {}};
+}
 
 }  // namespace
 
 template <int Dim>
-void add_holding_force(Flow<Dim>& flow, double dt, const Mixture& inertia) {
+void hold(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass, double share) {
+  const Fluid& liquid = flow.setup.fluids.liquid;
+  const double spacing = flow.tree.layout().finest_spacing();
   const Holding<Dim> holding{flow.cuts.view(),
                              flow.interface.fraction.view(),
-                             flow.velocity.view(),
-                             flow.multiplier.view(),
-                             inertia,
-                             dt};
-  const CellView<double> applied = flow.applied_multiplier.view();
+                             pass.velocity,
+                             pass.multiplier,
+                             surface_resistance(flow.setup.fluids, step, spacing),
+                             (liquid.viscosity / spacing + liquid.density * step.speed) / spacing};
+  const CellView<double> update = flow.multiplier_update.view();
   const CellView<float> source = flow.heat.source.view();
-  const bool has_source = flow.setup.changes_phase();
-  const FaceView<float> force = flow.force.view();
+  const bool has_source = flow.setup.changes_phase() && !pass.is_increment;
   for_each_tile(flow.tree, flow.tree.finest(), "update multiplier",
                 [=] VELIA_KERNEL(const Site<Dim>& site) {
                   holding.cuts.spread(site, [&](const Cell<Dim>& cell) {
-                    applied.at(cell) =
-                        holding.multiplier.at(cell) +
-                        (1 + kDamping) * holding.update(cell, has_source ? source.at(cell) : 0.0F);
+                    update.at(cell) = holding.update(cell, has_source ? source.at(cell) : 0.0F);
                   });
                 });
-  for_each_tile(
-      flow.tree, flow.tree.finest(), "holding force", [=] VELIA_KERNEL(const Site<Dim>& site) {
-        spread_cells(site, [&](const Cell<Dim>& cell) {
-          unrolled<Dim>([&](int axis) {
-            const Face<Dim> face = cell.low_face(axis);
-            const auto push = [&](const Cell<Dim>& beside) {
-              return (holding.fraction[beside] - holding.cuts.aperture.at(face)) * applied[beside];
-            };
-            force.at(face) -= static_cast<float>((push(cell) - push(face.below())) * face.area());
-          });
-          holding.multiplier.at(cell) +=
-              (applied.at(cell) - holding.multiplier.at(cell)) / (1 + kDamping);
-        });
+  add_update(flow, pass.multiplier, share);
+}
+
+template <int Dim>
+void add_update(Flow<Dim>& flow, const CellView<double> multiplier, double share) {
+  const CellView<double> update = flow.multiplier_update.view();
+  for_each_cell(
+      flow.tree, flow.tree.finest(), "add to multiplier",
+      [=] VELIA_KERNEL(const Cell<Dim>& cell) { multiplier.at(cell) += share * update.at(cell); });
+}
+
+template <int Dim>
+void add_holding_force(Flow<Dim>& flow, const CellView<double> multiplier) {
+  const CellView<double> fraction = flow.interface.fraction.view();
+  const FaceView<float> aperture = flow.cuts.aperture.view();
+  const FaceView<float> force = flow.force.view();
+  for_each_face(
+      flow.tree, flow.tree.finest(), "holding force", [=] VELIA_KERNEL(const Face<Dim>& face) {
+        const auto push = [&](const Cell<Dim>& beside) {
+          return (fraction[beside] - aperture.at(face)) * multiplier[beside];
+        };
+        force.at(face) -= static_cast<float>((push(face.above) - push(face.below())) * face.area());
       });
 }
 
-template void add_holding_force(Flow<2>&, double, const Mixture&);
-template void add_holding_force(Flow<3>&, double, const Mixture&);
+#define VELIA_INSTANTIATE(Dim)                                           \
+  template void hold(Flow<Dim>&, const Step&, const Pass<Dim>&, double); \
+  template void add_update(Flow<Dim>&, CellView<double>, double);        \
+  template void add_holding_force(Flow<Dim>&, CellView<double>);
+VELIA_INSTANTIATE(2)
+VELIA_INSTANTIATE(3)
 
 }  // namespace velia::VELIA_BACKEND

@@ -22,7 +22,7 @@ void set_tension(Flow<Dim>& flow, const GasState& gas) {
       flow.tree, flow.tree.finest(), "surface tension",
       [=] VELIA_KERNEL(const Site<Dim>& site, Largest& tally) {
         spread_interfacial(surface.fraction, site, [&](const Cell<Dim>& cell) {
-          const int address = site.number * kTileCells + cell.n;
+          const int address = cell.address();
           Locals locals{};
           if (has_heat)
             locals[slot::kTemperature] = surface.cuts.area[address] > 0
@@ -46,7 +46,7 @@ template <int Dim>
 VELIA_DEVICE Point<Dim> surface_gradient(const TreeView<Dim>& tree, const CutView& cuts,
                                          const CellView<double>& values, const Cell<Dim>& cell) {
   constexpr double kRidge = 1e-4;
-  const int own = cell.site->number * kTileCells + cell.n;
+  const int own = cell.address();
   const Point<Dim> normal = vector_at<Dim>(cuts.normal, own);
   LeastSquares<Dim> fit;
   visit_around(tree, cell, [&](int address, const Index<Dim>& direction) {

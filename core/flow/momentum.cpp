@@ -1,4 +1,4 @@
-// The explicit residual of the momentum balance. The pressure and its jump, which nearly cancel,
+// The residual of the momentum balance. The pressure and its jump, which nearly cancel,
 // are summed in double precision. The rest is a sum of differences, for which single precision is
 // ample.
 #include "amr/loops.h"
@@ -10,20 +10,20 @@
 namespace velia::VELIA_BACKEND {
 namespace {
 
-/// These give forces per unit of a cell's box, so they hold the ring.
-struct Momentum {
+// These give forces per unit of a cell's box, so they hold the ring.
+
+struct Advection {
   FaceView<float> carried;
-  FaceView<float> strained;
   FaceView<float> mass_flux;
   CellView<float> content;
-  Mixture mixture;
+  float dense_fraction;  ///< That of the denser fluid.
   float dt;
 
   /// -div(m u) + u div(m), with the mass fluxes m of the interface's advection. A gas cell that
   /// liquid enters so takes on the liquid's velocity, and never passes its own to the liquid.
   template <int Dim>
-  [[nodiscard]] VELIA_DEVICE float advection(const Face<Dim>& face, const Metric<Dim>& metric,
-                                             float mass, float velocity) const {
+  [[nodiscard]] VELIA_DEVICE float force(const Face<Dim>& face, const Metric<Dim>& metric,
+                                         float mass, float velocity) const {
     float upwind = 0;
     float slopes = 0;
     float inflow = 0;
@@ -54,40 +54,105 @@ struct Momentum {
     // with nothing left of its own extrapolation, which would grow.
     const float inverse_mass = 1 / greater(greater(mass, dt * inflow), 1e-30F);
     const float fraction = mean_at(content, face);
-    const float renewal =
-        block::zero_if(fraction == 0, greater(2 * dt * inflow * inverse_mass - 1, 0.0F));
+    const float renewal = block::zero_if(fraction == dense_fraction,
+                                         greater(2 * dt * inflow * inverse_mass - 1, 0.0F));
     const float smoothness =
         clamped(2 - 2 * dt * greater(inflow, outflow) * inverse_mass, 0.0F, 1.0F);
     return mass * ((upwind + smoothness * slopes) * inverse_mass +
                    renewal * (carried[face] - velocity) / dt);
   }
-
-  /// div(mu (grad u + grad u^T)).
-  template <int Dim>
-  [[nodiscard]] VELIA_DEVICE float viscous(const Face<Dim>& face, const Metric<Dim>& metric) const {
-    const auto slope = [&](const Face<Dim>& at, int direction) {
-      return (strained[at] - strained[at.moved(direction, -1)]) * metric.inverse_spacing[direction];
-    };
-    float sum = 0;
-    unrolled<Dim>([&](int direction) {
-      // On the low side of a face's control volume.
-      const auto stress = [&](const Face<Dim>& at) {
-        if (direction == face.axis) {
-          return 2 * mixture.viscosity(content[at.below()]) * slope(at, direction) *
-                 metric.ring(at.below());
-        }
-        const float shear = slope(at, direction) + slope(at.above.low_face(direction), face.axis);
-        return mixture.viscosity(mean_at_edge(content, at, direction)) * shear *
-               metric.ring(at.above, 0);
-      };
-      sum += (stress(face.moved(direction, 1)) - stress(face)) * metric.inverse_spacing[direction];
-    });
-    if (Dim == 2 && face.axis == 1) {
-      sum -= 2 * mixture.viscosity(mean_at(content, face)) * strained[face] * metric.hoop(face);
-    }
-    return sum;
-  }
 };
+
+/// div(mu (grad u + grad u^T)).
+template <int Dim>
+VELIA_DEVICE float viscous_force(const ViscosityView<Dim>& viscosity,
+                                 const FaceView<float>& strained, const Face<Dim>& face,
+                                 const Metric<Dim>& metric) {
+  const auto slope = [&](const Face<Dim>& at, int direction) {
+    return (strained[at] - strained[at.moved(direction, -1)]) * metric.inverse_spacing[direction];
+  };
+  float sum = 0;
+  unrolled<Dim>([&](int direction) {
+    // On the low side of a face's control volume.
+    const auto stress = [&](const Face<Dim>& at) {
+      if (direction == face.axis)
+        return 2 * viscosity.in(at.below()) * slope(at, direction) * metric.ring(at.below());
+      const float shear = slope(at, direction) + slope(at.above.low_face(direction), face.axis);
+      return viscosity.beside(at, direction) * shear * metric.ring(at.above, 0);
+    };
+    sum += (stress(face.moved(direction, 1)) - stress(face)) * metric.inverse_spacing[direction];
+  });
+  if (Dim == 2 && face.axis == 1)
+    sum -= 2 * viscosity.on(face) * strained[face] * metric.hoop(face);
+  return sum;
+}
+
+/// div(beta grad u), for each component alone: a free surface would shed the transposed part.
+template <int Dim>
+VELIA_DEVICE float damping_force(const CellView<float>& damping, const FaceView<float>& strained,
+                                 const Face<Dim>& face, const Metric<Dim>& metric) {
+  float sum = 0;
+  unrolled<Dim>([&](int direction) {
+    const auto stress = [&](const Face<Dim>& at) {
+      const float rise = strained[at] - strained[at.moved(direction, -1)];
+      if (direction == face.axis) return 2 * damping[at.below()] * rise * metric.ring(at.below());
+      return mean_at_edge(damping, at, direction) * rise * metric.ring(at.above, 0);
+    };
+    sum += (stress(face.moved(direction, 1)) - stress(face)) *
+           square(metric.inverse_spacing[direction]);
+  });
+  if (Dim == 2 && face.axis == 1)
+    sum -= 2 * mean_at(damping, face) * strained[face] * metric.hoop(face);
+  return sum;
+}
+
+/// strained = share * velocity + earlier_share * previous
+template <int Dim>
+void strain(Flow<Dim>& flow, const Tiles tiles, const FaceView<double> velocity, double share,
+            double earlier_share) {
+  const FaceView<double> previous = flow.previous.view();
+  const FaceView<float> strained = flow.strained.view();
+  for_each_face(flow.tree, tiles, "strained velocity", [=] VELIA_KERNEL(const Face<Dim>& face) {
+    strained.at(face) =
+        static_cast<float>(share * velocity.at(face) + earlier_share * previous.at(face));
+  });
+}
+
+/// Runs `body(face)` on those faces of a face owner that have a force.
+template <int Axis, int Dim, class Body>
+VELIA_DEVICE void spread_forced(const Site<Dim>& site, Body&& body) {
+  // A parent's only faces that count are those of a seam.
+  if (site.tile->kind == TileKind::parent && !has_bit(site.seams, side_number(Axis, false))) return;
+  spread_cells(site, [&](const Cell<Dim>& cell) { body(cell.low_face(Axis)); });
+}
+
+template <int Dim>
+VELIA_DEVICE double pressure_force(const CellView<double>& pressure, const Face<Dim>& face) {
+  return block::zero_if(face.on_seam(), -gradient(pressure, face));
+}
+
+template <int Dim>
+void add_damping(Flow<Dim>& flow) {
+  const CellView<float> damping = flow.damping.view();
+  const FaceView<float> strained = flow.strained.view();
+  const FaceView<float> force = flow.force.view();
+  for_each_tile(flow.tree, flow.tree.finest(), "damping", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    const bool is_near = any_cell(site, [&](const Cell<Dim>& cell) {
+      float sum = damping[cell];
+      unrolled<2 * Dim>(
+          [&](int side) { sum += damping[cell.moved(side / 2, side % 2 == 1 ? 1 : -1)]; });
+      return sum > 0;
+    });
+    if (!is_near) return;
+    const Metric<Dim> metric(site);
+    unrolled<Dim>([&](auto axis) {
+      spread_cells(site, [&](const Cell<Dim>& cell) {
+        const Face<Dim> face = cell.low_face(axis);
+        force.at(face) += metric.box * damping_force(damping, strained, face, metric);
+      });
+    });
+  });
+}
 
 /// Forces per unit volume that are the same everywhere in each fluid.
 template <int Dim>
@@ -111,11 +176,18 @@ UniformForce<Dim> uniform_force(Flow<Dim>& flow, const Step& step) {
 
 template <int Dim>
 void sum_on_faces(Flow<Dim>& flow, const Step& step) {
-  const Momentum momentum{flow.carried.view(),        flow.strained.view(),
-                          flow.mass_flux.view(),      flow.content.view(),
-                          Mixture(flow.setup.fluids), static_cast<float>(step.dt)};
+  const Case::Fluids& fluids = flow.setup.fluids;
+  const auto dt = static_cast<float>(step.dt);
+  const CellView<float> content = flow.content.view();
+  const Advection advection{flow.carried.view(), flow.mass_flux.view(), content,
+                            fluids.gas.density > fluids.liquid.density ? 1.0F : 0.0F, dt};
+  const Mixture mixture(fluids);
   const UniformForce<Dim> uniform = uniform_force(flow, step);
   const FaceView<double> velocity = flow.velocity.view();
+  const FaceView<double> previous = flow.previous.view();
+  const FaceView<float> lead = flow.lead.view();
+  const FaceView<float> strained = flow.strained.view();
+  const ViscosityView<Dim> viscosity = flow.viscosity.view();
   const FaceView<float> force = flow.force.view();
   const CellView<double> pressure = flow.pressure.view();
   const CellView<double> fraction = flow.interface.fraction.view();
@@ -128,40 +200,56 @@ void sum_on_faces(Flow<Dim>& flow, const Step& step) {
         const Metric<Dim> metric(site);
         const bool at_interface = active[site.number] != 0;
         unrolled<Dim>([&](auto axis) {
-          // A parent's only faces that count are those of a seam.
-          if (site.tile->kind == TileKind::parent && !has_bit(site.seams, side_number(axis, false)))
-            return;
           const auto on_faces = [&](const auto& body) {
-            spread_cells(site, [&](const Cell<Dim>& cell) { body(cell.low_face(axis)); });
-          };
-          const auto push = [&](const Face<Dim>& face) {
-            return block::zero_if(face.on_seam(), -gradient(pressure, face));
+            spread_forced<decltype(axis)::kValue>(site, body);
           };
           if (at_interface) {
             on_faces([&](const Face<Dim>& face) {
-              force.at(face) = static_cast<float>(push(face) + jump_force(jump, fraction, face));
+              force.at(face) = static_cast<float>(pressure_force(pressure, face) +
+                                                  jump_force(jump, fraction, face));
             });
           } else {
-            on_faces(
-                [&](const Face<Dim>& face) { force.at(face) = static_cast<float>(push(face)); });
+            on_faces([&](const Face<Dim>& face) {
+              force.at(face) = static_cast<float>(pressure_force(pressure, face));
+            });
           }
           on_faces([&](const Face<Dim>& face) {
-            const float density = momentum.mixture.density(mean_at(momentum.content, face));
-            // The solve is for what the increment exceeds its extrapolation by.
-            const auto guess =
-                static_cast<float>(2 * (momentum.strained.at(face) - velocity.at(face)));
-            const float body = uniform.constant[axis] +
-                               density * (uniform.per_density[axis] - guess / momentum.dt);
+            const float density = mixture.density(mean_at(content, face));
+            const auto change =
+                static_cast<float>(velocity.at(face) - previous.at(face) - lead.at(face));
+            const float body =
+                uniform.constant[axis] + density * (uniform.per_density[axis] - change / dt);
             force.at(face) = metric.box * (metric.ring(face) * (force.at(face) + body) +
-                                           momentum.viscous(face, metric));
+                                           viscous_force(viscosity, strained, face, metric));
           });
           if (!advects) return;
           on_faces([&](const Face<Dim>& face) {
-            const float mass =
-                momentum.mixture.density(mean_at(momentum.content, face)) * metric.ring(face);
-            force.at(face) +=
-                metric.box *
-                momentum.advection(face, metric, mass, static_cast<float>(velocity.at(face)));
+            const float mass = mixture.density(mean_at(content, face)) * metric.ring(face);
+            const float start = static_cast<float>(previous.at(face)) + lead.at(face);
+            force.at(face) += metric.box * advection.force(face, metric, mass, start);
+          });
+        });
+      });
+}
+
+template <int Dim>
+void resist_on_faces(Flow<Dim>& flow, const Step& step, const CellView<double> pressure) {
+  const CellView<float> content = flow.content.view();
+  const Mixture mixture(flow.setup.fluids);
+  const FaceView<float> strained = flow.strained.view();
+  const ViscosityView<Dim> viscosity = flow.viscosity.view();
+  const FaceView<float> force = flow.force.view();
+  const auto rate = static_cast<float>(1 / (step.implicitness * step.dt));
+  for_each_tile(
+      flow.tree, flow.tree.face_owners(), "resisting forces",
+      [=] VELIA_KERNEL(const Site<Dim>& site) {
+        const Metric<Dim> metric(site);
+        unrolled<Dim>([&](auto axis) {
+          spread_forced<decltype(axis)::kValue>(site, [&](const Face<Dim>& face) {
+            const float body = static_cast<float>(pressure_force(pressure, face)) -
+                               mixture.density(mean_at(content, face)) * strained.at(face) * rate;
+            force.at(face) = metric.box * (metric.ring(face) * body +
+                                           viscous_force(viscosity, strained, face, metric));
           });
         });
       });
@@ -184,12 +272,33 @@ void add_given_force(Flow<Dim>& flow, const Expression given, int axis) {
       });
 }
 
+/// Those that vary from place to place.
+template <int Dim>
+void add_outside_forces(Flow<Dim>& flow, const Step& step) {
+  Vec<Expression, Dim> given{};
+  bool is_given = false;
+  for (int axis = 0; axis < Dim; ++axis) {
+    given[axis] = flow.library.load(flow.setup.fluids.force.at(axis), Scope::mixture);
+    is_given = is_given || !given[axis].is_constant();
+  }
+  if (!is_given && !flow.setup.has_heat()) return;
+  if (flow.is_floating()) count_impulse(flow, step, true);
+  // The sides have moved the device's clock on to the end of the step.
+  const bool turns_clock = is_given && step.sides_vary;
+  if (turns_clock) flow.library.publish();
+  for (int axis = 0; axis < Dim; ++axis) {
+    if (!given[axis].is_constant()) add_given_force(flow, given[axis], axis);
+  }
+  if (turns_clock) flow.library.publish_time(step.end_time);
+  if (flow.setup.has_heat()) add_buoyancy(flow);
+  if (flow.is_floating()) count_impulse(flow, step, false);
+}
+
 /// The coarse face takes the seam's pressure gradient. If it is stored in a parent, the fine faces
 /// stand for it in the solve, and share its force.
 template <int Dim>
-void sum_on_seams(Flow<Dim>& flow) {
+void sum_on_seams(Flow<Dim>& flow, const CellView<double> pressure) {
   const FaceView<float> force = flow.force.view();
-  const CellView<double> pressure = flow.pressure.view();
   for_each_seam(flow.tree.queue(), flow.tree.seams(), "force on seams",
                 [=] VELIA_KERNEL(const Seam<Dim>& seam) {
                   const CellView<float> component = force.component(seam.axis);
@@ -207,17 +316,37 @@ void sum_on_seams(Flow<Dim>& flow) {
 
 template <int Dim>
 void sum_forces(Flow<Dim>& flow, const Step& step) {
+  const Tree<Dim>& tree = flow.tree;
+  const FaceView<double> velocity = flow.velocity.view();
+  const double share = step.implicitness;
+  strain(flow, tree.all(), velocity, share, 1 - share);
   sum_on_faces(flow, step);
-  for (int axis = 0; axis < Dim; ++axis) {
-    const Expression given = flow.library.load(flow.setup.fluids.force.at(axis), Scope::mixture);
-    if (!given.is_constant()) add_given_force(flow, given, axis);
+  if (step.damping > 0) {
+    // Beta acts on the change since the middle of the last step.
+    const int level = tree.layout().finest_level;
+    strain(flow, joined(tree.finest(), tree.halos(level)), velocity, share, -share);
+    strain(flow, tree.boundaries(level), velocity, share, -share);
+    add_damping(flow);
   }
-  if (flow.setup.has_heat()) add_buoyancy(flow);
+  add_outside_forces(flow, step);
   if (flow.setup.varies_tension()) add_traction(flow);
-  sum_on_seams(flow);
+  if (flow.setup.fluids.holds_interface) add_holding_force(flow, flow.multiplier.view());
+  sum_on_seams(flow, flow.pressure.view());
 }
 
-template void sum_forces(Flow<2>&, const Step&);
-template void sum_forces(Flow<3>&, const Step&);
+template <int Dim>
+void sum_resisting_forces(Flow<Dim>& flow, const Step& step, const Pass<Dim>& increment) {
+  strain(flow, flow.tree.all(), increment.velocity, step.implicitness, 0);
+  resist_on_faces(flow, step, increment.pressure);
+  if (step.damping > 0) add_damping(flow);
+  if (flow.setup.fluids.holds_interface) add_holding_force(flow, increment.multiplier);
+  sum_on_seams(flow, increment.pressure);
+}
+
+#define VELIA_INSTANTIATE(Dim)                       \
+  template void sum_forces(Flow<Dim>&, const Step&); \
+  template void sum_resisting_forces(Flow<Dim>&, const Step&, const Pass<Dim>&);
+VELIA_INSTANTIATE(2)
+VELIA_INSTANTIATE(3)
 
 }  // namespace velia::VELIA_BACKEND

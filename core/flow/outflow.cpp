@@ -50,12 +50,13 @@ void survey_exits(Flow<Dim>& flow, const Step& step) {
 // The face on the outflow moves like the one inside it, but for the difference between their
 // pressure gradients. That ties the pressure to zero in the liquid, and to the jump in the gas.
 template <int Dim>
-void predict_outflow(Flow<Dim>& flow, const Step& step) {
+void predict_outflow(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass) {
   const double dt = step.dt;
-  const double added_inertia = step.added_inertia;
+  const double relaxation = step.relaxation;
+  const double jump_share = pass.is_increment ? 0 : 1;
   const Forest<Dim> forest = flow.tree.view().forest;
-  const FaceView<double> velocity = flow.velocity.view();
-  const CellView<double> pressure = flow.pressure.view();
+  const FaceView<double> velocity = pass.velocity;
+  const CellView<double> pressure = pass.pressure;
   const CellView<float> content = flow.content.view();
   const CellView<float> damping = flow.damping.view();
   const Mixture mixture(flow.setup.fluids);
@@ -67,7 +68,8 @@ void predict_outflow(Flow<Dim>& flow, const Step& step) {
           const int axis = side / 2;
           const int outward = side % 2 == 1 ? 1 : -1;
           const auto excess = [&](const Index<Dim>& cell) {
-            return pressure.read(site, cell) - scalars->exit_jump * content.read(site, cell);
+            return pressure.read(site, cell) -
+                   jump_share * scalars->exit_jump * content.read(site, cell);
           };
           const double inverse = along(site.inverse_spacing, axis);
           const double push =
@@ -76,9 +78,9 @@ void predict_outflow(Flow<Dim>& flow, const Step& step) {
           // Any less, and the viscous part of the pressure correction would overshoot here.
           constexpr double kStiffness = 12;
           const double viscosity = mixture.viscosity(fraction) + damping.read(site, index);
-          const double density =
-              mixture.density(fraction) + added_inertia * mixture.viscosity(fraction);
-          const double resistance = density / dt + kStiffness * viscosity * square(inverse);
+          const double resistance = mixture.density(fraction) / dt +
+                                    relaxation * mixture.viscosity(fraction) +
+                                    kStiffness * viscosity * square(inverse);
           const Index<Dim> face = shifted(index, axis, side % 2);
           const CellView<double> component = velocity.component(axis);
           component[address_through(site.links, face)] =
@@ -89,7 +91,7 @@ void predict_outflow(Flow<Dim>& flow, const Step& step) {
 
 template void survey_exits(Flow<2>&, const Step&);
 template void survey_exits(Flow<3>&, const Step&);
-template void predict_outflow(Flow<2>&, const Step&);
-template void predict_outflow(Flow<3>&, const Step&);
+template void predict_outflow(Flow<2>&, const Step&, const Pass<2>&);
+template void predict_outflow(Flow<3>&, const Step&, const Pass<3>&);
 
 }  // namespace velia::VELIA_BACKEND

@@ -1,5 +1,6 @@
-// div(grad x / rho) = div u, then u -= grad x / rho and p += x / dt - 3/2 (mu + beta) div u.
-// The last term (Timmermans, Minev and van de Vosse 1996) is what corrects p in a creeping flow.
+// The second half of a pass: div(R grad x) = div u, then u -= R grad x and
+// p += x - c theta (mu + beta) div u, where the mobility R is the speed that a unit force gives.
+// The last term (Cahouet and Chabard 1988) is what corrects p in a creeping flow.
 #include "amr/loops.h"
 #include "amr/metric.h"
 #include "core/flow/flow.h"
@@ -7,8 +8,32 @@
 namespace velia::VELIA_BACKEND {
 namespace {
 
-template <int Dim>
-void set_operator(Flow<Dim>& flow, const Mixture inertia) {
+/// A face's mobility, from the resistance of each fluid.
+struct MixedMobility {
+  Mixture resistance;
+  CellView<float> content;
+
+  template <int Dim>
+  VELIA_DEVICE float operator()(const Face<Dim>& face) const {
+    return 1 / resistance.density(mean_at(content, face));
+  }
+};
+
+/// From the resistance of the leaves' cells, which is zero on all other tiles.
+struct MeasuredMobility {
+  CellView<float> resistance;
+
+  template <int Dim>
+  VELIA_DEVICE float operator()(const Face<Dim>& face) const {
+    const float above = resistance[face.above];
+    const float below = resistance[face.below()];
+    return block::zero_if(above + below == 0,
+                          block::blend(lesser(above, below) == 0, 1.0F, 2.0F) / (above + below));
+  }
+};
+
+template <int Dim, class Mobility>
+void set_operator(Flow<Dim>& flow, const Mobility mobility) {
   SideFactors<Dim> sides{};
   for (int side = 0; side < 2 * Dim; ++side) {
     sides.factors[side] = has_bit(flow.boundaries.outflows(), side) ? SideFactors<Dim>::kDirichlet
@@ -16,7 +41,6 @@ void set_operator(Flow<Dim>& flow, const Mixture inertia) {
   }
   const Forest<Dim> forest = flow.tree.view().forest;
   const EllipticOperator matrix = flow.solver.matrix();
-  const CellView<float> content = flow.content.view();
   for_each_tile(flow.tree, flow.tree.face_holders(), "pressure operator",
                 [=] VELIA_KERNEL(const Site<Dim>& site) {
                   const Metric<Dim> metric(site);
@@ -27,23 +51,23 @@ void set_operator(Flow<Dim>& flow, const Mixture inertia) {
                     spread_cells(site, [&](const Cell<Dim>& cell) {
                       const Face<Dim> face = cell.low_face(axis);
                       const float factor = block::blend(cell.index(axis) == 0, first_layer, 1.0F);
-                      matrix.conductance.at(face) = factor * scale * metric.ring(face) /
-                                                    inertia.density(mean_at(content, face));
+                      matrix.conductance.at(face) =
+                          factor * scale * metric.ring(face) * mobility(face);
                     });
                   });
                 });
 }
 
+/// `stiffness` multiplies the viscosity in the pressure's correction.
 template <int Dim>
-void set_source(Flow<Dim>& flow, bool viscous) {
-  const FaceView<double> velocity = flow.velocity.view();
-  const CellView<double> pressure = flow.pressure.view();
+void set_source(Flow<Dim>& flow, const Pass<Dim>& pass, float stiffness) {
+  const FaceView<double> velocity = pass.velocity;
+  const CellView<double> pressure = pass.pressure;
   const CellView<float> residual = flow.solver.residual();
-  const CellView<float> content = flow.content.view();
+  const ViscosityView<Dim> viscosity = flow.viscosity.view();
   const CellView<float> damping = flow.damping.view();
   const CellView<float> source = flow.heat.source.view();
-  const bool has_source = flow.setup.changes_phase();
-  const Mixture mixture(flow.setup.fluids);
+  const bool has_source = flow.setup.changes_phase() && !pass.is_increment;
   for_each_tile(
       flow.tree, flow.tree.leaves(), "divergence", [=] VELIA_KERNEL(const Site<Dim>& site) {
         spread_cells(site, [&](const Cell<Dim>& cell) {
@@ -51,35 +75,30 @@ void set_source(Flow<Dim>& flow, bool viscous) {
         });
         if (has_source)
           spread_cells(site, [&](const Cell<Dim>& cell) { residual.at(cell) += source.at(cell); });
-        if (!viscous) return;
-        // The viscous operator resists expansion with between 4/3 and 2 times the viscosity.
-        constexpr float kStiffness = 1.5F;
+        if (stiffness == 0) return;
         const Metric<Dim> metric(site);
         spread_cells(site, [&](const Cell<Dim>& cell) {
-          const float viscosity =
-              kStiffness * (mixture.viscosity(content.at(cell)) + damping.at(cell));
-          pressure.at(cell) += viscosity * (residual.at(cell) / (metric.box * metric.ring(cell)));
+          pressure.at(cell) += stiffness * (viscosity.in(cell) + damping.at(cell)) *
+                               (residual.at(cell) / (metric.box * metric.ring(cell)));
         });
       });
 }
 
 /// The fluxes are the operator's own, so the divergence left is exactly the solve's residual.
 template <int Dim>
-void correct(Flow<Dim>& flow, double inverse_dt) {
-  const FaceView<double> velocity = flow.velocity.view();
+void correct(Flow<Dim>& flow, const Pass<Dim>& pass) {
+  const FaceView<double> velocity = pass.velocity;
+  const CellView<double> pressure = pass.pressure;
   const FaceView<float> conductance = flow.solver.matrix().conductance;
-  const CellView<double> impulse = flow.solver.solution();
-  const CellView<double> pressure = flow.pressure.view();
+  const CellView<double> change = flow.solver.solution();
   for_each_tile(
       flow.tree, flow.tree.face_holders(), "correct velocity",
       [=] VELIA_KERNEL(const Site<Dim>& site) {
-        spread_cells(site, [&](const Cell<Dim>& cell) {
-          pressure.at(cell) += inverse_dt * impulse.at(cell);
-        });
+        spread_cells(site, [&](const Cell<Dim>& cell) { pressure.at(cell) += change.at(cell); });
         unrolled<Dim>([&](auto axis) {
           spread_cells(site, [&](const Cell<Dim>& cell) {
             const Face<Dim> face = cell.low_face(axis);
-            const double flux = conductance.at(face) * (impulse[face.below()] - impulse[cell]);
+            const double flux = conductance.at(face) * (change[face.below()] - change[cell]);
             velocity.at(face) += block::zero_if(face.on_seam(), flux) / (face.area() + 1e-300);
           });
         });
@@ -87,11 +106,11 @@ void correct(Flow<Dim>& flow, double inverse_dt) {
   for_each_seam(flow.tree.queue(), flow.tree.seams(), "correct seams",
                 [=] VELIA_KERNEL(const Seam<Dim>& seam) {
                   const CellView<double> component = velocity.component(seam.axis);
-                  const auto fluxes = seam.fluxes(conductance.component(seam.axis), impulse);
+                  const auto fluxes = seam.fluxes(conductance.component(seam.axis), change);
                   for (int part = 0; part < Seam<Dim>::kParts; ++part) {
-                    const double change = seam.side * fluxes[part] / seam.area;
-                    component[seam.fine_face(part)] += change / seam.share(part);
-                    component[seam.coarse_face] += change;
+                    const double gained = seam.side * fluxes[part] / seam.area;
+                    component[seam.fine_face(part)] += gained / seam.share(part);
+                    component[seam.coarse_face] += gained;
                   }
                 });
 }
@@ -99,36 +118,55 @@ void correct(Flow<Dim>& flow, double inverse_dt) {
 }  // namespace
 
 template <int Dim>
-Convergence project(Flow<Dim>& flow, const Projection& projection) {
+Convergence project(Flow<Dim>& flow, const Projection& projection, const Pass<Dim>& pass) {
   // One solve gains five digits at most.
   constexpr int kMostSolves = 3;
+  // Viscosity resists a short wave of expansion with 4/3 to 2 times mu, and a whole drop's with
+  // 2/3. Over twice that, passes would overshoot more and more.
+  constexpr double kStiffness = 1.25;
+  const auto stiffness = static_cast<float>(kStiffness * projection.implicitness);
+  if (pass.resistance.data != nullptr) {
+    set_operator(flow, MeasuredMobility{pass.resistance});
+  } else {
+    set_operator(flow, MixedMobility{projection.resistance, flow.content.view()});
+  }
+  flow.solver.prepare();
+  if (pass.is_linear) {
+    // What one cycle leaves, the next pass would take for a strain in the stiffer fluid.
+    constexpr int kCycles = 2;
+    Convergence convergence{};
+    for (; convergence.iterations < kCycles; ++convergence.iterations) {
+      set_source(flow, pass, convergence.iterations == 0 ? stiffness : 0.0F);
+      flow.solver.estimate();
+      correct(flow, pass);
+    }
+    return convergence;
+  }
   Goal goal;
   goal.small_enough = flow.setup.solver.tolerance * projection.speed;
   goal.singular = !flow.boundaries.has_outflow();
   goal.expected_iterations = flow.iterations[Dim];
   if (flow.setup.solver.tolerance < Goal::kDeepestReduction) goal.light_iterations = 0;
-  set_operator(flow, projection.inertia);
-  flow.solver.prepare();
-  const auto solve = [&](bool viscous) {
-    set_source(flow, viscous);
+  const auto solve = [&](float viscous_share) {
+    set_source(flow, pass, viscous_share);
     const Convergence convergence = flow.solver.solve(goal);
     // The gas volume changes by the divergence summed over the cells that are mostly gas.
     flow.solver.cancel_residual_in(flow.interface.fraction.view());
-    correct(flow, projection.dt > 0 ? 1 / projection.dt : 0.0);
+    correct(flow, pass);
     return convergence;
   };
-  Convergence result = solve(projection.viscous);
+  Convergence result = solve(stiffness);
   flow.iterations[Dim] = result.iterations;
   for (int n = 1; n < kMostSolves && goal.small_enough > 0 && result.norm > goal.small_enough;
        ++n) {
-    const Convergence further = solve(false);
+    const Convergence further = solve(0);
     result.norm = further.norm;
     result.iterations += further.iterations;
   }
   return result;
 }
 
-template Convergence project(Flow<2>&, const Projection&);
-template Convergence project(Flow<3>&, const Projection&);
+template Convergence project(Flow<2>&, const Projection&, const Pass<2>&);
+template Convergence project(Flow<3>&, const Projection&, const Pass<3>&);
 
 }  // namespace velia::VELIA_BACKEND

@@ -1,53 +1,68 @@
-// What is done alike to the velocity and its predecessor, on all tiles.
+// The velocity's levels in time: extrapolating from them, and measuring how well that went.
 #include "amr/loops.h"
 #include "amr/metric.h"
-#include "core/flow/flow.h"
+#include "core/flow/importance.h"
 
 namespace velia::VELIA_BACKEND {
+namespace {
+
+/// From the differences on both sides of a cell's centre, so that a thin layer counts in full.
+template <int Dim>
+VELIA_DEVICE double gradient_squared(const FaceView<double>& velocity, const Cell<Dim>& cell) {
+  double sum = 0;
+  unrolled<Dim * Dim>([&](int n) {
+    const int axis = n / Dim;
+    const int direction = n % Dim;
+    const auto rise = [&](int steps) {
+      if (direction == axis) return velocity[cell.high_face(axis)] - velocity[cell.low_face(axis)];
+      return mean_at(velocity, cell.moved(direction, steps), axis) - mean_at(velocity, cell, axis);
+    };
+    sum += (square(rise(-1)) + square(rise(1))) / 2 * square(cell.inverse_spacing(direction));
+  });
+  return sum;
+}
+
+}  // namespace
 
 template <int Dim>
 void extrapolate(Flow<Dim>& flow, const Step& step) {
   const FaceView<double> velocity = flow.velocity.view();
   const FaceView<double> previous = flow.previous.view();
+  const FaceView<float> lead = flow.lead.view();
   const FaceView<float> carried = flow.carried.view();
-  const FaceView<float> strained = flow.strained.view();
   const FaceView<float> mass_flux = flow.mass_flux.view();
   const CellView<double> fraction = flow.interface.fraction.view();
   const CellView<float> content = flow.content.view();
-  const CellView<double> pressure = flow.pressure.view();
-  const CellView<float> spare_pressure = flow.spare_pressure.view();
   const Mixture mixture(flow.setup.fluids);
   const int finest_level = flow.tree.layout().finest_level;
-  const double reach = step.extrapolation / 2;
+  const double rate = step.previous_age > 0 ? 1 / step.previous_age : 0.0;
+  const double since_interface = step.lag * rate;
+  const double reach = step.dt / 2 * rate;
+  const double guessed = step.guessed * step.dt * rate;
   const double interface_share = step.interface_interval / step.dt;
   // No resolved flow changes this much in half a step. Around a droplet, extrapolating more would
   // grow.
   constexpr double kMostChange = 0.05;
   const double most_change = kMostChange * step.speed;
-  const double centring = step.centring;
-  const Point<3> frame_lead = reach * step.frame_change;
+  const Point<3> frame_lead = step.frame_lead;
   for_each_tile(flow.tree, flow.tree.all(), "extrapolate", [=] VELIA_KERNEL(const Site<Dim>& site) {
     const Metric<Dim> metric(site);
     const bool in_band = site.tile->is_real() && site.tile->level == finest_level;
     spread_cells(site, [&](const Cell<Dim>& cell) {
       content.at(cell) = static_cast<float>(fraction.at(cell));
     });
-    if (site.tile->kind == TileKind::leaf) {
-      spread_cells(site, [&](const Cell<Dim>& cell) {
-        spare_pressure.at(cell) = static_cast<float>(pressure.at(cell));
-      });
-    }
     unrolled<Dim>([&](auto axis) {
       const float* crossed = (in_band ? mass_flux.component(axis) : content).in_tile(site.number);
       spread_cells(site, [&](const Cell<Dim>& cell) {
         const Face<Dim> face = cell.low_face(axis);
         const double now = velocity.at(face);
-        const double change = reach * (now - previous.at(face));
-        const auto midway =
-            static_cast<float>(now + clamped(change, -most_change, most_change) - frame_lead[axis]);
-        previous.at(face) = now;
+        const double change = now - previous.at(face);
+        const auto midway = static_cast<float>(
+            now + clamped(reach * change, -most_change, most_change) - frame_lead[axis]);
+        lead.at(face) = static_cast<float>(since_interface * change);
+        previous.at(face) = now - lead.at(face);
+        velocity.at(face) = now + guessed * change;
         carried.at(face) = midway;
-        strained.at(face) = static_cast<float>(now + centring * change);
         // Where the interface passes, the flux must stay near the one that moved it.
         const float gas = crossed[cell.n];
         const bool is_plain = std::abs(gas - content.at(cell)) + gas * (1 - gas) == 0;
@@ -59,6 +74,37 @@ void extrapolate(Flow<Dim>& flow, const Step& step) {
       });
     });
   });
+}
+
+template <int Dim>
+void coast(Flow<Dim>& flow, double share) {
+  const FaceView<double> velocity = flow.velocity.view();
+  const FaceView<double> previous = flow.previous.view();
+  for_each_face(flow.tree, flow.tree.all(), "coast", [=] VELIA_KERNEL(const Face<Dim>& face) {
+    velocity.at(face) += share * (velocity.at(face) - previous.at(face));
+  });
+}
+
+template <int Dim>
+void restore_velocity(Flow<Dim>& flow) {
+  const FaceView<double> velocity = flow.velocity.view();
+  const FaceView<double> previous = flow.previous.view();
+  const FaceView<float> lead = flow.lead.view();
+  for_each_face(flow.tree, flow.tree.all(), "restore velocity",
+                [=] VELIA_KERNEL(const Face<Dim>& face) {
+                  velocity.at(face) = previous.at(face) + lead.at(face);
+                });
+}
+
+template <int Dim>
+void keep_pressure(Flow<Dim>& flow) {
+  copy_cells(flow.tree, flow.tree.leaves(), flow.pressure.view(), flow.spare_pressure.view());
+}
+
+template <int Dim>
+void restore_pressure(Flow<Dim>& flow) {
+  flow.pressure.zero();
+  copy_cells(flow.tree, flow.tree.leaves(), flow.spare_pressure.view(), flow.pressure.view());
 }
 
 template <int Dim>
@@ -78,20 +124,61 @@ void shift_frame(Flow<Dim>& flow, const Point<3>& change) {
 }
 
 template <int Dim>
-void restore_pressure(Flow<Dim>& flow) {
-  const CellView<double> pressure = flow.pressure.view();
-  const CellView<float> spare_pressure = flow.spare_pressure.view();
-  flow.pressure.zero();
-  for_each_cell(
-      flow.tree, flow.tree.leaves(), "restore pressure",
-      [=] VELIA_KERNEL(const Cell<Dim>& cell) { pressure.at(cell) = spare_pressure.at(cell); });
+void survey_step(Flow<Dim>& flow, const Step& step) {
+  enum Sum { kSquare, kChange, kSurprise, kWeight, kDamping, kMean };
+  using Sums = Tally<kMean + Dim, 0>;
+  const FaceView<double> velocity = flow.velocity.view();
+  const FaceView<double> previous = flow.previous.view();
+  const FaceView<float> lead = flow.lead.view();
+  const double expected = step.previous_age > 0 ? step.dt / step.lag : 0.0;
+  const Importance weights(flow);
+  const CellView<float> damping = flow.damping.view();
+  const bool damps = step.damping > 0;
+  FlowScalars* scalars = flow.scalars.data();
+  reduce_tiles<Sums>(
+      flow.tree, flow.tree.leaves(), "survey step",
+      [=] VELIA_KERNEL(const Site<Dim>& site, Sums& tally) {
+        spread_cells(site, [&](const Cell<Dim>& cell) {
+          const double weight = weights(cell);
+          Point<3> squares{};
+          unrolled<Dim>([&](int axis) {
+            const Face<Dim> face = cell.low_face(axis);
+            const double change = velocity.at(face) - previous.at(face) - lead.at(face);
+            tally.add(kMean + axis, cell.n, weight * velocity.at(face));
+            squares[kSquare] += square(velocity.at(face));
+            squares[kChange] += square(change);
+            squares[kSurprise] += square(change - expected * lead.at(face));
+          });
+          unrolled<kWeight>([&](int sum) { tally.add(sum, cell.n, weight * squares[sum]); });
+          tally.add(kWeight, cell.n, weight);
+        });
+        if (!damps || !any_cell(site, [&](const Cell<Dim>& cell) { return damping.at(cell) > 0; }))
+          return;
+        spread_cells(site, [&](const Cell<Dim>& cell) {
+          tally.add(kDamping, cell.n,
+                    damping.at(cell) * gradient_squared(velocity, cell) * cell.volume());
+        });
+      },
+      [=] VELIA_KERNEL(const typename Sums::Result& totals) {
+        const double cells = totals.sum(kWeight);
+        double variance = totals.sum(kSquare) / cells;
+        for (int axis = 0; axis < Dim; ++axis) variance -= square(totals.sum(kMean + axis) / cells);
+        scalars->damping_power = totals.sum(kDamping);
+        scalars->velocity = {std::sqrt(greater(variance, 0.0)),
+                             std::sqrt(totals.sum(kChange) / cells),
+                             std::sqrt(totals.sum(kSurprise) / cells)};
+      });
 }
 
-template void restore_pressure(Flow<2>&);
-template void restore_pressure(Flow<3>&);
-template void extrapolate(Flow<2>&, const Step&);
-template void extrapolate(Flow<3>&, const Step&);
-template void shift_frame(Flow<2>&, const Point<3>&);
-template void shift_frame(Flow<3>&, const Point<3>&);
+#define VELIA_INSTANTIATE(Dim)                            \
+  template void extrapolate(Flow<Dim>&, const Step&);     \
+  template void coast(Flow<Dim>&, double);                \
+  template void restore_velocity(Flow<Dim>&);             \
+  template void keep_pressure(Flow<Dim>&);                \
+  template void restore_pressure(Flow<Dim>&);             \
+  template void shift_frame(Flow<Dim>&, const Point<3>&); \
+  template void survey_step(Flow<Dim>&, const Step&);
+VELIA_INSTANTIATE(2)
+VELIA_INSTANTIATE(3)
 
 }  // namespace velia::VELIA_BACKEND

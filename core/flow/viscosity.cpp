@@ -1,9 +1,10 @@
-// The implicit part of the momentum balance: (rho / dt - div (mu + beta) grad) du = force.
+// The viscosity of the stress points that the interface cuts.
 //
-// The operator acts on an increment, so it decides stability but no steady state. It may therefore
-// leave out what couples the components, and treat each one's faces as the cells of a scalar solve.
-#include <algorithm>
-
+// Two layers resist stretching side by side, with the arithmetic mean of their viscosities, and
+// shear one after the other, with the harmonic mean. On a mesh the first mean moves the interface
+// up to a cell into the thinner fluid, and the second as far into the thicker one. The sharp mean
+// keeps the first's stiffness, and gives the fluidity 1 / mu that it lacks to the nearest point in
+// the thinner fluid. Across the interface both integrals, of mu and of 1 / mu, are then right.
 #include "amr/loops.h"
 #include "amr/metric.h"
 #include "core/flow/flow.h"
@@ -11,139 +12,199 @@
 namespace velia::VELIA_BACKEND {
 namespace {
 
-template <int Dim>
-SideFactors<Dim> side_factors(const Boundaries<Dim>& boundaries, int component) {
-  // The explicit wall stress comes from a parabola, which is half as stiff again as a line.
-  constexpr float kNoSlip = 3;
-  SideFactors<Dim> sides{};
-  for (int number = 0; number < 2 * Dim; ++number) {
-    const bool high = number % 2 == 1;
-    const Side<Dim>& side = boundaries.side(number / 2, high);
-    if (number / 2 != component) {
-      sides.factors[number] = side.sets_velocity() ? kNoSlip : SideFactors<Dim>::kNeumann;
-    } else if (side.type != BoundaryType::outflow) {
-      // The high boundary's face is one spacing beyond the last unknown. The low one's is the first
-      // unknown, a dummy between two doubled conductances, which in series make one.
-      sides.factors[number] = high ? 1 : 2;
-    }
+/// The two axes of a stress point's shear. Those of the cell itself are the same.
+struct Shear {
+  int first;
+  int second;
+};
+
+VELIA_ANYWHERE constexpr Shear shear_of(int point) {
+  return {point == 3 ? 1 : 0, point == 3 ? 2 : point};
+}
+
+/// The fractions of the four cells around a stress point.
+template <int Point, int Dim>
+VELIA_DEVICE Vec<float, 4> around(const CellView<float>& content, const Cell<Dim>& cell) {
+  if constexpr (Point == 0) return Vec<float, 4>::filled(content[cell]);
+  constexpr Shear kShear = shear_of(Point);
+  const Cell<Dim> below = cell.moved(kShear.second, -1);
+  return {content[cell], content[cell.moved(kShear.first, -1)], content[below],
+          content[below.moved(kShear.first, -1)]};
+}
+
+VELIA_DEVICE float mean_of(const Vec<float, 4>& values) {
+  return ((values[0] + values[3]) + (values[1] + values[2])) / 4;
+}
+
+struct SharpMean {
+  float liquid;
+  float gas;
+
+  [[nodiscard]] VELIA_DEVICE float arithmetic(float fraction) const {
+    return liquid * (1 - fraction) + gas * fraction;
   }
-  return sides;
+
+  /// A shear joins two faces, which resist it one after the other. So no face in the thin fluid is
+  /// tied to the thick one. Being free, it would give that no stiffness, but only hinges that stall
+  /// the solver.
+  [[nodiscard]] VELIA_DEVICE float released(const Vec<float, 4>& corners) const {
+    const auto face = [&](int one, int other) {
+      return arithmetic((corners[one] + corners[other]) / 2);
+    };
+    const float inverse_mean = 1 / arithmetic(mean_of(corners));
+    return lesser(face(0, 1) * inverse_mean * face(2, 3), face(0, 2) * inverse_mean * face(1, 3));
+  }
+
+  [[nodiscard]] VELIA_DEVICE float lacking_fluidity(float fraction, float viscosity) const {
+    return (1 - fraction) / liquid + fraction / gas - 1 / viscosity;
+  }
+
+  /// The share of what is lacking that a point takes: all in the thin fluid, and none where it
+  /// would cost stiffness.
+  [[nodiscard]] VELIA_DEVICE float taken(float viscosity) const {
+    constexpr float kStiff = 3;
+    return clamped(kStiff - viscosity / lesser(liquid, gas), 0.0F, 1.0F);
+  }
+};
+
+/// Parts of work fields that are free before the forces are summed.
+struct Spare {
+  CellView<float> viscosity;
+  CellView<float> lacking;
+};
+
+template <int Dim>
+Tiles band_and_its_sides(const Tree<Dim>& tree) {
+  return joined(tree.finest(), tree.boundaries(tree.layout().finest_level));
 }
 
-template <int Axis, int Dim>
-void set_up(Flow<Dim>& flow, float dt, float added_inertia) {
-  const Forest<Dim> forest = flow.tree.view().forest;
-  const SideFactors<Dim> sides = side_factors(flow.boundaries, Axis);
-  const EllipticOperator matrix = flow.solver.matrix();
-  const CellView<float> residual = flow.solver.residual();
-  const CellView<float> force = flow.force.view().component(Axis);
+template <int Point, int Dim>
+void mix_plainly(Flow<Dim>& flow) {
   const CellView<float> content = flow.content.view();
-  const CellView<float> damping = flow.damping.view();
+  const CellView<float> viscosity = flow.viscosity.view().points.component(Point);
   const Mixture mixture(flow.setup.fluids);
-  for_each_tile(
-      flow.tree, flow.tree.face_holders(), "viscous operator",
-      [=] VELIA_KERNEL(const Site<Dim>& site) {
-        const Metric<Dim> metric(site);
-        const bool has_dummies = forest.ends_at(*site.tile, Axis, false);
-        unrolled<Dim>([&](auto direction) {
-          const float first_layer = sides.first_layer(forest, *site.tile, direction);
-          const float second_layer =
-              direction == Axis && has_dummies ? greater(first_layer, 1.0F) : 1.0F;
-          const float scale = metric.box * square(metric.inverse_spacing[direction]);
-          spread_cells(site, [&](const Cell<Dim>& cell) {
-            const Face<Dim> face = cell.low_face(Axis);
-            float viscosity = 0;
-            if (direction == Axis) {
-              viscosity = 2 * (mixture.viscosity(content[face.below()]) + damping[face.below()]) *
-                          metric.ring(face.below());
-            } else {
-              viscosity = (mixture.viscosity(mean_at_edge(content, face, direction)) +
-                           mean_at_edge(damping, face, direction)) *
-                          metric.ring(cell, 0);
-            }
-            const int layer = cell.index(direction);
-            const float factor =
-                block::blend(layer == 0, first_layer, block::blend(layer == 1, second_layer, 1.0F));
-            matrix.conductance.at(cell.low_face(direction)) = factor * scale * viscosity;
-          });
-        });
-        if (site.tile->kind != TileKind::leaf) return;
-        const int dummy_layer = has_dummies ? 0 : -1;
-        spread_cells(site, [&](const Cell<Dim>& cell) {
-          const Face<Dim> face = cell.low_face(Axis);
-          const float fraction = mean_at(content, face);
-          float resistance =
-              (mixture.density(fraction) + added_inertia * mixture.viscosity(fraction)) / dt *
-              metric.ring(face);
-          if (Dim == 2 && Axis == 1)
-            resistance +=
-                2 * (mixture.viscosity(fraction) + mean_at(damping, face)) * metric.hoop(face);
-          matrix.mass.at(cell) = metric.box * resistance;
-          residual.at(cell) = block::zero_if(cell.index(Axis) == dummy_layer, force.at(cell));
-        });
-      });
+  for_each_cell(flow.tree, band_and_its_sides(flow.tree), "mix viscosity",
+                [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+                  viscosity.at(cell) = mixture.viscosity(mean_of(around<Point>(content, cell)));
+                });
 }
 
-/// The explicit stress was that of a velocity halfway to the extrapolated one.
-VELIA_DEVICE double extrapolated(double velocity, float strained) {
-  return 2 * double{strained} - velocity;
+template <int Point, int Dim>
+void find_lack(Flow<Dim>& flow, const SharpMean mean, const Spare spare) {
+  const Tree<Dim>& tree = flow.tree;
+  const CellView<float> content = flow.content.view();
+  for_each_cell(tree, tree.halos(tree.layout().finest_level), "viscosity around band",
+                [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+                  spare.viscosity.at(cell) = mean.arithmetic(content.at(cell));
+                  spare.lacking.at(cell) = 0;
+                });
+  for_each_cell(tree, band_and_its_sides(tree), "lacking fluidity",
+                [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+                  const Vec<float, 4> corners = around<Point>(content, cell);
+                  const float fraction = mean_of(corners);
+                  const float viscosity = mean.released(corners);
+                  spare.viscosity.at(cell) = viscosity;
+                  spare.lacking.at(cell) = block::zero_if(
+                      fraction * (1 - fraction) == 0, mean.lacking_fluidity(fraction, viscosity));
+                });
+}
+
+/// What the stiff points next to a point lack. Each row of them ends in one point that takes it
+/// all, and each axis counts by the square of the normal's component.
+template <int Dim>
+VELIA_DEVICE float gathered(const SharpMean& mean, const Spare& spare, const Cell<Dim>& cell) {
+  constexpr int kReach = 3;
+  const float inverse_range = 1 / greater(mean.liquid, mean.gas);
+  float sum = 0;
+  float weights = 0;
+  unrolled<Dim>([&](int axis) {
+    Vec<float, 2> weight{};
+    unrolled<2>([&](int high) {
+      const int step = high == 1 ? 1 : -1;
+      float row = 0;
+      float passed = 1;
+      float rise = 0;
+      unrolled<kReach>([&](int n) {
+        const Cell<Dim> other = cell.moved(axis, step * (n + 1));
+        const float viscosity = spare.viscosity[other];
+        passed *= 1 - mean.taken(viscosity);
+        row += passed * spare.lacking[other];
+        if (n < kReach - 1) rise += viscosity - spare.viscosity[cell];
+      });
+      weight[high] = square(greater(rise, 0.0F) * inverse_range);
+      sum += weight[high] * row;
+    });
+    weights += greater(weight[0], weight[1]);
+  });
+  return sum / greater(weights, 1e-30F);
 }
 
 template <int Dim>
-void add_solution(Flow<Dim>& flow, int axis) {
-  const CellView<double> velocity = flow.velocity.view().component(axis);
-  const CellView<float> strained = flow.strained.view().component(axis);
-  const CellView<double> increment = flow.solver.solution();
-  for_each_cell(
-      flow.tree, flow.tree.leaves(), "add increment", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
-        velocity.at(cell) = extrapolated(velocity.at(cell), strained.at(cell)) + increment.at(cell);
+void make_up_lack(Flow<Dim>& flow, int point, const SharpMean mean, const Spare spare) {
+  const CellView<float> viscosity = flow.viscosity.view().points.component(point);
+  for_each_tile(
+      flow.tree, band_and_its_sides(flow.tree), "sharpen viscosity",
+      [=] VELIA_KERNEL(const Site<Dim>& site) {
+        const bool is_near = any_cell(site, [&](const Cell<Dim>& cell) {
+          float lacking = std::abs(spare.lacking[cell]);
+          unrolled<2 * Dim>([&](int side) {
+            lacking += std::abs(spare.lacking[cell.moved(side / 2, side % 2 == 1 ? 1 : -1)]);
+          });
+          return lacking > 0;
+        });
+        if (!is_near) {
+          spread_cells(
+              site, [&](const Cell<Dim>& cell) { viscosity.at(cell) = spare.viscosity.at(cell); });
+          return;
+        }
+        spread_cells(site, [&](const Cell<Dim>& cell) {
+          const float own = spare.viscosity.at(cell);
+          const float lacking = spare.lacking.at(cell) + gathered(mean, spare, cell);
+          viscosity.at(cell) = own / (1 + own * mean.taken(own) * greater(lacking, 0.0F));
+        });
       });
 }
 
 }  // namespace
 
 template <int Dim>
-int accelerate(Flow<Dim>& flow, const Step& step) {
-  // An error here is an error in a small increment, and the next step's residual corrects it.
-  constexpr double kLoosening = 500;
-  constexpr double kLoosest = 0.1;
-  Goal goal;
-  goal.reduction =
-      std::clamp(kLoosening * flow.setup.solver.tolerance, Goal::kDeepestReduction, kLoosest);
-
-  int total = 0;
-  for (int axis = 0; axis < Dim; ++axis) {
-    with_axis<Dim>(axis, [&](auto known) {
-      set_up<decltype(known)::kValue>(flow, static_cast<float>(step.dt),
-                                      static_cast<float>(step.added_inertia));
-    });
-    flow.solver.prepare();
-    goal.expected_iterations = flow.iterations[axis];
-    flow.iterations[axis] = flow.solver.solve(goal).iterations;
-    total += flow.iterations[axis];
-    add_solution(flow, axis);
-  }
-  return total;
-}
-
-template <int Dim>
-void accelerate_freely(Flow<Dim>& flow, double dt, const Mixture& inertia) {
-  const FaceView<double> velocity = flow.velocity.view();
-  const FaceView<float> strained = flow.strained.view();
-  const FaceView<float> force = flow.force.view();
-  const CellView<float> content = flow.content.view();
-  const Mixture mixture = inertia;
-  for_each_face(flow.tree, flow.tree.leaves(), "accelerate",
-                [=] VELIA_KERNEL(const Face<Dim>& face) {
-                  const double mass = mixture.density(mean_at(content, face)) * face.volume();
-                  velocity.at(face) = extrapolated(velocity.at(face), strained.at(face)) +
-                                      block::zero_if(mass == 0, dt * force.at(face) / mass);
+void fill_viscosity(Flow<Dim>& flow) {
+  const CellView<double> fraction = flow.interface.fraction.view();
+  const FaceView<float> points = flow.viscosity.view().points;
+  const Mixture mixture(flow.setup.fluids);
+  for_each_cell(flow.tree, flow.tree.all(), "fill viscosity",
+                [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+                  const float viscosity = mixture.viscosity(static_cast<float>(fraction.at(cell)));
+                  unrolled<kStressPoints<Dim>>(
+                      [&](int point) { points.component(point).at(cell) = viscosity; });
                 });
 }
 
-template int accelerate(Flow<2>&, const Step&);
-template int accelerate(Flow<3>&, const Step&);
-template void accelerate_freely(Flow<2>&, double, const Mixture&);
-template void accelerate_freely(Flow<3>&, double, const Mixture&);
+template <int Dim>
+void mix_viscosity(Flow<Dim>& flow) {
+  const Case::Fluids& fluids = flow.setup.fluids;
+  const SharpMean mean{static_cast<float>(fluids.liquid.viscosity),
+                       static_cast<float>(fluids.gas.viscosity)};
+  if (mean.liquid == mean.gas) return;
+  // A Marangoni stress is spread to the thin fluid's first face, which must stay tied to the thick.
+  const bool is_sharp = fluids.viscosity_mean == ViscosityMean::sharp &&
+                        std::min(mean.liquid, mean.gas) > 0 && !flow.setup.varies_tension();
+  const Spare spare{flow.force.view().component(0), flow.force.view().component(1)};
+  flow.mixing.run(flow.tree.queue(), flow.tree.version(), [&] {
+    for (int point = 0; point < kStressPoints<Dim>; ++point) {
+      with_axis<kStressPoints<Dim>>(point, [&](auto known) {
+        constexpr int kPoint = decltype(known)::kValue;
+        is_sharp ? find_lack<kPoint>(flow, mean, spare) : mix_plainly<kPoint>(flow);
+      });
+      if (is_sharp) make_up_lack(flow, point, mean, spare);
+    }
+  });
+}
+
+#define VELIA_INSTANTIATE(Dim)              \
+  template void fill_viscosity(Flow<Dim>&); \
+  template void mix_viscosity(Flow<Dim>&);
+VELIA_INSTANTIATE(2)
+VELIA_INSTANTIATE(3)
 
 }  // namespace velia::VELIA_BACKEND

@@ -19,8 +19,7 @@ bool set_scalar(Flow<Dim>& flow, int scalar, const Expression given, double leas
   reduce_cells<Faults>(
       flow.tree, flow.tree.leaves(), "starting scalar",
       [=] VELIA_KERNEL(const Cell<Dim>& cell, Faults& tally) {
-        const double own = given.at(physical_point(
-            cell, vector_at<Dim>(centroid, cell.site->number * kTileCells + cell.n)));
+        const double own = given.at(physical_point(cell, vector_at<Dim>(centroid, cell.address())));
         value.at(cell) = own;
         tally.add(0, cell.n, own >= least && own <= most ? 0 : 1);
       },
@@ -30,8 +29,7 @@ bool set_scalar(Flow<Dim>& flow, int scalar, const Expression given, double leas
 
 /// Gas may pass through a liquid cell within one step, and would take up its stale air.
 template <int Dim>
-void extend_air(Flow<Dim>& flow) {
-  const CellView<double> air = flow.heat.scalars[kAir].view();
+void extend_air(Flow<Dim>& flow, const CellView<double> air) {
   const CellView<float> area = flow.cuts.area.view();
   const CellView<double> fraction = flow.interface.fraction.view();
   for_each_cell(
@@ -81,30 +79,36 @@ void initialise_heat(Flow<Dim>& flow) {
   if (setup.has_air() &&
       !set_scalar(flow, kAir, flow.library.load(setup.initial.air_fraction, Scope::position), 0, 1))
     throw InputError("initial.air_fraction must be from 0 to 1 everywhere in the domain");
-  fill_scalars(flow);
+  fill_scalars(flow, flow.heat.scalars);
+  for (int scalar = 0; scalar < scalar_count(setup); ++scalar) {
+    flow.heat.midway.at(scalar).resize(flow.tree.size());
+    flow.heat.midway.at(scalar).copy_from(flow.heat.scalars.at(scalar));
+  }
 }
 
 template <int Dim>
-void fill_scalars(Flow<Dim>& flow) {
-  const CellView<double> liquid = flow.heat.scalars[kLiquid].view();
-  const CellView<double> gas = flow.heat.scalars[kGas].view();
+void fill_scalars(Flow<Dim>& flow, ScalarFields<double>& scalars) {
+  const CellView<double> liquid = scalars[kLiquid].view();
+  const CellView<double> gas = scalars[kGas].view();
   const CellView<double> fraction = flow.interface.fraction.view();
   const CellView<float> area = flow.cuts.area.view();
   for_each_cell(
       flow.tree, flow.tree.leaves(), "match temperatures", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
         liquid.at(cell) = block::blend(fraction.at(cell) == 1, gas.at(cell), liquid.at(cell));
-        gas.at(cell) = block::blend(area.at(cell) == 0, liquid.at(cell), gas.at(cell));
+        gas.at(cell) =
+            block::blend(fraction.at(cell) + area.at(cell) == 0, liquid.at(cell), gas.at(cell));
       });
-  if (flow.setup.has_air() && !flow.setup.fluids.holds_interface) extend_air(flow);
+  if (flow.setup.has_air() && !flow.setup.fluids.holds_interface)
+    extend_air(flow, scalars[kAir].view());
   for (int scalar = 0; scalar < scalar_count(flow.setup); ++scalar)
-    fill_cells(flow.tree, flow.heat.scalars.at(scalar).view());
+    fill_cells(flow.tree, scalars.at(scalar).view());
 }
 
 template <int Dim>
 void add_buoyancy(Flow<Dim>& flow) {
   const Case& setup = flow.setup;
   const auto by_warmth = [&](int index, const Fluid& fluid) {
-    return Lightening{flow.heat.scalars.at(index).view(), setup.heat.reference_temperature,
+    return Lightening{flow.heat.midway.at(index).view(), setup.heat.reference_temperature,
                       fluid.density * fluid.expansion};
   };
   const Lightening liquid = by_warmth(kLiquid, setup.fluids.liquid);
@@ -112,7 +116,7 @@ void add_buoyancy(Flow<Dim>& flow) {
   const Case::PhaseChange& change = setup.phase_change;
   const Lightening air =
       setup.has_air()
-          ? Lightening{flow.heat.scalars[kAir].view(), change.air_fraction,
+          ? Lightening{flow.heat.midway[kAir].view(), change.air_fraction,
                        setup.vapour_density() * (1 - change.air_molar_mass / change.molar_mass)}
           : Lightening{gas.scalar, 0, 0};
   const Point<Dim> gravity = resized<Dim>(setup.fluids.gravity);
@@ -128,16 +132,21 @@ void add_buoyancy(Flow<Dim>& flow) {
           if (gravity[axis] == 0) return;
           spread_cells(site, [&](const Cell<Dim>& cell) {
             const Face<Dim> face = cell.low_face(axis);
-            force.at(face) -= static_cast<float>(gravity[axis] * face.volume() *
-                                                 (lightening(cell) + lightening(face.below())) / 2);
+            // Between the means of a coarse cell and of fine ones, the pressure changes by the
+            // weight a sixth of a cell towards the coarse one.
+            const double on_seam = site.tile->kind == TileKind::leaf ? 2.0 / 3 : 1.0 / 3;
+            const double above = block::blend(face.on_seam(), on_seam, 0.5);
+            force.at(face) -= static_cast<float>(
+                gravity[axis] * face.volume() *
+                (above * lightening(cell) + (1 - above) * lightening(face.below())));
           });
         });
       });
 }
 
-#define VELIA_INSTANTIATE(Dim)               \
-  template void initialise_heat(Flow<Dim>&); \
-  template void fill_scalars(Flow<Dim>&);    \
+#define VELIA_INSTANTIATE(Dim)                                   \
+  template void initialise_heat(Flow<Dim>&);                     \
+  template void fill_scalars(Flow<Dim>&, ScalarFields<double>&); \
   template void add_buoyancy(Flow<Dim>&);
 VELIA_INSTANTIATE(2)
 VELIA_INSTANTIATE(3)

@@ -39,18 +39,49 @@ GasState gas_for_step(const Case& setup, const Progress& now, double interval) {
   constexpr double kPayingSteps = 4;
   GasState gas = now.heat.gas;
   const bool keeps_liquid = gas.amount > 0 && !setup.has_side(BoundaryType::velocity);
-  if (!keeps_liquid || setup.fluids.holds_interface || now.bulk.interface_area == 0 ||
-      interval == 0)
+  if (setup.fluids.holds_interface || now.bulk.interface_area == 0 || interval == 0) return gas;
+  if (!keeps_liquid) {
+    // The new velocity has the evaporation of its own time, half a step on.
+    gas.owed_flux = now.heat.rates.evaporation * interval / 2 / now.bulk.interface_area;
     return gas;
+  }
   const double removed = setup.fluids.liquid.density * (now.bulk.gas_volume - now.first_volume);
   gas.owed_flux = (now.heat.evaporated - removed - interval * now.heat.totals.evaporation) /
                   (kPayingSteps * interval * now.bulk.interface_area);
   return gas;
 }
 
+double vapour_speed(const Case& setup, const Progress& now) {
+  const double area = now.bulk.interface_area;
+  if (!setup.changes_phase() || area == 0) return 0;
+  return now.heat.totals.gross_evaporation /
+         (setup.vapour_density() * now.heat.gas.compression * area);
+}
+
+double ripple_tension(const Case& setup, double spacing, const Progress& now) {
+  // A wave sixteen cells long feels a sixth of it.
+  constexpr double kMargin = 6;
+  const double speed = vapour_speed(setup, now);
+  if (speed == 0) return 0;
+  const double density = setup.vapour_density() * now.heat.gas.compression;
+  const double front_speed = std::abs(now.heat.totals.gas_growth) / now.bulk.interface_area;
+  return kMargin * (speed * (setup.fluids.gas.viscosity + density * speed * spacing) +
+                    std::min(front_speed, speed) * setup.fluids.liquid.viscosity);
+}
+
+void find_rates(const HeatTotals& next, double interval, HeatProgress& heat) {
+  const double inverse = interval > 0 ? 1 / interval : 0.0;
+  heat.rates.heat_flow = inverse * (next.heat_flow - heat.totals.heat_flow);
+  heat.rates.wall_temperature = inverse * (next.wall_temperature - heat.totals.wall_temperature);
+  heat.rates.evaporation = inverse * (next.evaporation - heat.totals.evaporation);
+}
+
 void keep_account(const Case& setup, double gas_volume, double interval, HeatProgress& heat) {
   const HeatTotals& totals = heat.totals;
   GasState& gas = heat.gas;
+  // A uniform temperature has a range of rounding alone.
+  if (gas_volume > 0 && totals.temperature_range > totals.variations[0].rounding)
+    heat.drop_time += interval * totals.interface_drop / totals.temperature_range;
   heat.evaporated += interval * totals.evaporation;
   if (gas.amount == 0 || gas_volume <= 0) return;
   const double amount_per_rate = interval / setup.vapour_density();
@@ -85,16 +116,18 @@ std::optional<double> mass_drift(const Case& setup, double first_gas_volume, dou
   return std::max(std::abs(liquid_gain + vapour_gain) / first_mass, std::abs(air_drift));
 }
 
-void set_heat_variables(const Case& setup, const HeatProgress& heat, double nusselt_temperature,
-                        Variables& variables) {
+void set_heat_variables(const Case& setup, const HeatProgress& heat, double lag,
+                        double nusselt_temperature, Variables& variables) {
   variables[slot::kGasPressure] = heat.gas.pressure;
-  variables[slot::kEvaporation] = heat.totals.evaporation;
+  variables[slot::kEvaporation] = heat.totals.evaporation + lag * heat.rates.evaporation;
+  const Vec<double, 6> flows = heat.totals.heat_flow + lag * heat.rates.heat_flow;
+  const Vec<double, 6> walls = heat.totals.wall_temperature + lag * heat.rates.wall_temperature;
   for (int side = 0; side < 2 * setup.dimensions(); ++side) {
     if (!setup.boundary.at(side).passes_heat()) continue;
-    const double difference = heat.totals.wall_temperature[side] - nusselt_temperature;
-    const double flux = heat.totals.heat_flow[side] / side_area(setup, side);
-    variables[slot::kHeatFlow + side] = heat.totals.heat_flow[side];
-    variables[slot::kWallTemperature + side] = heat.totals.wall_temperature[side];
+    const double difference = walls[side] - nusselt_temperature;
+    const double flux = flows[side] / side_area(setup, side);
+    variables[slot::kHeatFlow + side] = flows[side];
+    variables[slot::kWallTemperature + side] = walls[side];
     variables[slot::kNusselt + side] =
         std::abs(difference) > kSizeRounding * heat.totals.temperature_range
             ? flux * setup.heat.nusselt_length / (setup.fluids.liquid.conductivity * difference)

@@ -15,6 +15,16 @@ void open_account(const Case& setup, double gas_volume, HeatProgress& heat);
 /// The gas for a step that moves the interface for `interval`.
 GasState gas_for_step(const Case& setup, const Progress& now, double interval);
 
+/// The mean speed at which vapour leaves the interface, or reaches it.
+double vapour_speed(const Case& setup, const Progress& now);
+
+/// The tension that balances the stress of phase change on the shortest waves.
+double ripple_tension(const Case& setup, double spacing, const Progress& now);
+
+/// Sets the rates, from the totals that come `interval` after the present ones. An interval of zero
+/// says that the change tells no rate.
+void find_rates(const HeatTotals& next, double interval, HeatProgress& heat);
+
 /// After a step that evaporated at the rate of the new totals for `interval`.
 void keep_account(const Case& setup, double gas_volume, double interval, HeatProgress& heat);
 
@@ -23,8 +33,8 @@ void keep_account(const Case& setup, double gas_volume, double interval, HeatPro
 std::optional<double> mass_drift(const Case& setup, double first_gas_volume, double gas_volume,
                                  const HeatProgress& heat);
 
-/// Sets the heat flows, Nusselt numbers and the like.
-void set_heat_variables(const Case& setup, const HeatProgress& heat, double nusselt_temperature,
-                        Variables& variables);
+/// Sets the heat flows, Nusselt numbers and the like, at `lag` after the interface's time.
+void set_heat_variables(const Case& setup, const HeatProgress& heat, double lag,
+                        double nusselt_temperature, Variables& variables);
 
 }  // namespace velia

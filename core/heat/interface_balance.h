@@ -19,8 +19,10 @@ struct InterfaceSides {
 struct Exchange {
   double temperature;  ///< Of the liquid's surface.
   double mass_flux;
-  /// What the liquid and the gas lose, and its derivative by their own temperature.
-  Vec<double, 2> heat_loss;
+  Vec<double, 2> heat_loss;  ///< Of the liquid and the gas.
+  /// Its derivatives: by the difference between the fluids, and by each one's own temperature
+  /// besides, which is latent heat.
+  double link;
   Vec<double, 2> conductance;
   /// The derivatives of the mass flux by the air fraction and by the pressure.
   double by_air;
@@ -49,8 +51,8 @@ class InterfaceBalance {
     const double latent = changes_phase ? evaporate(sides, both, exchange) : 0.0;
     exchange.heat_loss = {liquid * (sides.temperature[0] - exchange.temperature),
                           gas * (sides.temperature[1] - exchange.temperature)};
-    exchange.conductance = {liquid * (gas + latent) / (both + latent),
-                            gas * (liquid + latent) / (both + latent)};
+    exchange.link = liquid * gas / (both + latent);
+    exchange.conductance = {liquid * latent / (both + latent), gas * latent / (both + latent)};
     return exchange;
   }
 

@@ -7,7 +7,7 @@ namespace {
 
 template <int Dim>
 void evaporate(Flow<Dim>& flow, const GasState& gas) {
-  using Sums = Tally<2, 0>;
+  using Sums = Tally<3, 0>;
   const Surface<Dim> surface(flow, gas);
   const CellView<float> to_liquid = flow.heat.to_liquid.view();
   const CellView<float> to_gas = flow.heat.to_gas.view();
@@ -27,6 +27,7 @@ void evaporate(Flow<Dim>& flow, const GasState& gas) {
           const Exchange exchange = surface.exchange(cell, around);
           tally.add(0, cell.n, exchange.mass_flux * surface.cuts.area.at(cell));
           tally.add(1, cell.n, exchange.by_pressure * surface.cuts.area.at(cell));
+          tally.add(2, cell.n, std::abs(exchange.mass_flux) * surface.cuts.area.at(cell));
           if (!around.has_both()) return;
           const double rate = (exchange.mass_flux + owed_flux) * surface.cuts.area.at(cell);
           to_liquid.at(cell) = static_cast<float>(-rate * liquid_volume / around.weights[kLiquid]);
@@ -35,6 +36,7 @@ void evaporate(Flow<Dim>& flow, const GasState& gas) {
       },
       [=] VELIA_KERNEL(const Sums::Result& totals) {
         result->evaporation = totals.sum(0);
+        result->gross_evaporation = totals.sum(2);
         result->evaporation_slope = totals.sum(1);
       });
 }
@@ -111,6 +113,7 @@ template <int Dim>
 void squeeze(Flow<Dim>& flow) {
   const CellView<double> fraction = flow.interface.fraction.view();
   const CellView<double> air = flow.heat.scalars[kAir].view();
+  const CellView<double> midway = flow.heat.midway[kAir].view();
   const CellView<float> source = flow.heat.source.view();
   const bool has_air = flow.setup.has_air();
   const FlowScalars* scalars = flow.scalars.data();
@@ -124,7 +127,9 @@ void squeeze(Flow<Dim>& flow) {
                   });
                   if (has_air)
                     spread_cells(site, [&](const Cell<Dim>& cell) {
-                      air.at(cell) *= block::blend(fraction.at(cell) > 0, factor, 1.0);
+                      const double scale = block::blend(fraction.at(cell) > 0, factor, 1.0);
+                      air.at(cell) *= scale;
+                      midway.at(cell) *= scale;
                     });
                 });
 }

@@ -29,8 +29,8 @@ struct Scalar {
   Vec<SideCondition, 2 * Dim> sides{};
   std::uint32_t active_sides = 0;  ///< A bit for each that is not insulated.
 
-  Scalar(Flow<Dim>& flow, int scalar, double compression)
-      : value(flow.heat.scalars.at(scalar).view()), fluid(lesser(scalar, kGas)) {
+  Scalar(Flow<Dim>& flow, int scalar, CellView<double> values, double compression)
+      : value(values), fluid(lesser(scalar, kGas)) {
     const Case& setup = flow.setup;
     const Fluid& properties = fluid == kGas ? setup.fluids.gas : setup.fluids.liquid;
     capacity =

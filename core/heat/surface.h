@@ -45,9 +45,9 @@ struct Surface {
       : tree(flow.tree.view()),
         cuts(flow.cuts.view()),
         fraction(flow.interface.fraction.view()),
-        liquid(flow.heat.scalars[kLiquid].view()),
-        gas(flow.heat.scalars[kGas].view()),
-        air(flow.heat.scalars[kAir].view()),
+        liquid(flow.heat.midway[kLiquid].view()),
+        gas(flow.heat.midway[kGas].view()),
+        air(flow.heat.midway[kAir].view()),
         balance(flow.setup, state.pressure),
         has_air(flow.setup.has_air()),
         changes_phase(flow.setup.changes_phase()) {}

@@ -14,17 +14,22 @@ void survey_heat(Flow<Dim>& flow) {
   using Sums = Tally<3 * kSides, 2>;
   const Forest<Dim> forest = flow.tree.view().forest;
   const CutView cuts = flow.cuts.view();
-  const Vec<Scalar<Dim>, 2> fluids{{{flow, kLiquid, 1}, {flow, kGas, 1}}};
+  const Vec<Scalar<Dim>, 2> fluids{{{flow, kLiquid, flow.heat.midway[kLiquid].view(), 1},
+                                    {flow, kGas, flow.heat.midway[kGas].view(), 1}}};
+  const CellView<double> fraction = flow.interface.fraction.view();
   const Tiles leaves = flow.tree.leaves();
   HeatTotals* result = flow.heat.totals.data();
   reduce_tiles<Sums>(
       flow.tree, leaves, "survey heat",
       [=] VELIA_KERNEL(const Site<Dim>& site, Sums& tally) {
-        const CellView<double> temperature = fluids[kLiquid].value;
-        const double first = temperature.in_tile(leaves[0])[0];
+        const auto temperature = [&](int address) {
+          return block::blend(fraction[address] == 1, fluids[kGas].value[address],
+                              fluids[kLiquid].value[address]);
+        };
+        const double first = temperature(leaves[0] * kTileCells);
         spread_cells(site, [&](const Cell<Dim>& cell) {
-          tally.raise(0, cell.n, temperature.at(cell) - first);
-          tally.raise(1, cell.n, first - temperature.at(cell));
+          tally.raise(0, cell.n, temperature(cell.address()) - first);
+          tally.raise(1, cell.n, first - temperature(cell.address()));
         });
         spread_edge_cells(forest, site, fluids[kLiquid].active_sides,
                           [&](int n, const Index<Dim>& index, int side) {
@@ -55,7 +60,7 @@ std::vector<SurfaceSample> sample_surface(const Flow<Dim>& flow, const GasState&
   const Buffer<int> addresses(flow.tree.queue(), static_cast<std::size_t>(band.count) * kTileCells);
   int* address = addresses.data();
   for_each_cell(flow.tree, band, "find cut cells", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
-    const int own = cell.site->number * kTileCells + cell.n;
+    const int own = cell.address();
     address[own - band.first * kTileCells] = surface.cuts.area[own] > 0 ? own : -1;
   });
   const int count = drop_negative(flow.tree.queue(), address, static_cast<int>(addresses.size()));

@@ -1,6 +1,7 @@
 // What the host and the solver tell each other about heat and vapour.
 #pragma once
 
+#include "core/variation.h"
 #include "gpu/vec.h"
 
 namespace velia {
@@ -16,13 +17,18 @@ struct GasState {
   double owed_flux = 0;
 };
 
+/// At the interface's time.
 struct HeatTotals {
   /// Into the domain, through each side.
   Vec<double, 6> heat_flow{};
   Vec<double, 6> wall_temperature{};  ///< The mean on each side's inner surface.
   double temperature_range = 0;
+  /// The mean change of temperature between the interface and its cells, which no mesh resolves.
+  double interface_drop = 0;
+  Vec<Variation, 2> variations{};  ///< Of the temperature and the air fraction.
 
   double evaporation = 0;        ///< The mass in unit time.
+  double gross_evaporation = 0;  ///< With condensation counted as positive too.
   double evaporation_slope = 0;  ///< Its derivative by the pressure.
   double gas_growth = 0;         ///< The volume that the gas gains in unit time.
   double gas_temperature = 0;    ///< The mean.
@@ -34,9 +40,12 @@ struct HeatTotals {
 /// What a run remembers of them.
 struct HeatProgress {
   HeatTotals totals;
+  HeatTotals rates;  ///< Of change, for those that variables show.
   GasState gas;
   double first_gas_temperature = 0;
   double first_air_volume = 0;
+  double drop_time =
+      0;  ///< The integral over time of the interface's drop, as a share of the range.
   double evaporated = 0;  ///< The mass, since the start.
 };
 

@@ -157,6 +157,8 @@ Bulk measure_bulk(const Flow<Dim>& flow, const Point<3>& frame_velocity, Buffer<
       [=] VELIA_KERNEL(const typename BulkTally<Dim>::Result& totals) {
         *result = bulk_of(totals, tree.forest);
         result->traffic = scalars->traffic;
+        result->velocity = scalars->velocity;
+        result->damping_power = scalars->damping_power;
         scalars->traffic = {};
       });
   Bulk bulk = place.read();

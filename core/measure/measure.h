@@ -28,8 +28,7 @@ std::vector<Sample> probe(const Flow<Dim>& flow, const Observer& observer,
                           const std::vector<Point<3>>& points);
 
 template <int Dim>
-std::vector<HeatSample> probe_heat(const Flow<Dim>& flow, const Observer& observer,
-                                   const std::vector<Point<3>>& points);
+std::vector<HeatSample> probe_heat(const Flow<Dim>& flow, const std::vector<Point<3>>& points);
 
 /// The cells of `count` leaf tiles, from the `first`.
 template <int Dim>

@@ -1,53 +1,21 @@
-// Connected regions of gas, by a union-find over the cells that hold any (Komura 2015). A region's
-// label is its lowest address, and its sums are in fixed point, so neither depends on any order.
+// Connected regions of the cells that hold any gas. Their sums are in fixed point, and so depend on
+// no order.
 #include <algorithm>
 
+#include "amr/labels.h"
 #include "amr/loops.h"
 #include "core/measure/measure.h"
 #include "gpu/algorithms.h"
-#include "gpu/atomic.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {
-
-/// Each gas cell's link towards its region's first cell, and -1 in liquid.
-struct Labels {
-  int* links;
-
-  [[nodiscard]] VELIA_DEVICE int root(int address) const {
-    for (int next = atomic_read(links[address]); next != address;
-         next = atomic_read(links[address]))
-      address = next;
-    return address;
-  }
-
-  VELIA_DEVICE void join(int first, int second) const {
-    if (atomic_read(links[first]) < 0 || atomic_read(links[second]) < 0) return;
-    int a = root(first);
-    int b = root(second);
-    while (a != b) {
-      // If another thread has linked the higher root meanwhile, go on from where it linked it to.
-      const int higher = greater(a, b);
-      a = lesser(a, b);
-      b = atomic_lower(links[higher], a);
-      b = b == higher ? a : root(b);
-    }
-    atomic_lower(links[first], a);  // Shortens later searches.
-    atomic_lower(links[second], a);
-  }
-};
-
-template <int Dim>
-VELIA_DEVICE int address_of_cell(const Cell<Dim>& cell) {
-  return cell.site->number * kTileCells + cell.n;
-}
 
 template <int Dim>
 void connect(const Tree<Dim>& tree, const CellView<double> fraction, const Labels labels) {
   const TreeView<Dim> view = tree.view();
   for_each_cell(tree, tree.real(), "start labels", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
     const bool holds_gas = cell.site->tile->kind == TileKind::leaf && fraction.at(cell) > 0;
-    labels.links[address_of_cell(cell)] = holds_gas ? address_of_cell(cell) : -1;
+    labels.links[cell.address()] = holds_gas ? cell.address() : -1;
   });
   for_each_tile(tree, tree.leaves(), "join cells", [=] VELIA_KERNEL(const Site<Dim>& site) {
     block::spread_where([&](int n) { return fraction.in_tile(site.number)[n] > 0; },
@@ -57,7 +25,7 @@ void connect(const Tree<Dim>& tree, const CellView<double> fraction, const Label
                             const int below =
                                 address_through(site.links, shifted(cell.index(), axis, -1));
                             if (view.tiles[below / kTileCells].is_real())
-                              labels.join(address_of_cell(cell), below);
+                              labels.join(cell.address(), below);
                           }
                         });
   });
@@ -111,7 +79,7 @@ void sum_regions(const Flow<Dim>& flow, const Labels labels, const int* roots, i
             [&](int n) { return fraction.in_tile(site.number)[n] > 0; },
             [&](int n) {
               const Cell<Dim> cell{&site, n, {}};
-              const int root = labels.root(address_of_cell(cell));
+              const int root = labels.root(cell.address());
               RegionSums<Dim>& region = regions[lower_bound(roots, count, root)];
               const double share = fraction.at(cell) * cell.volume() / units.volume;
               const Point<Dim> offset = offset_between(tree.forest, region.start, cell.centre());

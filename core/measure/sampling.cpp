@@ -88,14 +88,14 @@ struct HeatSampler {
   CellView<double> liquid;
   CellView<double> gas;
   CellView<double> air;
-  CellView<double> fraction;  ///< At their time.
+  CellView<double> fraction;
   bool has_air;
 
-  HeatSampler(const Flow<Dim>& flow, const Observer& observer)
-      : liquid(flow.heat.scalars[kLiquid].view()),
-        gas(flow.heat.scalars[kGas].view()),
-        air(flow.heat.scalars[kAir].view()),
-        fraction(observer.pressure_fraction),
+  explicit HeatSampler(const Flow<Dim>& flow)
+      : liquid(flow.heat.spares[kLiquid].view()),
+        gas(flow.heat.spares[kGas].view()),
+        air(flow.heat.spares[kAir].view()),
+        fraction(flow.interface.fraction.view()),
         has_air(flow.setup.has_air()) {}
 
   [[nodiscard]] VELIA_DEVICE HeatSample in(const Cell<Dim>& cell) const {
@@ -177,7 +177,7 @@ template <int Dim>
 double integrate(const Flow<Dim>& flow, const Observer& observer, const Expression integrand) {
   using Sum = Tally<1, 0>;
   const Sampler<Dim> sampler(flow, observer);
-  const HeatSampler<Dim> heat(flow, observer);
+  const HeatSampler<Dim> heat(flow);
   const bool has_heat = flow.setup.has_heat();
   FlowScalars* scalars = flow.scalars.data();
   reduce_cells<Sum>(
@@ -210,9 +210,8 @@ std::vector<Sample> probe(const Flow<Dim>& flow, const Observer& observer,
 }
 
 template <int Dim>
-std::vector<HeatSample> probe_heat(const Flow<Dim>& flow, const Observer& observer,
-                                   const std::vector<Point<3>>& points) {
-  return sample_points<HeatSample>(flow.tree, HeatSampler<Dim>(flow, observer), points);
+std::vector<HeatSample> probe_heat(const Flow<Dim>& flow, const std::vector<Point<3>>& points) {
+  return sample_points<HeatSample>(flow.tree, HeatSampler<Dim>(flow), points);
 }
 
 template <int Dim>
@@ -227,7 +226,7 @@ LeafTiles sample_leaves(const Flow<Dim>& flow, const Observer& observer, int fir
   LeafTiles tiles{
       buffer.download(), sample_tiles<Sample>(flow.tree, Sampler<Dim>(flow, observer), leaves), {}};
   if (flow.setup.has_heat())
-    tiles.heat = sample_tiles<HeatSample>(flow.tree, HeatSampler<Dim>(flow, observer), leaves);
+    tiles.heat = sample_tiles<HeatSample>(flow.tree, HeatSampler<Dim>(flow), leaves);
   return tiles;
 }
 
@@ -254,13 +253,12 @@ Point<3> find_fastest_place(const Flow<Dim>& flow) {
   return place;
 }
 
-#define VELIA_INSTANTIATE(Dim)                                                   \
-  template Point<3> find_fastest_place(const Flow<Dim>&);                        \
-  template double integrate(const Flow<Dim>&, const Observer&, Expression);      \
-  template std::vector<Sample> probe(const Flow<Dim>&, const Observer&,          \
-                                     const std::vector<Point<3>>&);              \
-  template std::vector<HeatSample> probe_heat(const Flow<Dim>&, const Observer&, \
-                                              const std::vector<Point<3>>&);     \
+#define VELIA_INSTANTIATE(Dim)                                                                 \
+  template Point<3> find_fastest_place(const Flow<Dim>&);                                      \
+  template double integrate(const Flow<Dim>&, const Observer&, Expression);                    \
+  template std::vector<Sample> probe(const Flow<Dim>&, const Observer&,                        \
+                                     const std::vector<Point<3>>&);                            \
+  template std::vector<HeatSample> probe_heat(const Flow<Dim>&, const std::vector<Point<3>>&); \
   template LeafTiles sample_leaves(const Flow<Dim>&, const Observer&, int, int);
 VELIA_INSTANTIATE(2)
 VELIA_INSTANTIATE(3)

@@ -51,13 +51,12 @@ VELIA_DEVICE double curvature_from_around(const TreeView<Dim>& tree, const Wetti
 }  // namespace
 
 template <int Dim>
-void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& jump_law, double lead) {
+void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& jump_law) {
   const Tree<Dim>& tree = interface.tree;
   const TreeView<Dim> view = tree.view();
   const JumpLaw<Dim> law = jump_law;
   const Wetting<Dim> wetting = interface.wetting;
   const CellView<double> fraction = interface.fraction.view();
-  const MovingFraction moving{fraction, lead > 0 ? interface.earlier.view() : fraction, lead};
   const CellView<double> from_heights = interface.scratch.view();
   const CellView<float> curvature = interface.curvature.view();
   const CellView<double> jump = interface.jump.view();
@@ -73,7 +72,7 @@ void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& jump_law, d
     });
     if (!varies) return;
     spread_interfacial(fraction, site, [&](const Cell<Dim>& cell) {
-      const Bend<Dim> bend = bend_from_heights(view, moving, wetting, cell);
+      const Bend<Dim> bend = bend_from_heights(view, fraction, wetting, cell);
       if (bend.found) from_heights.at(cell) = bend.curvature;
       const Point<Dim> position =
           bend.found ? bend.position : resized<Dim>(Patch<Dim>(fraction, cell).position);
@@ -93,7 +92,7 @@ void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& jump_law, d
   });
 }
 
-template void update_curvature(Interface<2>&, const JumpLaw<2>&, double);
-template void update_curvature(Interface<3>&, const JumpLaw<3>&, double);
+template void update_curvature(Interface<2>&, const JumpLaw<2>&);
+template void update_curvature(Interface<3>&, const JumpLaw<3>&);
 
 }  // namespace velia::VELIA_BACKEND

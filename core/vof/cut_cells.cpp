@@ -110,7 +110,7 @@ VELIA_DEVICE void close_cell(const CutView& cuts, const Cell<Dim>& cell, double 
     const CellView<float> apertures = cuts.aperture.component(axis);
     closing[axis] = apertures.at(cell) - apertures.read(site, shifted(cell.index(), axis, 1));
   }
-  Point<Dim> normal = vector_at<Dim>(cuts.normal, site.number * kTileCells + cell.n);
+  Point<Dim> normal = vector_at<Dim>(cuts.normal, cell.address());
   if (fraction == 0) {
     normal = sum_of_magnitudes(closing) > 0 ? closing : with(closing, 0, 1.0);
     set_vector(cuts.middle, cell, (-0.5 / dot(normal, normal)) * normal);

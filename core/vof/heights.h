@@ -31,17 +31,6 @@ struct Graph {
   }
 };
 
-/// Heights may be extrapolated by `lead` times the interface's last move.
-struct MovingFraction {
-  CellView<double> now;
-  CellView<double> earlier;
-  double lead;
-
-  VELIA_DEVICE double ahead(int address) const {
-    return now[address] + lead * (now[address] - earlier[address]);
-  }
-};
-
 template <int Dim>
 struct Columns {
   /// How far a column may reach from its first cell. On a diagonal of a cube it needs five.
@@ -52,7 +41,7 @@ struct Columns {
   static constexpr double kPure = 1e-6;
 
   TreeView<Dim> tree;
-  MovingFraction fraction;
+  CellView<double> fraction;
   int axis;
   int up;        ///< The direction along the axis from gas to liquid.
   double taper;  ///< Along that direction.
@@ -65,10 +54,9 @@ struct Columns {
     const int step = sense * up;
     const int distance = stride<Dim>(axis);
     const int last_place = step > 0 ? (kWidth<Dim> - 1) * distance : 0;
-    const auto share = [&](double gas) { return sense > 0 ? gas : 1 - gas; };
-    const auto content = [&] { return share(fraction.now[address]); };
+    const auto content = [&] { return sense > 0 ? fraction[address] : 1 - fraction[address]; };
     double last = content();
-    for (int n = 1; greater(last, share(fraction.earlier[address])) > kPure; ++n) {
+    for (int n = 1; last > kPure; ++n) {
       const double weight = 1 + sense * n * taper;
       if (n > reach || weight <= 0) return false;
       if ((address & (kWidth<Dim> - 1) * distance) == last_place) {
@@ -84,14 +72,14 @@ struct Columns {
       address += step * distance;
       if (content() >= 1 - kPure && last < 1 - kPure) return false;
       last = content();
-      volume += sense * weight * share(fraction.ahead(address));
+      volume += sense * weight * last;
     }
     return true;
   }
 
   /// The height of the interface above the centre of the cell at `address`, in cells.
   VELIA_DEVICE bool height(int address, double& result) const {
-    double volume = fraction.ahead(address) - 0.5 + taper / 8;
+    double volume = fraction[address] - 0.5 + taper / 8;
     if (!gather(address, 1, volume) || !gather(address, -1, volume)) return false;
     result = distance_holding(volume, taper);
     return true;
@@ -126,7 +114,7 @@ VELIA_DEVICE_COLD void lean_on_walls(double* height, const Wetting<Dim> wetting,
 
 /// `walls` has the steps from the cell to those with an angle of their own.
 template <int Dim>
-VELIA_DEVICE Bend<Dim> bend_along(const TreeView<Dim>& tree, const MovingFraction& fraction,
+VELIA_DEVICE Bend<Dim> bend_along(const TreeView<Dim>& tree, const CellView<double>& fraction,
                                   const Wetting<Dim>& wetting, const Index<Dim>& walls,
                                   const Cell<Dim>& cell, int axis, int up) {
   constexpr int kColumns = kLinks<Dim> / 3;
@@ -186,11 +174,11 @@ VELIA_DEVICE Bend<Dim> bend_along(const TreeView<Dim>& tree, const MovingFractio
 /// hide a kink. So there the curvature is a mean over all axes that have heights, which favours
 /// those along the wall.
 template <int Dim>
-VELIA_DEVICE Bend<Dim> bend_from_heights(const TreeView<Dim>& tree, const MovingFraction& fraction,
+VELIA_DEVICE Bend<Dim> bend_from_heights(const TreeView<Dim>& tree,
+                                         const CellView<double>& fraction,
                                          const Wetting<Dim>& wetting, const Cell<Dim>& cell) {
   constexpr int kRowsNearWall = 4;
-  Point<Dim> normal =
-      youngs_normal<Dim>(Neighbourhood<Dim>(fraction.now, *cell.site, cell.index()));
+  Point<Dim> normal = youngs_normal<Dim>(Neighbourhood<Dim>(fraction, *cell.site, cell.index()));
   Index<Dim> walls{};
   bool is_near_wall = false;
   unrolled<Dim>([&](int axis) {

@@ -117,7 +117,7 @@ std::vector<Facet> list_facets(const Interface<Dim>& interface) {
   const Buffer<int> addresses(tree.queue(), static_cast<std::size_t>(band.count) * kTileCells);
   int* address = addresses.data();
   for_each_cell(tree, band, "find facets", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
-    const int own = cell.site->number * kTileCells + cell.n;
+    const int own = cell.address();
     const bool holds_facet = is_interfacial(fraction, cell) && fraction[cell] > 0;
     address[own - band.first * kTileCells] = holds_facet ? own : -1;
   });

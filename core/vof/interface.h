@@ -74,10 +74,9 @@ void undo_advection(Interface<Dim>& interface) {
   std::swap(interface.fraction, interface.earlier);
 }
 
-/// Sets the curvature, the jump and the active tiles. The first two are those of an interface
-/// that has gone on by `lead` times its last move.
+/// Sets the curvature, the jump and the active tiles.
 template <int Dim>
-void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& law, double lead = 0);
+void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& law);
 
 /// The polygons of the interface, in the mesh's frame. The curvature must be up to date.
 template <int Dim>

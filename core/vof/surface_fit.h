@@ -5,34 +5,38 @@
 
 namespace velia::VELIA_BACKEND {
 
+/// A few linear equations, whose matrix is near enough to positive definite to need no pivoting.
+template <int Terms>
+struct LinearSystem {
+  using Row = Vec<double, Terms>;
+
+  Row matrix[Terms] = {};
+  Row right{};
+
+  /// `ridge` pulls to zero whatever the equations do not settle.
+  VELIA_DEVICE Row solve(double ridge) {
+    for (int n = 0; n < Terms; ++n) matrix[n][n] += ridge;
+    for (int pivot = 0; pivot < Terms; ++pivot) {
+      for (int n = 0; n < Terms; ++n) {
+        const double factor = n == pivot ? 0.0 : matrix[n][pivot] / matrix[pivot][pivot];
+        matrix[n] = matrix[n] - factor * matrix[pivot];
+        right[n] -= factor * right[pivot];
+      }
+    }
+    for (int n = 0; n < Terms; ++n) right[n] /= matrix[n][n];
+    return right;
+  }
+};
+
 /// Weighted least squares in `Terms` unknowns, by the normal equations.
 template <int Terms>
-class LeastSquares {
- public:
+struct LeastSquares : LinearSystem<Terms> {
   using Row = Vec<double, Terms>;
 
   VELIA_DEVICE void add(const Row& basis, double value, double weight) {
-    for (int n = 0; n < Terms; ++n) matrix_[n] = matrix_[n] + weight * basis[n] * basis;
-    right_ = right_ + weight * value * basis;
+    for (int n = 0; n < Terms; ++n) this->matrix[n] = this->matrix[n] + weight * basis[n] * basis;
+    this->right = this->right + weight * value * basis;
   }
-
-  /// `ridge` pulls to zero whatever the points do not settle.
-  VELIA_DEVICE Row solve(double ridge) {
-    for (int n = 0; n < Terms; ++n) matrix_[n][n] += ridge;
-    for (int pivot = 0; pivot < Terms; ++pivot) {
-      for (int n = 0; n < Terms; ++n) {
-        const double factor = n == pivot ? 0.0 : matrix_[n][pivot] / matrix_[pivot][pivot];
-        matrix_[n] = matrix_[n] - factor * matrix_[pivot];
-        right_[n] -= factor * right_[pivot];
-      }
-    }
-    for (int n = 0; n < Terms; ++n) right_[n] /= matrix_[n][n];
-    return right_;
-  }
-
- private:
-  Row matrix_[Terms] = {};
-  Row right_{};
 };
 
 /// The middle of a cell's facet, and its unit normal.

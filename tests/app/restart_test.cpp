@@ -65,16 +65,19 @@ class Resume : public ProgramTest {
     expect_same_output("whole", "parts");
   }
 
-  /// Runs the case of a format's stored checkpoint into "whole", and from that checkpoint into
-  /// "old".
-  void run_whole_and_from_stored(int format, const std::string& options) {
+  /// Resumes a format's stored checkpoint, in "old".
+  void run_from_stored(int format, const std::string& options) {
     const std::string stored =
         VELIA_SOURCE "/tests/data/checkpoint_format_" + std::to_string(format);
     write("case.toml", contents_of(stored + ".toml"));
-    run("-o whole " + options);
     fs::create_directory(at("old"));
     fs::copy_file(stored + ".h5", at("old/checkpoint.h5"));
     run("-o old --resume " + options);
+  }
+
+  void expect_results(const std::map<std::string, double>& values) const {
+    for (const auto& [name, value] : values)
+      EXPECT_NEAR(summary("old")["results"][name].get<double>() / value, 1, 1e-3) << name;
   }
 };
 
@@ -153,6 +156,11 @@ TEST_F(Resume, OnAFinerMeshKeepsTheGasAndTheSpeed) {
   EXPECT_NEAR(series.column("velocity_x")[70], speed, 0.03 * speed);
 }
 
+TEST_F(Resume, IsBitForBitWhileStepsAreSolvedToTheTolerance) {
+  expect_unbroken(
+      "--set viscosity_ratio=1e-3 --set Ga=3 --set time.accuracy=0.003 --set event.1.every=0.02");
+}
+
 TEST_F(Resume, RefusesAnotherCase) {
   run("");
   EXPECT_TRUE(mentions(velia("run case.toml --resume --set Bo=3").errors,
@@ -180,7 +188,7 @@ TEST_F(Resume, FallsBackFromADamagedCheckpoint) {
 TEST_F(Resume, RefusesANewerCheckpoint) {
   run("");
   std::string bytes = read("case.out/checkpoint.h5");
-  write("case.out/checkpoint.h5", bytes.replace(bytes.find("format 2"), 8, "format 3"));
+  write("case.out/checkpoint.h5", bytes.replace(bytes.find("format 3"), 8, "format 4"));
   run("--resume", 2);
   EXPECT_TRUE(mentions(read("stderr"), {"newer"}));
 }
@@ -209,24 +217,37 @@ TEST_F(Resume, NoticesAThousandCorruptions) {
   }
 }
 
+// The values are those that the program which wrote each format gave, one short step on.
+
+TEST_F(Resume, OpensFormatThree) {
+  run_from_stored(3, "--set time.max_steps=21 --set time.max_dt=1e-6");
+  EXPECT_EQ(read_csv(at("old/series.csv"), 1000).column("step").front(), 21);
+  expect_results({{"bubble_velocity", 0.00440025}, {"heat_flow_x_min", 0.00188672}});
+}
+
 TEST_F(Resume, OpensFormatTwo) {
-  run_whole_and_from_stored(2, "--set time.max_steps=40");
+  run_from_stored(2, "--set time.max_steps=31 --set time.max_dt=1e-4");
   EXPECT_EQ(read_csv(at("old/series.csv"), 1000).column("step").front(), 31);
-  for (const char* name : {"heat_flow_x_max", "evaporation", "gas_pressure"})
-    EXPECT_NEAR(summary("old")["results"][name].get<double>() /
-                    summary("whole")["results"][name].get<double>(),
-                1, 1e-3)
-        << name;
+  expect_results(
+      {{"heat_flow_x_min", -2.87072}, {"heat_flow_x_max", 2.81477}, {"gas_pressure", 8099.53}});
+  run("-o old --resume --set time.max_steps=60");
+  EXPECT_LT(summary("old")["results"]["mass_drift"].get<double>(), 1e-9);
 }
 
 TEST_F(Resume, OpensFormatOne) {
-  run_whole_and_from_stored(1, "--set time.max_steps=12");
+  run_from_stored(1, "--set time.max_steps=7 --set time.max_dt=1e-4");
+  expect_results({{"bubble_velocity", 0.229078}});
+  run("-o old --resume --set time.max_steps=12");
   const Table resumed = read_csv(at("old/series.csv"), 1000);
   EXPECT_EQ(resumed.column("step").front(), 7);
   EXPECT_EQ(resumed.column("count").back(), 13);
-  EXPECT_NEAR(resumed.column("velocity_x").back() /
-                  summary("whole")["results"]["bubble_velocity"].get<double>(),
-              1, 1e-3);
+}
+
+TEST_F(Resume, KeepsTheViscosityMeanOfAStoredRun) {
+  run_from_stored(1, "--set time.max_steps=8");
+  run("-o whole");
+  EXPECT_TRUE(mentions(read("old/case.toml"), {"arithmetic"}));
+  EXPECT_TRUE(mentions(read("whole/case.toml"), {"sharp"}));
 }
 
 }  // namespace

@@ -69,9 +69,7 @@ TEST(Advection, CarriesASmoothTemperatureToSecondOrder) {
                           "fluids.liquid.conductivity=1e-9", "fluids.gas.conductivity=1e-9",
                           "time.end=1", kPeriodic, "initial.velocity=[1, -1]",
                           "initial.temperature=sin(2 * pi * x) * sin(2 * pi * y)"});
-    // The temperature keeps the time of the interface.
-    run->set("age", run->progress().interface_time);
-    return run->integrate("abs(T - sin(2 * pi * (x - age)) * sin(2 * pi * (y + age)))");
+    return run->integrate("abs(T - sin(2 * pi * (x - t)) * sin(2 * pi * (y + t)))");
   };
   EXPECT_GT(noted("order", std::log2(error(0.015625) / error(0.0078125))), 1.8);
 }

@@ -31,7 +31,7 @@ struct Rig {
     flow.boundaries.reconcile(flow.tree, flow.velocity.view());
   }
 
-  Convergence solve() { return project(flow, {1, 1, Mixture(setup.fluids), false}); }
+  Convergence solve() { return project(flow, {1, Mixture(setup.fluids), 0}, own_pass(flow)); }
 
   Case setup;
   Variables variables;

@@ -36,8 +36,9 @@ TEST(RisingBubble, MatchesHysing) {
 
 TEST(RisingBubble, IsTheSameWithAxesSwappedOrMirrored) {
   const auto speed = [](Overrides overrides) {
-    overrides.insert(overrides.end(),
-                     {"mesh.finest=0.015625", "time.end=2", "fluids.gas.density=1"});
+    // With the same steps, which the control would each choose a little differently.
+    overrides.insert(overrides.end(), {"mesh.finest=0.015625", "time.end=2", "time.max_dt=0.01",
+                                       "fluids.gas.density=1"});
     return finished(kHysing, overrides)->bubble_velocity();
   };
   const double upright = speed({});

@@ -1,0 +1,256 @@
+// Surface tension exerts no net force on a closed interface, but curvature error does: it pins a
+// small bubble to the mesh, and drives a coasting drop. So each connected piece of the interface
+// has that multiple of its normal taken from its jump which cancels its net force.
+#include "amr/labels.h"
+#include "amr/loops.h"
+#include "core/flow/flow.h"
+#include "core/flow/jump.h"
+#include "core/vof/band.h"
+#include "core/vof/surface_fit.h"
+
+namespace velia::VELIA_BACKEND {
+namespace {
+
+/// Sums are in fixed point, so that their order is no matter. This is one cell's worth.
+constexpr double kUnit = 0x1p38;
+
+template <int Dim>
+struct Pieces {
+  TreeView<Dim> tree;
+  Labels labels;
+  int first_tile;
+  std::uint64_t* roots;
+  PieceSums<Dim>* sums;
+
+  /// Of the piece that a labelled cell is in. Null for specks, of which a tile may hold too many.
+  [[nodiscard]] VELIA_DEVICE PieceSums<Dim>* of(int address) const {
+    const int root = labels.root(address);
+    const int tile = root / kTileCells - first_tile;
+    int rank = 0;
+    for (std::uint64_t before = roots[tile] & ((std::uint64_t{1} << root % kTileCells) - 1);
+         before != 0; before &= before - 1)
+      ++rank;
+    return rank < kPiecesInTile ? &sums[tile * kPiecesInTile + rank] : nullptr;
+  }
+
+  /// -1 unless the neighbour is a labelled cell.
+  [[nodiscard]] VELIA_DEVICE int neighbour(const Cell<Dim>& cell, int link) const {
+    const int address = address_through(cell.site->links, cell.index() + link_direction<Dim>(link));
+    const bool is_in_band =
+        address / kTileCells >= first_tile && tree.tiles[address / kTileCells].is_real();
+    return is_in_band && atomic_read(labels.links[address]) >= 0 ? address : -1;
+  }
+
+  /// Runs `body(cell)` on the labelled cells of a tile.
+  template <class Body>
+  VELIA_DEVICE void spread(const CellView<double>& fraction, const int* active,
+                           const Site<Dim>& site, Body&& body) const {
+    if (active[site.number] != 0) spread_interfacial(fraction, site, body);
+  }
+};
+
+template <int Dim>
+void label_pieces(Flow<Dim>& flow, const Pieces<Dim> pieces) {
+  const Tiles band = flow.tree.finest();
+  const CellView<double> fraction = flow.interface.fraction.view();
+  const int* active = flow.interface.active.data();
+  for_each_cell(flow.tree, band, "start pieces", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+    pieces.labels.links[cell.address()] =
+        block::blend(is_interfacial(fraction, cell), cell.address(), -1);
+  });
+  for_each_tile(flow.tree, band, "join pieces", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    pieces.spread(fraction, active, site, [&](const Cell<Dim>& cell) {
+      // An interface may pass through a corner, so cells that share one are joined too.
+      for (int link = 0; link < kLinks<Dim> / 2; ++link) {
+        if (const int other = pieces.neighbour(cell, link); other >= 0)
+          pieces.labels.join(cell.address(), other);
+      }
+    });
+  });
+  launch_items(flow.tree.queue(), "list pieces", band.count, [=] VELIA_KERNEL(int tile) {
+    if (active[band.first + tile] == 0) return;
+    const int first = (band.first + tile) * kTileCells;
+    std::uint64_t roots = 0;
+    for (int n = 0; n < kTileCells; ++n)
+      roots |= std::uint64_t{pieces.labels.links[first + n] == first + n ? 1U : 0U} << n;
+    pieces.roots[tile] = roots;
+    for (int rank = 0; rank < kPiecesInTile && roots != 0; ++rank)
+      pieces.sums[tile * kPiecesInTile + rank] = {};
+  });
+}
+
+/// Only its smoothness matters, and that it points to the gas.
+template <int Dim>
+VELIA_DEVICE Point<Dim> normal_of(const CellView<double>& fraction, const Cell<Dim>& cell) {
+  const Point<Dim> slope = physical_normal(
+      youngs_normal<Dim>(Neighbourhood<Dim>(fraction, *cell.site, cell.index())), *cell.site);
+  return (-1 / greater(norm(slope), 1e-100)) * slope;
+}
+
+/// The force that a unit jump in this cell exerts, through its share in the mean of each face.
+template <int Dim>
+VELIA_DEVICE Point<Dim> area_of(const Pieces<Dim>& pieces, const CellView<double>& fraction,
+                                const Cell<Dim>& cell) {
+  const Site<Dim>& site = *cell.site;
+  Point<Dim> area{};
+  unrolled<2 * Dim>([&](int side) {
+    const int axis = side / 2;
+    const int outward = side % 2 == 1 ? 1 : -1;
+    const double other = fraction.read(site, shifted(cell.index(), axis, outward));
+    const int link = link_number(shifted(Index<Dim>{}, axis, outward));
+    InterfacialMean share;
+    share.add(1, fraction.at(cell), true);
+    share.add(0, other, pieces.neighbour(cell, link) >= 0);
+    area[axis] += share.value() * outward * (other - fraction.at(cell)) *
+                  cell_at(site, shifted(cell.index(), axis, side % 2)).low_face(axis).area();
+  });
+  return area;
+}
+
+/// Makes forces and areas near one for a cell.
+struct Scales {
+  double force;
+  double area;
+};
+
+/// A plane of symmetry closes an interface, and takes up the force across it. Any other side may
+/// exert a force in any direction.
+template <int Dim>
+VELIA_DEVICE void note_sides(const Forest<Dim>& forest, std::uint32_t mirrors,
+                             const Cell<Dim>& cell, PieceSums<Dim>& piece) {
+  unrolled<2 * Dim>([&](int side) {
+    const bool high = side % 2 == 1;
+    if (cell.index(side / 2) != (high ? kWidth<Dim> - 1 : 0) ||
+        !forest.ends_at(*cell.site->tile, side / 2, high))
+      return;
+    for (int axis = 0; axis < Dim; ++axis) {
+      if (axis == side / 2 || !has_bit(mirrors, side)) atomic_lower(piece.is_open[axis], -1);
+    }
+  });
+}
+
+template <int Dim>
+void sum_pieces(Flow<Dim>& flow, const Pieces<Dim> pieces, const Scales scales) {
+  std::uint32_t mirrors = 0;
+  for (int side = 0; side < 2 * Dim; ++side) {
+    const Boundary& boundary = flow.setup.boundary.at(side);
+    if (boundary.type == BoundaryType::axis ||
+        (boundary.type == BoundaryType::slip && boundary.contact_angle == 90))
+      mirrors |= 1U << side;
+  }
+  const CellView<double> fraction = flow.interface.fraction.view();
+  const CellView<float> curvature = flow.interface.curvature.view();
+  const CellView<double> local_tension = flow.tension.view();
+  const bool varies = flow.setup.varies_tension();
+  const double tension = varies ? 0.0 : flow.setup.fluids.surface_tension;
+  const int* active = flow.interface.active.data();
+  for_each_tile(
+      flow.tree, flow.tree.finest(), "sum pieces", [=] VELIA_KERNEL(const Site<Dim>& site) {
+        pieces.spread(fraction, active, site, [&](const Cell<Dim>& cell) {
+          PieceSums<Dim>* piece = pieces.of(cell.address());
+          if (piece == nullptr) return;
+          note_sides(pieces.tree.forest, mirrors, cell, *piece);
+          const Point<Dim> area = area_of(pieces, fraction, cell);
+          const Point<Dim> normal = normal_of(fraction, cell);
+          const double jump = (varies ? local_tension.at(cell) : tension) * curvature.at(cell);
+          unrolled<Dim>([&](int axis) {
+            atomic_add(piece->force[axis], std::llrint(scales.force * jump * area[axis]));
+            unrolled<Dim>([&](int other) {
+              atomic_add(piece->response[axis][other],
+                         std::llrint(scales.area * area[axis] * normal[other]));
+            });
+          });
+        });
+      });
+}
+
+/// The traction of a varying tension lies on the cells around the interface too.
+template <int Dim>
+void add_tractions(Flow<Dim>& flow, const Pieces<Dim> pieces, const Scales scales) {
+  const FaceView<float> traction = flow.traction.view();
+  for_each_tile(
+      flow.tree, flow.tree.finest(), "sum tractions", [=] VELIA_KERNEL(const Site<Dim>& site) {
+        const auto force_on = [&](int n) {
+          return vector_at<Dim>(traction, site.number * kTileCells + n);
+        };
+        block::spread_where([&](int n) { return sum_of_magnitudes(force_on(n)) > 0; },
+                            [&](int n) {
+                              const Cell<Dim> cell{&site, n, {}};
+                              int near = -1;
+                              for (int link = 0; link < kLinks<Dim> && near < 0; ++link)
+                                near = pieces.neighbour(cell, link);
+                              PieceSums<Dim>* piece = near < 0 ? nullptr : pieces.of(near);
+                              if (piece == nullptr) return;
+                              const Point<Dim> force = scales.force * cell.volume() * force_on(n);
+                              for (int axis = 0; axis < Dim; ++axis)
+                                atomic_add(piece->force[axis], std::llrint(force[axis]));
+                            });
+      });
+}
+
+/// The vector whose product with the normal exerts a piece's net force, along its closed axes.
+template <int Dim>
+VELIA_DEVICE Point<Dim> excess_of(const PieceSums<Dim>& piece, bool axisymmetric) {
+  // A flat layer can be given no force along itself.
+  constexpr double kRidge = 1e-4;
+  const auto is_closed = [&](int axis) {
+    return piece.is_open[axis] == 0 && !(axisymmetric && axis == 1);
+  };
+  double ridge = 1;
+  unrolled<Dim>([&](int axis) {
+    ridge += kRidge * std::abs(static_cast<double>(piece.response[axis][axis]));
+  });
+  LinearSystem<Dim> system;
+  unrolled<Dim>([&](int axis) {
+    if (!is_closed(axis)) return;
+    system.right[axis] = static_cast<double>(piece.force[axis]);
+    unrolled<Dim>([&](int other) {
+      if (is_closed(other))
+        system.matrix[axis][other] = static_cast<double>(piece.response[axis][other]);
+    });
+  });
+  return system.solve(ridge);
+}
+
+template <int Dim>
+void cancel_forces(Flow<Dim>& flow, const Pieces<Dim> pieces, const Scales scales) {
+  const CellView<double> fraction = flow.interface.fraction.view();
+  const CellView<double> jump = flow.interface.jump.view();
+  const int* active = flow.interface.active.data();
+  for_each_tile(
+      flow.tree, flow.tree.finest(), "cancel net forces", [=] VELIA_KERNEL(const Site<Dim>& site) {
+        pieces.spread(fraction, active, site, [&](const Cell<Dim>& cell) {
+          const PieceSums<Dim>* piece = pieces.of(cell.address());
+          if (piece == nullptr) return;
+          jump.at(cell) -=
+              scales.area / scales.force *
+              dot(excess_of(*piece, pieces.tree.forest.axisymmetric), normal_of(fraction, cell));
+        });
+      });
+}
+
+}  // namespace
+
+template <int Dim>
+void remove_net_forces(Flow<Dim>& flow) {
+  const Tree<Dim>& tree = flow.tree;
+  const Layout& layout = tree.layout();
+  const Pieces<Dim> pieces{tree.view(),
+                           {flow.pieces.labels.data()},
+                           tree.finest().first,
+                           flow.pieces.roots.data(),
+                           flow.pieces.sums.data()};
+  const double spacing = layout.finest_spacing();
+  const double ring = layout.axisymmetric ? layout.origin[1] + layout.size[1] : 1.0;
+  const double area = kUnit / (ring * std::pow(spacing, Dim - 1));
+  const Scales scales{area * spacing / flow.setup.fluids.surface_tension, area};
+  label_pieces(flow, pieces);
+  sum_pieces(flow, pieces, scales);
+  if (flow.setup.varies_tension()) add_tractions(flow, pieces, scales);
+  cancel_forces(flow, pieces, scales);
+}
+
+template void remove_net_forces(Flow<2>&);
+template void remove_net_forces(Flow<3>&);
+
+}  // namespace velia::VELIA_BACKEND
