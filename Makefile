@@ -19,13 +19,14 @@ all: configure
 
 configure:
 	@scripts/install-packages build
-	cmake --preset $(PRESET) $(CMAKE_OPTIONS)
+	cmake --preset $(PRESET) -DVELIA_TEST_PYTHON=$(PYTHON) $(CMAKE_OPTIONS)
 
 run: all
 	build/velia run cases/bubble.toml --force
 	@echo "Open bubble.out/fields.pvd and bubble.out/interface.pvd in ParaView."
 
 test: configure
+	@scripts/install-packages test
 	cmake --build build --parallel $(JOBS)
 	ctest --test-dir build --parallel $(JOBS) --output-on-failure
 

@@ -26,6 +26,13 @@ add_subdirectory(${PROJECT_SOURCE_DIR}/examples examples)
 add_test(NAME Example.RunsItsOwnEvent COMMAND own_event)
 set_tests_properties(Example.RunsItsOwnEvent PROPERTIES PASS_REGULAR_EXPRESSION "steady, Re = 5\\.")
 
+# The quick cases of the validation, which need NumPy and SciPy.
+set(VELIA_TEST_PYTHON /usr/bin/python3 CACHE FILEPATH "The Python that runs some tests")
+foreach(name exact transients)
+  add_test(NAME Validation.${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+           COMMAND ${VELIA_TEST_PYTHON} -B -m validation.quick ${name} $<TARGET_FILE:velia>)
+endforeach()
+
 # Only compiled here, so that it stays in step. scripts/fuzz links and runs it.
 add_library(fuzz_case_reader OBJECT io/fuzz_case_reader.cpp)
 target_link_libraries(fuzz_case_reader PRIVATE velia_cases)

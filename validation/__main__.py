@@ -2,14 +2,18 @@
 
 import argparse
 import os
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
-from validation import bubbles, cavity, heat, random_cases, slugs, studies, taylor
+from validation import bubbles, cavity, heat, random_cases, slugs, studies, taylor, transients
+from validation.exact.report import exact
 from validation.page import replace_section
 from validation.runs import ROOT, Runner
 
-COMPARISONS = {
+COMPARISONS: dict[str, Callable[[Runner], str]] = {
+    "exact": exact,
+    "transients": transients.transients,
     "hysing": bubbles.hysing,
     "bhaga-weber": bubbles.bhaga_weber,
     "shedding": bubbles.shedding,

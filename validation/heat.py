@@ -3,8 +3,9 @@
 import math
 from itertools import pairwise
 
-from validation.page import error, plot, table, versus
+from validation.page import plot
 from validation.runs import Run, Runner
+from validation.tables import error, table, versus
 
 
 def heated_square(runner: Runner) -> str:

@@ -3,8 +3,8 @@
 import math
 import random
 
-from validation.page import table
 from validation.runs import Runner
+from validation.tables import table
 
 
 def draw(generator: random.Random, problem: str) -> dict[str, object]:

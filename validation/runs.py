@@ -65,6 +65,9 @@ class Runner:
     def shipped(self, name: str, **keys: object) -> Run:
         return self._start((ROOT / "cases" / f"{name}.toml").read_text(), keys)
 
+    def general(self, text: str, **keys: object) -> Run:
+        return self._start(text, keys)
+
     def study(self, name: str) -> Run:
         """A shipped study, one run at a time."""
         folder = ROOT / "build" / "validation" / name
@@ -96,4 +99,5 @@ class Runner:
         # A run that fails is a result too. Anything else is a fault in the case or the program.
         if done.returncode not in (0, 1):
             raise RuntimeError(f"{label} ended with status {done.returncode}: {done.stderr}")
-        print(label, "->", " ".join(done.stdout.split()[:14]), flush=True)
+        if label:
+            print(label, "->", " ".join(done.stdout.split()[:14]), flush=True)

@@ -2,8 +2,9 @@
 
 import math
 
-from validation.page import error, plot, table, versus
+from validation.page import plot
 from validation.runs import Run, Runner
+from validation.tables import error, table, versus
 
 
 def slug_speeds(runner: Runner) -> str:

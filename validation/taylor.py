@@ -2,8 +2,8 @@
 
 import statistics
 
-from validation.page import table, versus
 from validation.runs import Runner
+from validation.tables import table, versus
 
 
 def mao_dukler(runner: Runner) -> str:
