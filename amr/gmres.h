@@ -7,8 +7,8 @@
 #include <functional>
 #include <vector>
 
-#include "amr/tree.h"
-#include "gpu/launch.h"
+#include "amr/layout.h"
+#include "gpu/buffer.h"
 
 namespace velia::VELIA_BACKEND {
 
@@ -64,14 +64,5 @@ class Gmres {
   std::vector<Buffer<float>> basis_;
   Buffer<double> products_;
 };
-
-/// Runs the tile program `kernel(site, place)` on each tile, with its place in the list.
-template <int Dim, class Kernel>
-void for_each_packed(const Tree<Dim>& tree, const Tiles tiles, const char* name,
-                     const Kernel kernel) {
-  const TreeView<Dim> view = tree.view();
-  launch_blocks(tree.queue(), name, tiles.count,
-                [=] VELIA_KERNEL(int place) { kernel(view.site(tiles[place]), place); });
-}
 
 }  // namespace velia::VELIA_BACKEND

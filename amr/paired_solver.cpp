@@ -1,6 +1,6 @@
 #include "amr/paired_solver.h"
 
-#include "amr/loops.h"
+#include "amr/packed_loops.h"
 #include "amr/seam_fluxes.h"
 #include "gpu/errors.h"
 

@@ -6,8 +6,7 @@
 // full stress, its operator also lets a viscous drop turn, which passes alone all but forbid.
 #include <algorithm>
 
-#include "amr/gmres.h"
-#include "amr/loops.h"
+#include "amr/packed_loops.h"
 #include "core/flow/importance.h"
 
 namespace velia::VELIA_BACKEND {
