@@ -21,6 +21,11 @@ double resolving(const Case& setup, double spacing, const Progress& now) {
   return resolving_step(setup, spacing, now.bulk, now.heat.totals.temperature_range);
 }
 
+/// Steps that no estimate chooses shrink with the root of the accuracy, as those do that one does.
+double strictness(const Case& setup) {
+  return std::min(1.0, std::sqrt(setup.accuracy() / kUsualAccuracy));
+}
+
 double share_of_range(double part, double range) {
   return range > 0 ? part / range : 0.0;
 }
@@ -70,7 +75,7 @@ void StepControl::restart(double horizon) {
   if (leaps) dt = kInstant * longest;
   // Nothing sets a scale, as for a fluid with no density or viscosity at rest.
   if (dt == 0 || !std::isfinite(dt)) dt = kInstant;
-  state_.first_dt = state_.wanted_dt = dt;
+  state_.first_dt = state_.wanted_dt = strictness(setup_) * dt;
   state_.calm_steps = 0;
   state_.error_rate = 0;
   state_.disturbed_at = now_.time;
@@ -95,12 +100,11 @@ double StepControl::longest_step() const {
 double StepControl::shortest_step() const {
   constexpr double kShareOfAge = 0.02;
   const double age = now_.time - state_.disturbed_at;
-  const double by_age = std::max(kShareOfAge * age, state_.first_dt);
+  const double by_age = std::max(strictness(setup_) * kShareOfAge * age, state_.first_dt);
   // With no interface there is little noise, and nothing that bounds the rate of a buoyant wave.
   constexpr double kWithoutInterface = 0.01;
-  const double share = std::min(1.0, std::sqrt(setup_.accuracy() / kUsualAccuracy)) *
-                       (has_free_interface(setup_, now_.bulk) ? 1 : kWithoutInterface);
-  return share * std::min(resolving(setup_, spacing_, now_), by_age);
+  const double share = has_free_interface(setup_, now_.bulk) ? 1 : kWithoutInterface;
+  return share * std::min(strictness(setup_) * resolving(setup_, spacing_, now_), by_age);
 }
 
 double StepControl::least_speed(double dt) const {

@@ -189,7 +189,9 @@ double weakest_response(const Case& setup, const Layout& layout, const Step& ste
   const Fluid& thin = gas_is_thick ? fluids.liquid : fluids.gas;
   const double inertia = thick.density * square(kCellsAcross * layout.finest_spacing()) / step.dt;
   const double turning = thick.viscosity > 0 ? (thin.viscosity + inertia) / thick.viscosity : 1.0;
-  const double body = layout.axisymmetric ? std::max(turning, kMoving) : turning;
+  // The body holds only some of the cells, so its error shows less in their mean.
+  constexpr double kShareOfCells = 0.2;
+  const double body = layout.axisymmetric ? std::max(turning, kMoving) : kShareOfCells * turning;
   // A held interface answers the longest wave of its multiplier least.
   const double holding = fluids.holds_interface ? layout.finest_spacing() / norm(layout.size) : 1.0;
   // The passes' single precision shows no less.

@@ -75,8 +75,9 @@ TEST(Step, CoastsBetweenNearEvents) {
 }
 
 TEST(Step, SaysWhenItsAccuracyIsOutOfReach) {
-  const auto run = finished("problem = 'bubble'\nBo = 116\nGa = 13.95\ncells_per_diameter = 12",
-                            {"time={ end = 1.5, accuracy = 1e-5 }", "frame.follow=none"});
+  // No step is short enough for a creeping flow whose force leaps at every step.
+  const auto run = finished(kWaves, {"fluids.liquid.density=1e-20", "time.max_steps=60",
+                                     "fluids.force=['1 + mod(step, 2)', 0]"});
   ASSERT_EQ(run->progress().warnings.size(), 1U);
   EXPECT_TRUE(mentions(run->progress().warnings[0], {"time.accuracy", "from time", "near ("}));
 }
