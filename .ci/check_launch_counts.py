@@ -13,7 +13,7 @@ Bo = 116
 Ga = 13.95
 mesh.velocity_error = 0.02
 mesh.cell_size = "step > 15 && x > 2 ? 0.1 : 100"
-time = { end = 100, accuracy = 0.1 }
+time = { end = 100, accuracy = 0.1, max_dt = 0.01 }
 """
 MESHES = {
     "2D": "cells_per_diameter = 32",
@@ -22,7 +22,7 @@ MESHES = {
              domain = { size = [8, 4, 4], origin = [-4, -2, -2] }""",
 }
 # The mesh is looked at, and here changed, at step 16. Until then the steps are ordinary: at this
-# accuracy none of them is checked against the coupled equations.
+# accuracy and length none of them is checked against the coupled equations.
 FIRST, LAST_ORDINARY, ADAPTED = 7, 15, 16
 LIMITS = {"launches": 60, "synchronisations": 12, "bytes": 4000, "allocations": 0}
 # Far less than one field, even of the 2D mesh.
