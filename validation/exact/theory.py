@@ -119,6 +119,8 @@ def time_when(falling: Callable[[float], float], level: float) -> float:
     """Roughly when a function first falls to a level."""
     time = 1e-9
     for factor in (8.0, 1.3):
-        while falling(time * factor) > level:
-            time *= factor
+        # At times far too early the Bessel functions give no number.
+        with np.errstate(invalid="ignore"):
+            while not falling(time * factor) <= level:
+                time *= factor
     return time
