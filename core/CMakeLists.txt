@@ -11,8 +11,9 @@ add_library(velia_core
 velia_host_sources(velia_core tree_solver.cpp flow/flow.cpp flow/workloads.cpp)
 velia_kernel_sources(velia_core
   expression/library.cpp
-  flow/adaptation.cpp flow/boundary.cpp flow/capillary.cpp flow/net_force.cpp flow/momentum.cpp flow/outflow.cpp
-  flow/projection.cpp flow/time_levels.cpp flow/viscosity.cpp flow/acceleration.cpp flow/coupling.cpp flow/response.cpp flow/floating.cpp
+  flow/adaptation.cpp flow/boundary.cpp flow/capillary.cpp flow/net_force.cpp flow/outflow.cpp
+  flow/momentum.cpp flow/momentum_advection.cpp flow/viscosity.cpp flow/time_levels.cpp
+  flow/acceleration.cpp flow/projection.cpp flow/coupling.cpp flow/response.cpp flow/floating.cpp
   measure/bulk.cpp measure/regions.cpp measure/sampling.cpp
   vof/advection.cpp vof/curvature.cpp vof/interface.cpp vof/shape.cpp
                      vof/cut_cells.cpp flow/holding.cpp flow/marangoni.cpp

@@ -58,7 +58,7 @@ void Simulation::initialise() {
     place_frame(*this);
     now.bulk = solver_->measure();
   }
-  control().restart(next_event());
+  restart_steps();
   Step first = plan(control().longest_step());
   first.interface_interval = 0;
   first.end_time = 0;

@@ -114,6 +114,8 @@ class Simulation {
   void add_case_event(const CaseEvent& event);
   /// With the interface moved to the time of the velocity.
   Solver& observed();
+  /// After a sudden change.
+  void restart_steps();
   [[nodiscard]] StepControl control() { return {setup_, layout().finest_spacing(), progress_}; }
   /// The next time that an event names, or the end.
   [[nodiscard]] double next_event() const;

@@ -92,6 +92,13 @@ void for_each_control_member(const Case& setup, Progress& progress, const Visit&
   visit("heat/rates/evaporation", rates.evaporation);
 }
 
+/// These serve a warning alone, and a checkpoint may lack them.
+template <class Visit>
+void for_each_slip_member(ControlState& control, const Visit& visit) {
+  visit("control/slip_energy", control.slip_energy);
+  visit("control/body_energy", control.body_energy);
+}
+
 template <class Member>
 std::vector<double> as_numbers(const Member& member) {
   if constexpr (std::is_scalar_v<Member>) {
@@ -145,6 +152,7 @@ SavedState Simulation::save() {
   };
   for_each_member(setup_, progress_, keep);
   for_each_control_member(setup_, progress_, keep);
+  for_each_slip_member(progress_.control, keep);
   for (const auto& [name, number] : variables_.slots()) {
     if (number >= slot::kFirstGlobal)
       state.numbers[std::string(kVariable) + name] = {variables_[number]};
@@ -162,6 +170,7 @@ void Simulation::resume(const SavedState& state) {
   for_each_member(setup_, progress_, take);
   const bool has_control = state.numbers.contains("control/wanted_dt");
   if (has_control) for_each_control_member(setup_, progress_, take);
+  if (state.numbers.contains("control/slip_energy")) for_each_slip_member(progress_.control, take);
   progress_.warnings = state.warnings;
   for (const auto& [name, values] : state.numbers) {
     if (name.starts_with(kNote)) progress_.notes[name.substr(kNote.size())] = values;
@@ -180,7 +189,7 @@ void Simulation::resume(const SavedState& state) {
   if (!has_control) {
     // Before format 3 heat had been conducted only as far as the interface's time.
     if (progress_.dt > 0) progress_.coasted = progress_.time - progress_.interface_time;
-    control().restart(next_event() - progress_.time);
+    restart_steps();
   }
   while (layout().largest_spacing(layout().finest_level) >
          setup_.mesh.finest * (1 + kSizeRounding)) {

@@ -32,6 +32,10 @@ double Simulation::next_event() const {
   return time;
 }
 
+void Simulation::restart_steps() {
+  control().restart(next_event() - progress_.time);
+}
+
 Simulation::Target Simulation::next_target(double limit) const {
   // Far enough ahead that the steps to a switch can be even.
   constexpr double kStepsAhead = 3;
@@ -44,7 +48,7 @@ Simulation::Target Simulation::next_target(double limit) const {
 
 Step Simulation::plan(double dt) {
   // After a sudden cut in dt, the interface catches up over several steps.
-  constexpr double kMostCourant = 0.75;
+  constexpr double kInterfaceCourant = 0.75;
   const Progress& now = progress_;
   Step step;
   step.dt = dt;
@@ -52,8 +56,8 @@ Step Simulation::plan(double dt) {
   step.end_time = just_before(now.time + dt);
   step.coasted = now.coasted;
   step.interface_interval = now.time + dt / 2 - now.interface_time;
-  if (step.interface_interval * now.bulk.courant_rate > kMostCourant)
-    step.interface_interval = kMostCourant / now.bulk.courant_rate;
+  if (step.interface_interval * now.bulk.courant_rate > kInterfaceCourant)
+    step.interface_interval = kInterfaceCourant / now.bulk.courant_rate;
   step.first_axis = static_cast<int>(now.step % setup_.dimensions());
   control().weigh(step);
   step.speed = std::max(now.bulk.max_speed, step.least_range);
@@ -86,14 +90,14 @@ bool Simulation::coast_to(const Target& target) {
   now.coasted += gap;
   now.time_before = std::exchange(now.time, target.time);
   ++now.step;
-  if (target.switches) control().restart(next_event() - now.time);
+  if (target.switches) restart_steps();
   return true;
 }
 
 /// Returns whether the step stands. If not, the progress is as it was, but for the control's.
 bool Simulation::try_step(double limit) {
   // A step that ends far beyond the Courant limit was too long for the forces in it.
-  constexpr double kMostCourant = 4;
+  constexpr double kFailingCourant = 4;
   Progress& now = progress_;
   const Target target = next_target(limit);
   if (coast_to(target)) return true;
@@ -108,7 +112,7 @@ bool Simulation::try_step(double limit) {
   const Effort effort = solver().advance(step);
   const Bulk bulk = solver_->measure();
   if (!std::isfinite(bulk.max_speed)) throw RunError("the velocity is no longer finite");
-  if (bulk.courant_rate * step.dt > kMostCourant && step.previous_age > 0) {
+  if (bulk.courant_rate * step.dt > kFailingCourant && step.previous_age > 0) {
     throw RunError(fmt::format("the largest speed leapt from {:.3g} to {:.3g}", now.bulk.max_speed,
                                bulk.max_speed));
   }
@@ -129,7 +133,7 @@ bool Simulation::try_step(double limit) {
   record(step, bulk, totals);
   control().accept(step, limit, error, effort);
   warn_of_errors(effort);
-  if (lands && target.switches) control().restart(next_event() - now.time);
+  if (lands && target.switches) restart_steps();
   return true;
 }
 
@@ -168,15 +172,26 @@ std::string Simulation::place_of(const Point<3>& point) const {
 void Simulation::warn_of_errors(const Effort& effort) {
   // A solve's own estimate of its error is a cautious one.
   constexpr double kFarOff = 10;
-  const auto warn_once = [&](const std::string& note, const std::string& cause) {
-    if (!progress_.notes.try_emplace(note, 1, progress_.time).second) return;
+  // An error in a mass changes a wave by pi times as much in each period, so this is a tenth.
+  constexpr double kMostSlip = 0.03;
+  const auto is_new = [&](const std::string& note) {
+    return progress_.notes.try_emplace(note, 1, progress_.time).second;
+  };
+  const auto warn_of_step = [&](const std::string& cause) {
     warn(fmt::format("time.accuracy = {:g} is not met from time {:.6g} on, first near {}: {}",
                      setup_.accuracy(), progress_.time, place_of(solver_->fastest_place()), cause));
   };
-  if (effort.last_pass_error > kFarOff)
-    warn_once("unsolved step", "a step's equations could not be solved to it");
-  if (control().misses_accuracy())
-    warn_once("unresolved step", "the flow there changes faster than this mesh can follow");
+  if (effort.last_pass_error > kFarOff && is_new("unsolved step"))
+    warn_of_step("a step's equations could not be solved to it");
+  if (control().misses_accuracy() && is_new("unresolved step"))
+    warn_of_step("the flow there changes faster than this mesh can follow");
+  const double slip = control().unresolved_slip();
+  if (slip > kMostSlip && is_new("unresolved slip")) {
+    warn(fmt::format(
+        "at time {:.6g} the shear layer between the fluids is thinner than a cell near {}, and "
+        "holds {:.0f}% of the kinetic energy: results may be a tenth off. Refine the mesh",
+        progress_.time, place_of(solver_->fastest_place()), 100 * slip));
+  }
 }
 
 bool Simulation::step() {
@@ -218,7 +233,7 @@ bool Simulation::step() {
   update_variables();
   const Globals before = variables_.globals();
   run_events();
-  if (forcing_.has_leapt(before)) control().restart(next_event() - now.time);
+  if (forcing_.has_leapt(before)) restart_steps();
   return status_ == Status::running;
 }
 

@@ -20,6 +20,8 @@ struct Bulk {
   Traffic traffic;           ///< During the last step.
   Variation velocity;        ///< Likewise.
   double damping_power = 0;  ///< The integral of beta |grad u|^2.
+  /// The kinetic energy of the shear at the interface that changes from cell to cell.
+  double slip_energy = 0;
   double interface_area = 0;
   Point<3> centroid{};
   Point<3> gas_velocity{};
@@ -67,6 +69,7 @@ struct Step {
   double floating_density = 0;
   /// Where the hydrostatic pressure is counted from.
   Point<3> datum{};
+  bool measures_slip = false;
   bool gas_may_leave = false;
   bool has_gas = true;
   GasState gas;

@@ -1,6 +1,7 @@
 #include "core/step_control.h"
 
 #include <algorithm>
+#include <numbers>
 
 #include "core/heat/gas_state.h"
 #include "core/time_step.h"
@@ -17,6 +18,8 @@ constexpr double kFarOff = 5;
 /// An interface that crosses cells shakes a resolved flow by fewer tolerances than this.
 constexpr double kUnresolved = 20;
 
+constexpr std::int64_t kSlipInterval = 8;
+
 double resolving(const Case& setup, double spacing, const Progress& now) {
   return resolving_step(setup, spacing, now.bulk, now.heat.totals.temperature_range);
 }
@@ -30,20 +33,35 @@ double share_of_range(double part, double range) {
   return range > 0 ? part / range : 0.0;
 }
 
+/// The smaller of the two fluids, as one round body.
+struct Body {
+  Body(const Case& setup, const Bulk& bulk)
+      : volume(std::min(bulk.gas_volume, setup.volume() - bulk.gas_volume)),
+        radius((setup.geometry == Geometry::planar ? 2 : 3) * volume / bulk.interface_area),
+        density(setup.fluids.liquid.density + setup.fluids.gas.density),
+        viscosity(setup.fluids.liquid.viscosity + setup.fluids.gas.viscosity) {}
+
+  /// The force per unit volume and speed, against a flow that changes at some rate.
+  [[nodiscard]] double resistance(double rate) const {
+    // k^2 of a body's own flows, by its radius.
+    constexpr double kWaves = 10;
+    return density * rate + viscosity * kWaves / square(radius);
+  }
+
+  double volume;
+  double radius;
+  double density;
+  double viscosity;
+};
+
 /// Beta acts as a mass on whatever changes. This is its power over that of inertia and viscosity,
 /// in a body whose flow changes by the share `pace` in a step.
 double damping_error(const Case& setup, const Step& step, const Bulk& bulk, double pace) {
-  // k^2 of a body's own flows, by its radius.
-  constexpr double kWaves = 10;
   if (bulk.damping_power == 0 || bulk.interface_area == 0) return 0;
-  const Case::Fluids& fluids = setup.fluids;
-  const double volume = std::min(bulk.gas_volume, setup.volume() - bulk.gas_volume);
-  const double radius = (setup.geometry == Geometry::planar ? 2 : 3) * volume / bulk.interface_area;
-  const double resistance =
-      (fluids.liquid.density + fluids.gas.density) * pace / step.dt +
-      (fluids.liquid.viscosity + fluids.gas.viscosity) * kWaves / square(radius);
+  const Body body(setup, bulk);
   const double speed = std::max(bulk.velocity.range, step.least_range);
-  return share_of_range(pace * bulk.damping_power, resistance * square(speed) * volume);
+  return share_of_range(pace * bulk.damping_power,
+                        body.resistance(pace / step.dt) * square(speed) * body.volume);
 }
 
 }  // namespace
@@ -67,9 +85,9 @@ void StepControl::restart(double horizon) {
   constexpr double kShareOfLimit = 0.25;
   constexpr double kInstant = 1e-3;
   // A fluid at rest under a force gives no scale but the run's.
-  const double longest = std::min(
-      {kShareOfLimit * resolving(setup_, spacing_, now_), setup_.time.max_dt,
-       (std::isfinite(resolving(setup_, spacing_, now_)) ? kShareOfLimit : kInstant) * horizon});
+  const double resolved = resolving(setup_, spacing_, now_);
+  const double longest = std::min({kShareOfLimit * resolved, setup_.time.max_dt,
+                                   (std::isfinite(resolved) ? kShareOfLimit : kInstant) * horizon});
   double dt = std::min(longest, diffusion_time(setup_, kCells * spacing_, now_.bulk));
   const bool leaps = std::isfinite(longest) && dt < kInstant * longest;
   if (leaps) dt = kInstant * longest;
@@ -144,11 +162,13 @@ void StepControl::weigh(Step& step) const {
   if (setup_.fluids.holds_interface) step.converges = setup_.accuracy() < kSteadyAccuracy;
   step.tolerance = kShareForPasses * setup_.accuracy();
   step.least_range = least_speed(dt);
+  step.measures_slip = now_.step % kSlipInterval == 0 && has_free_interface(setup_, now_.bulk);
 }
 
 double StepControl::error_of(const Step& step, const Bulk& bulk, const HeatTotals& heat) const {
-  // An error in a mass is one in a wave's phase, which grows over each period.
-  constexpr double kDampingWeight = 2;
+  // An error in a mass changes a wave by pi times as much in each period. And of the body's mass,
+  // only about half moves as fast as the interface.
+  constexpr double kDampingWeight = 2 * std::numbers::pi;
   if (!has_past()) return 0;
   const double range = bulk.velocity.scale(step.least_range);
   // What surprises is noise, and no change that lasts.
@@ -222,12 +242,33 @@ void StepControl::accept(const Step& step, double limit, double error, const Eff
   // Passes that diverge show as an error of the step.
   constexpr std::int64_t kSoon = 4;
   if (error > kFarOff) state_.next_check = std::min(state_.next_check, now_.step + kSoon);
+  if (step.measures_slip) weigh_slip();
   constexpr double kMovingCourant = 0.01;
   const bool moves =
       now_.bulk.velocity.range * resolving(setup_, spacing_, now_) > kMovingCourant * spacing_;
   constexpr double kLastingSteps = 20;
   const double counted = moves ? std::min(error, 2 * kUnresolved) : 0.0;
   state_.lasting_error += (counted - state_.lasting_error) / kLastingSteps;
+}
+
+void StepControl::weigh_slip() {
+  // Against this share of the surface's energy, the currents around a body at rest are nothing.
+  constexpr double kStirring = 3e-6;
+  constexpr double kSamples = 16;
+  const Bulk& bulk = now_.bulk;
+  if (bulk.interface_area == 0) return;
+  const Body body(setup_, bulk);
+  const double energy = body.density * square(bulk.velocity.range) * body.volume / 2 +
+                        kStirring * setup_.fluids.stiffness() * bulk.interface_area;
+  state_.slip_energy += (bulk.slip_energy - state_.slip_energy) / kSamples;
+  state_.body_energy += (energy - state_.body_energy) / kSamples;
+}
+
+double StepControl::unresolved_slip() const {
+  // Every sudden start has a shear layer that is too thin at first.
+  constexpr std::int64_t kStartingSteps = 64;
+  if (state_.calm_steps < kStartingSteps) return 0;
+  return share_of_range(state_.slip_energy, state_.body_energy);
 }
 
 bool StepControl::misses_accuracy() const {

@@ -22,8 +22,11 @@ struct ControlState {
   std::int64_t check_interval = 1;
   std::int64_t next_check = 0;
   double checked_dt = 0;
-  double error_rate = 0;     ///< The error of a step over its length squared, of late.
-  double lasting_error = 0;  ///< A mean over the last steps.
+  double error_rate = 0;  ///< The error of a step over its length squared, of late.
+  // Means over the last steps.
+  double lasting_error = 0;
+  double slip_energy = 0;
+  double body_energy = 0;
 };
 
 struct Progress;
@@ -60,12 +63,17 @@ class StepControl {
   /// Whether the shortest steps that make sense have been far off for long, in a flow that moves.
   [[nodiscard]] bool misses_accuracy() const;
 
+  /// The share of the kinetic energy that has lately been in a shear at the interface, which is too
+  /// thin for the mesh.
+  [[nodiscard]] double unresolved_slip() const;
+
  private:
   [[nodiscard]] bool has_past() const;
   [[nodiscard]] double shortest_step() const;
   [[nodiscard]] double least_speed(double dt) const;
   /// The next step is to be solved to the tolerance.
   void distrust();
+  void weigh_slip();
   void schedule_check(const Step& step, const Effort& effort);
 
   const Case& setup_;

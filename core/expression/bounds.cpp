@@ -56,39 +56,36 @@ Bounds bounds_of(Operation operation, const Bounds& a, const Bounds& b) {
   return result;
 }
 
-Bounds selected(const Bounds& condition, const Bounds& yes, const Bounds& no) {
-  if (!holds_zero(condition)) return yes;
-  return condition.width() == 0 ? no : widened(widened(yes, no.low), no.high);
+/// What may switch in an operand may switch in the result.
+Bounds inheriting(Bounds result, std::initializer_list<Bounds> operands) {
+  for (const Bounds& operand : operands) result.may_switch |= operand.may_switch;
+  return result;
 }
 
 }  // namespace
 
+Bounds apply(Operation operation, const Bounds& a) {
+  return inheriting(bounds_of(operation, a), {a});
+}
+
+Bounds apply(Operation operation, const Bounds& a, const Bounds& b) {
+  return inheriting(bounds_of(operation, a, b), {a, b});
+}
+
+Bounds selected(const Bounds& condition, const Bounds& yes, const Bounds& no) {
+  const Bounds either = condition.width() == 0 ? no : widened(widened(yes, no.low), no.high);
+  return inheriting(holds_zero(condition) ? either : yes, {condition, yes, no});
+}
+
 Bounds bounds_over(const Program& program, const Globals& globals, const Locals& locals,
                    double start, double end) {
-  Bounds stack[kStackDepth] = {};
-  int top = -1;
-  bool may_switch = false;
-  for (const Instruction& next : program.code) {
-    if (next.operation == Operation::variable && next.slot == slot::kTime) {
-      stack[++top] = {start, end};
-    } else if (next.operation <= Operation::variable) {
-      const double value =
-          next.operation == Operation::constant
-              ? next.value
-              : (next.slot < slot::kFirstGlobal ? locals[next.slot] : globals[next.slot]);
-      stack[++top] = {value, value};
-    } else if (next.operation < Operation::add) {
-      stack[top] = bounds_of(next.operation, stack[top]);
-    } else if (next.operation < Operation::select) {
-      --top;
-      stack[top] = bounds_of(next.operation, stack[top], stack[top + 1]);
-    } else {
-      top -= 2;
-      stack[top] = selected(stack[top], stack[top + 1], stack[top + 2]);
-    }
-    may_switch = may_switch || stack[top].may_switch;
-  }
-  return {stack[0].low, stack[0].high, may_switch};
+  const auto load = [&](const Instruction& operand) -> Bounds {
+    if (operand.operation == Operation::variable && operand.slot == slot::kTime)
+      return {start, end};
+    const double value = value_of(operand, locals, globals);
+    return {value, value};
+  };
+  return run_stack<Bounds>(program.code.data(), static_cast<int>(program.code.size()), load);
 }
 
 }  // namespace velia

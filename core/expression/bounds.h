@@ -16,6 +16,10 @@ struct Bounds {
   [[nodiscard]] double width() const { return high - low; }
 };
 
+Bounds apply(Operation operation, const Bounds& a);
+Bounds apply(Operation operation, const Bounds& a, const Bounds& b);
+Bounds selected(const Bounds& condition, const Bounds& yes, const Bounds& no);
+
 /// The bounds may be too wide, but by less as the span shrinks.
 Bounds bounds_over(const Program& program, const Globals& globals, const Locals& locals,
                    double start, double end);

@@ -150,16 +150,21 @@ VELIA_ANYWHERE double apply(Operation operation, double a, double b) {
   }
 }
 
-VELIA_ANYWHERE_COLD double run_program(const Instruction* code, int length, const Locals& locals,
-                                       const Globals& globals) {
-  double stack[kStackDepth] = {};
+VELIA_ANYWHERE double selected(double condition, double yes, double no) {
+  return condition != 0 ? yes : no;
+}
+
+/// The stack machine, for any value that has `apply` and `selected`. `load(instruction)` gives a
+/// constant or a variable.
+template <class Value, class Load>
+VELIA_ANYWHERE Value run_stack(const Instruction* code, int length, const Load& load) {
+  Value stack[kStackDepth];
+  stack[0] = {};
   int top = -1;
   for (int n = 0; n < length; ++n) {
     const Instruction& next = code[n];
-    if (next.operation == Operation::constant) {
-      stack[++top] = next.value;
-    } else if (next.operation == Operation::variable) {
-      stack[++top] = next.slot < slot::kFirstGlobal ? locals[next.slot] : globals[next.slot];
+    if (next.operation <= Operation::variable) {
+      stack[++top] = load(next);
     } else if (next.operation < Operation::add) {
       stack[top] = apply(next.operation, stack[top]);
     } else if (next.operation < Operation::select) {
@@ -167,10 +172,22 @@ VELIA_ANYWHERE_COLD double run_program(const Instruction* code, int length, cons
       stack[top] = apply(next.operation, stack[top], stack[top + 1]);
     } else {
       top -= 2;
-      stack[top] = stack[top] != 0 ? stack[top + 1] : stack[top + 2];
+      stack[top] = selected(stack[top], stack[top + 1], stack[top + 2]);
     }
   }
   return stack[0];
+}
+
+VELIA_ANYWHERE double value_of(const Instruction& operand, const Locals& locals,
+                               const Globals& globals) {
+  if (operand.operation == Operation::constant) return operand.value;
+  return operand.slot < slot::kFirstGlobal ? locals[operand.slot] : globals[operand.slot];
+}
+
+VELIA_ANYWHERE_COLD double run_program(const Instruction* code, int length, const Locals& locals,
+                                       const Globals& globals) {
+  return run_stack<double>(
+      code, length, [&](const Instruction& operand) { return value_of(operand, locals, globals); });
 }
 
 /// A program in device memory, as a kernel captures it.

@@ -176,8 +176,7 @@ void settle(Flow<Dim>& flow) {
   fill_viscosity(flow);
   flow.damping.resize(size);
   flow.spare_pressure.resize(flow.tree.real().count);
-  for (auto* field : {&flow.lead, &flow.carried, &flow.strained, &flow.mass_flux, &flow.force})
-    field->resize(size);
+  for (auto* field : {&flow.lead, &flow.rounded, &flow.mass_flux, &flow.force}) field->resize(size);
   if (flow.setup.fluids.surface_tension > 0 || flow.setup.varies_tension())
     flow.pieces.resize(flow.tree);
   if (needs_cut_cells(flow.setup)) settle_extras(flow);

@@ -41,7 +41,7 @@ struct Packing {
     return face.above.index(face.axis) < layers;
   }
 
-  /// Runs `body(component, n, value, weight)`. The weight makes each value a speed.
+  /// Runs `body(component, cell, field, weight)`. The weight makes each value a speed.
   template <class Body>
   VELIA_DEVICE void spread(const Site<Dim>& site, Body&& body) const {
     unrolled<Dim>([&](auto axis) {
@@ -118,19 +118,14 @@ template <int Dim>
 void level_pressure(Flow<Dim>& flow, const Packing<Dim> fields, const Packed vector) {
   using Sums = Tally<2, 0>;
   if (flow.boundaries.has_outflow()) return;
-  const TreeView<Dim> tree = flow.tree.view();
   const Tiles tiles = flow.tree.face_holders();
   FlowScalars* scalars = flow.scalars.data();
-  reduce_blocks<Sums>(
-      flow.tree.queue(), "mean pressure", tiles.count,
-      [=] VELIA_KERNEL(int place, Sums& tally) {
-        const Site<Dim> site = tree.site(tiles[place]);
-        if (site.tile->kind != TileKind::leaf) return;
-        spread_cells(site, [&](const Cell<Dim>& cell) {
-          const double weight = fields.compliance(cell);
-          tally.add(0, cell.n, weight * vector.at(place, Dim, cell.n));
-          tally.add(1, cell.n, square(weight));
-        });
+  reduce_packed<Sums>(
+      flow.tree, tiles, "mean pressure",
+      [=] VELIA_KERNEL(const Cell<Dim>& cell, int place, Sums& tally) {
+        const double weight = fields.compliance(cell);
+        tally.add(0, cell.n, weight * vector.at(place, Dim, cell.n));
+        tally.add(1, cell.n, square(weight));
       },
       [=] VELIA_KERNEL(const Sums::Result& totals) {
         scalars->integral = totals.sum(0) / totals.sum(1);
@@ -149,23 +144,16 @@ void level_pressure(Flow<Dim>& flow, const Packing<Dim> fields, const Packed vec
 template <int Dim>
 double speed_of(Flow<Dim>& flow, const Packed vector) {
   using Sums = Tally<2, 0>;
-  const Tiles tiles = flow.tree.face_holders();
-  const TreeView<Dim> tree = flow.tree.view();
   const Importance weights(flow);
   FlowScalars* scalars = flow.scalars.data();
-  reduce_blocks<Sums>(
-      flow.tree.queue(), "size of correction", tiles.count,
-      [=] VELIA_KERNEL(int place, Sums& tally) {
-        const Site<Dim> site = tree.site(tiles[place]);
-        if (site.tile->kind != TileKind::leaf) return;
-        spread_cells(site, [&](const Cell<Dim>& cell) {
-          const int n = cell.n;
-          const double weight = weights(cell);
-          unrolled<Dim>([&](int axis) {
-            tally.add(0, n, weight * square(double{vector.at(place, axis, n)}));
-          });
-          tally.add(1, n, weight);
+  reduce_packed<Sums>(
+      flow.tree, flow.tree.face_holders(), "size of correction",
+      [=] VELIA_KERNEL(const Cell<Dim>& cell, int place, Sums& tally) {
+        const double weight = weights(cell);
+        unrolled<Dim>([&](int axis) {
+          tally.add(0, cell.n, weight * square(double{vector.at(place, axis, cell.n)}));
         });
+        tally.add(1, cell.n, weight);
       },
       [=] VELIA_KERNEL(const Sums::Result& totals) {
         scalars->integral = std::sqrt(totals.sum(0) / totals.sum(1));
@@ -259,10 +247,17 @@ bool converge(Flow<Dim>& flow, const Step& step, Effort& effort) {
     trial.velocity.copy_from(flow.velocity);
     trial.pressure.copy_from(flow.pressure);
     if (state.is_held) trial.multiplier.copy_from(flow.multiplier);
-    sum_forces(flow, step);
+    flow.force.copy_from(flow.mass_flux);
+    add_forces(flow, step);
     make_pass(flow, step, trial.pass(false), effort);
     pack_change(tree, state, work, gmres.vector());
     level_pressure(flow, work, gmres.vector());
+    if (iterations == 0) {
+      // Most checks end here: what one more pass would change is too little to matter.
+      effort.first_pass_error = speed_of(flow, gmres.vector()) / goal.weakest / tolerance;
+      if (effort.first_pass_error <= 1 && !state.is_held) return false;
+      effort.first_pass_error = 0;
+    }
     goal.error = kMargin * tolerance;
     goal.most_iterations =
         kShortestBasis - static_cast<int>(kBasisPerDecade * std::log10(goal.weakest));

@@ -51,15 +51,31 @@ struct FindShift {
   }
 };
 
-/// Sets `shift` to the sum of the forces over the mass, and `impulse` to `kept` times itself plus
-/// `interval` times that sum.
-template <int Dim>
-void sum_force(Flow<Dim>& flow, double kept, double interval) {
+struct AddImpulse {
+  Floating* floating;
+  double interval;
+  bool is_first;
+
+  VELIA_DEVICE void operator()(const Point<3>& force, double /*mass*/) const {
+    floating->impulse = (is_first ? Point<3>{} : floating->impulse) + interval * force;
+  }
+};
+
+struct FindAcceleration {
+  Floating* floating;
+
+  VELIA_DEVICE void operator()(const Point<3>& force, double mass) const {
+    floating->acceleration = (1 / mass) * force;
+  }
+};
+
+/// Calls `finish(force, mass)` on the device.
+template <int Dim, class Finish>
+void sum_force(Flow<Dim>& flow, const Finish finish) {
   using Sums = Tally<Dim + 1, 0>;
   const FaceView<float> force = flow.force.view();
   const CellView<float> content = flow.content.view();
   const Mixture inertia = inertia_of(flow.setup.fluids);
-  Floating* floating = &flow.scalars.data()->floating;
   reduce_cells<Sums>(
       flow.tree, flow.tree.leaves(), "sum forces",
       [=] VELIA_KERNEL(const Cell<Dim>& cell, Sums& tally) {
@@ -67,10 +83,9 @@ void sum_force(Flow<Dim>& flow, double kept, double interval) {
         tally.add(Dim, cell.n, inertia.density(content.at(cell)) * cell.volume());
       },
       [=] VELIA_KERNEL(const typename Sums::Result& totals) {
-        for (int axis = 0; axis < Dim; ++axis) {
-          floating->shift[axis] = totals.sum(axis) / totals.sum(Dim);
-          floating->impulse[axis] = kept * floating->impulse[axis] + interval * totals.sum(axis);
-        }
+        Point<3> total{};
+        for (int axis = 0; axis < Dim; ++axis) total[axis] = totals.sum(axis);
+        finish(total, totals.sum(Dim));
       });
 }
 
@@ -108,22 +123,22 @@ void keep_momentum(Flow<Dim>& flow, const Step& step) {
 template <int Dim>
 void count_impulse(Flow<Dim>& flow, const Step& step, bool begins) {
   const double time = pushing_time(flow.setup.fluids, step);
-  sum_force(flow, begins ? 0 : 1, begins ? -time : time);
+  sum_force(flow, AddImpulse{&flow.scalars.data()->floating, begins ? -time : time, begins});
 }
 
 template <int Dim>
 void balance_force(Flow<Dim>& flow) {
-  sum_force(flow, 1, 0);
+  Floating* floating = &flow.scalars.data()->floating;
+  sum_force(flow, FindAcceleration{floating});
   const Vec<bool, 3> floats = flow.floats;
   const FaceView<float> force = flow.force.view();
   const CellView<float> content = flow.content.view();
   const Mixture inertia = inertia_of(flow.setup.fluids);
-  const Floating* floating = &flow.scalars.data()->floating;
   for_each_tile(flow.tree, flow.tree.leaves(), "balance force",
                 [=] VELIA_KERNEL(const Site<Dim>& site) {
                   unrolled<Dim>([&](auto axis) {
                     if (!floats[axis]) return;
-                    const double acceleration = floating->shift[axis];
+                    const double acceleration = floating->acceleration[axis];
                     spread_cells(site, [&](const Cell<Dim>& cell) {
                       const Face<Dim> face = cell.low_face(axis);
                       force.at(face) -= static_cast<float>(

@@ -75,7 +75,9 @@ void begin_momentum(Flow<Dim>& flow, const Step& step) {
     fill_velocity(flow);
   }
   const Phase phase(flow.tree.queue(), "momentum");
-  sum_forces(flow, step);
+  advect_momentum(flow, step);
+  if (step.converges) flow.mass_flux.copy_from(flow.force);
+  add_forces(flow, step);
 }
 
 template <int Dim>
@@ -111,7 +113,7 @@ Effort solve_momentum(Flow<Dim>& flow, const Step& step) {
   constexpr double kDashpot = 0.5;
   const bool is_held = flow.setup.fluids.holds_interface;
   Effort effort;
-  if (is_held) hold(flow, step, own_pass(flow), 1);
+  if (is_held) hold(flow, step, own_pass(flow));
   begin_momentum(flow, step);
   if (is_held && !step.converges) add_update(flow, flow.multiplier.view(), -kDashpot);
   if (is_viscous(flow.setup, step)) {
@@ -146,8 +148,7 @@ Flow<Dim>::Flow(Queue& queue, const Case& case_setup, const Layout& layout,
       damping(queue),
       spare_pressure(queue),
       lead(queue),
-      carried(queue),
-      strained(queue),
+      rounded(queue),
       mass_flux(queue),
       force(queue),
       pieces(queue),
@@ -180,7 +181,7 @@ void make_pass(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass, Effort&
                               step.implicitness};
   effort.pressure += project(flow, projection, pass).iterations;
   if (flow.is_floating()) restore_momentum(flow, pass);
-  if (pass.is_linear && flow.setup.fluids.holds_interface) hold(flow, step, pass, 1);
+  if (pass.is_linear && flow.setup.fluids.holds_interface) hold(flow, step, pass);
   ++effort.passes;
 }
 

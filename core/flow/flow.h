@@ -17,9 +17,10 @@ namespace velia::VELIA_BACKEND {
 
 /// The momentum along the axes where all the fluid is free to move as one.
 struct Floating {
-  Point<3> momentum;  ///< At the step's start, with the impulse of a uniform force.
-  Point<3> impulse;   ///< Of the other forces from outside.
-  Point<3> shift;
+  Point<3> momentum;      ///< At the step's start, with the impulse of a uniform force.
+  Point<3> impulse;       ///< Of the other forces from outside.
+  Point<3> acceleration;  ///< That the sum of the forces would give.
+  Point<3> shift;         ///< The velocity that is lacking.
 };
 
 /// Numbers that one kernel leaves on the device for another.
@@ -27,6 +28,7 @@ struct FlowScalars {
   Traffic traffic;
   Variation velocity;
   double damping_power;
+  double slip_energy;
   Floating floating;
   double integral;
   double exit_jump;  ///< The mean pressure jump where the interface meets an outflow.
@@ -60,10 +62,11 @@ struct Flow {
   CellField<float> damping;  ///< The viscosity beta that stands for implicit surface tension.
   CellField<float> spare_pressure;  ///< To try a failed step again with.
   FaceField<float, Dim> lead;       ///< Of the velocity at the start, over the previous one.
-  FaceField<float, Dim> carried;    ///< The velocity that is advected, at mid-step.
-  FaceField<float, Dim> strained;   ///< The velocity whose stress acts.
-  FaceField<float, Dim> mass_flux;  ///< Times the ring. Before that, the gas fraction that crossed.
-  FaceField<float, Dim> force;      ///< On each face's control volume.
+  /// The velocity that is advected, and then that whose stress acts.
+  FaceField<float, Dim> rounded;
+  /// In turn: the gas fraction that crossed, the mass flux times the ring, and advection's force.
+  FaceField<float, Dim> mass_flux;
+  FaceField<float, Dim> force;  ///< On each face's control volume.
 
   // These are empty unless the case needs them.
   InterfacePieces<Dim> pieces;
@@ -196,9 +199,13 @@ Pass<Dim> own_pass(const Flow<Dim>& flow) {
   return {flow.velocity.view(), flow.pressure.view(), flow.multiplier.view()};
 }
 
-/// Sets `force` to the residual of the momentum balance.
+/// Sets `force` to that of advection, which no pass changes.
 template <int Dim>
-void sum_forces(Flow<Dim>& flow, const Step& step);
+void advect_momentum(Flow<Dim>& flow, const Step& step);
+
+/// Adds the rest of the momentum balance's residual.
+template <int Dim>
+void add_forces(Flow<Dim>& flow, const Step& step);
 
 /// Sets `force` to what an increment changes that residual by.
 template <int Dim>
@@ -210,9 +217,9 @@ void add_traction(Flow<Dim>& flow);
 template <int Dim>
 void add_holding_force(Flow<Dim>& flow, CellView<double> multiplier);
 
-/// Adds to a held interface's multiplier what would stop a share of the flow through it.
+/// Adds to a held interface's multiplier what would stop the flow through it.
 template <int Dim>
-void hold(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass, double share);
+void hold(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass);
 
 /// Adds a further share of that.
 template <int Dim>

@@ -62,7 +62,7 @@ Mixture surface_resistance(const Case::Fluids& fluids, const Step& step, double 
 }  // namespace
 
 template <int Dim>
-void hold(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass, double share) {
+void hold(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass) {
   const Fluid& liquid = flow.setup.fluids.liquid;
   const double spacing = flow.tree.layout().finest_spacing();
   const Holding<Dim> holding{flow.cuts.view(),
@@ -80,7 +80,7 @@ void hold(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass, double share
                     update.at(cell) = holding.update(cell, has_source ? source.at(cell) : 0.0F);
                   });
                 });
-  add_update(flow, pass.multiplier, share);
+  add_update(flow, pass.multiplier, 1);
 }
 
 template <int Dim>
@@ -105,9 +105,9 @@ void add_holding_force(Flow<Dim>& flow, const CellView<double> multiplier) {
       });
 }
 
-#define VELIA_INSTANTIATE(Dim)                                           \
-  template void hold(Flow<Dim>&, const Step&, const Pass<Dim>&, double); \
-  template void add_update(Flow<Dim>&, CellView<double>, double);        \
+#define VELIA_INSTANTIATE(Dim)                                    \
+  template void hold(Flow<Dim>&, const Step&, const Pass<Dim>&);  \
+  template void add_update(Flow<Dim>&, CellView<double>, double); \
   template void add_holding_force(Flow<Dim>&, CellView<double>);
 VELIA_INSTANTIATE(2)
 VELIA_INSTANTIATE(3)

@@ -4,64 +4,13 @@
 #include "amr/loops.h"
 #include "amr/metric.h"
 #include "core/flow/flow.h"
+#include "core/flow/forced_faces.h"
 #include "core/flow/jump.h"
-#include "core/flow/koren.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {
 
 // These give forces per unit of a cell's box, so they hold the ring.
-
-struct Advection {
-  FaceView<float> carried;
-  FaceView<float> mass_flux;
-  CellView<float> content;
-  float dense_fraction;  ///< That of the denser fluid.
-  float dt;
-
-  /// -div(m u) + u div(m), with the mass fluxes m of the interface's advection. A gas cell that
-  /// liquid enters so takes on the liquid's velocity, and never passes its own to the liquid.
-  template <int Dim>
-  [[nodiscard]] VELIA_DEVICE float force(const Face<Dim>& face, const Metric<Dim>& metric,
-                                         float mass, float velocity) const {
-    float upwind = 0;
-    float slopes = 0;
-    float inflow = 0;
-    float outflow = 0;
-    unrolled<Dim>([&](int direction) {
-      Vec<float, 4> changes{};
-      unrolled<4>([&](int n) {
-        changes[n] = carried[face.moved(direction, n - 1)] - carried[face.moved(direction, n - 2)];
-      });
-      const auto flux = [&](int steps) {
-        const Face<Dim> through = face.above.moved(direction, steps).low_face(direction);
-        return (mass_flux[through] + mass_flux[through.moved(face.axis, -1)]) *
-               metric.inverse_spacing[direction] / 2;
-      };
-      const float from_below = greater(flux(0), 0.0F);
-      const float from_above = greater(-flux(1), 0.0F);
-      const float to_below = greater(-flux(0), 0.0F);
-      const float to_above = greater(flux(1), 0.0F);
-      upwind += from_above * changes[2] - from_below * changes[1];
-      slopes +=
-          from_below * koren(changes[0], changes[1]) - from_above * koren(changes[3], changes[2]);
-      slopes += to_below * koren(changes[2], changes[1]) - to_above * koren(changes[1], changes[2]);
-      inflow += from_below + from_above;
-      outflow += to_below + to_above;
-    });
-    // Only where the interface passes does a step exchange over half the mass. There the scheme
-    // falls to first order, and a face whose whole mass is replaced takes the inflow's velocity,
-    // with nothing left of its own extrapolation, which would grow.
-    const float inverse_mass = 1 / greater(greater(mass, dt * inflow), 1e-30F);
-    const float fraction = mean_at(content, face);
-    const float renewal = block::zero_if(fraction == dense_fraction,
-                                         greater(2 * dt * inflow * inverse_mass - 1, 0.0F));
-    const float smoothness =
-        clamped(2 - 2 * dt * greater(inflow, outflow) * inverse_mass, 0.0F, 1.0F);
-    return mass * ((upwind + smoothness * slopes) * inverse_mass +
-                   renewal * (carried[face] - velocity) / dt);
-  }
-};
 
 /// div(mu (grad u + grad u^T)).
 template <int Dim>
@@ -111,19 +60,11 @@ template <int Dim>
 void strain(Flow<Dim>& flow, const Tiles tiles, const FaceView<double> velocity, double share,
             double earlier_share) {
   const FaceView<double> previous = flow.previous.view();
-  const FaceView<float> strained = flow.strained.view();
+  const FaceView<float> strained = flow.rounded.view();
   for_each_face(flow.tree, tiles, "strained velocity", [=] VELIA_KERNEL(const Face<Dim>& face) {
     strained.at(face) =
         static_cast<float>(share * velocity.at(face) + earlier_share * previous.at(face));
   });
-}
-
-/// Runs `body(face)` on those faces of a face owner that have a force.
-template <int Axis, int Dim, class Body>
-VELIA_DEVICE void spread_forced(const Site<Dim>& site, Body&& body) {
-  // A parent's only faces that count are those of a seam.
-  if (site.tile->kind == TileKind::parent && !has_bit(site.seams, side_number(Axis, false))) return;
-  spread_cells(site, [&](const Cell<Dim>& cell) { body(cell.low_face(Axis)); });
 }
 
 template <int Dim>
@@ -134,7 +75,7 @@ VELIA_DEVICE double pressure_force(const CellView<double>& pressure, const Face<
 template <int Dim>
 void add_damping(Flow<Dim>& flow) {
   const CellView<float> damping = flow.damping.view();
-  const FaceView<float> strained = flow.strained.view();
+  const FaceView<float> strained = flow.rounded.view();
   const FaceView<float> force = flow.force.view();
   for_each_tile(flow.tree, flow.tree.finest(), "damping", [=] VELIA_KERNEL(const Site<Dim>& site) {
     const bool is_near = any_cell(site, [&](const Cell<Dim>& cell) {
@@ -175,25 +116,22 @@ UniformForce<Dim> uniform_force(Flow<Dim>& flow, const Step& step) {
 }
 
 template <int Dim>
-void sum_on_faces(Flow<Dim>& flow, const Step& step) {
+void add_on_faces(Flow<Dim>& flow, const Step& step) {
   const Case::Fluids& fluids = flow.setup.fluids;
   const auto dt = static_cast<float>(step.dt);
   const CellView<float> content = flow.content.view();
-  const Advection advection{flow.carried.view(), flow.mass_flux.view(), content,
-                            fluids.gas.density > fluids.liquid.density ? 1.0F : 0.0F, dt};
   const Mixture mixture(fluids);
   const UniformForce<Dim> uniform = uniform_force(flow, step);
   const FaceView<double> velocity = flow.velocity.view();
   const FaceView<double> previous = flow.previous.view();
   const FaceView<float> lead = flow.lead.view();
-  const FaceView<float> strained = flow.strained.view();
+  const FaceView<float> strained = flow.rounded.view();
   const ViscosityView<Dim> viscosity = flow.viscosity.view();
   const FaceView<float> force = flow.force.view();
   const CellView<double> pressure = flow.pressure.view();
   const CellView<double> fraction = flow.interface.fraction.view();
   const CellView<double> jump = flow.interface.jump.view();
   const int* active = flow.interface.active.data();
-  const bool advects = flow.setup.solver.momentum_advection;
   for_each_tile(
       flow.tree, flow.tree.face_owners(), "momentum balance",
       [=] VELIA_KERNEL(const Site<Dim>& site) {
@@ -203,15 +141,15 @@ void sum_on_faces(Flow<Dim>& flow, const Step& step) {
           const auto on_faces = [&](const auto& body) {
             spread_forced<decltype(axis)::kValue>(site, body);
           };
+          const auto push = [&](const Face<Dim>& face, double per_volume) {
+            force.at(face) += metric.box * metric.ring(face) * static_cast<float>(per_volume);
+          };
           if (at_interface) {
             on_faces([&](const Face<Dim>& face) {
-              force.at(face) = static_cast<float>(pressure_force(pressure, face) +
-                                                  jump_force(jump, fraction, face));
+              push(face, pressure_force(pressure, face) + jump_force(jump, fraction, face));
             });
           } else {
-            on_faces([&](const Face<Dim>& face) {
-              force.at(face) = static_cast<float>(pressure_force(pressure, face));
-            });
+            on_faces([&](const Face<Dim>& face) { push(face, pressure_force(pressure, face)); });
           }
           on_faces([&](const Face<Dim>& face) {
             const float density = mixture.density(mean_at(content, face));
@@ -219,14 +157,8 @@ void sum_on_faces(Flow<Dim>& flow, const Step& step) {
                 static_cast<float>(velocity.at(face) - previous.at(face) - lead.at(face));
             const float body =
                 uniform.constant[axis] + density * (uniform.per_density[axis] - change / dt);
-            force.at(face) = metric.box * (metric.ring(face) * (force.at(face) + body) +
-                                           viscous_force(viscosity, strained, face, metric));
-          });
-          if (!advects) return;
-          on_faces([&](const Face<Dim>& face) {
-            const float mass = mixture.density(mean_at(content, face)) * metric.ring(face);
-            const float start = static_cast<float>(previous.at(face)) + lead.at(face);
-            force.at(face) += metric.box * advection.force(face, metric, mass, start);
+            force.at(face) += metric.box * (metric.ring(face) * body +
+                                            viscous_force(viscosity, strained, face, metric));
           });
         });
       });
@@ -236,7 +168,7 @@ template <int Dim>
 void resist_on_faces(Flow<Dim>& flow, const Step& step, const CellView<double> pressure) {
   const CellView<float> content = flow.content.view();
   const Mixture mixture(flow.setup.fluids);
-  const FaceView<float> strained = flow.strained.view();
+  const FaceView<float> strained = flow.rounded.view();
   const ViscosityView<Dim> viscosity = flow.viscosity.view();
   const FaceView<float> force = flow.force.view();
   const auto rate = static_cast<float>(1 / (step.implicitness * step.dt));
@@ -315,12 +247,12 @@ void sum_on_seams(Flow<Dim>& flow, const CellView<double> pressure) {
 }  // namespace
 
 template <int Dim>
-void sum_forces(Flow<Dim>& flow, const Step& step) {
+void add_forces(Flow<Dim>& flow, const Step& step) {
   const Tree<Dim>& tree = flow.tree;
   const FaceView<double> velocity = flow.velocity.view();
   const double share = step.implicitness;
   strain(flow, tree.all(), velocity, share, 1 - share);
-  sum_on_faces(flow, step);
+  add_on_faces(flow, step);
   if (step.damping > 0) {
     // Beta acts on the change since the middle of the last step.
     const int level = tree.layout().finest_level;
@@ -344,7 +276,7 @@ void sum_resisting_forces(Flow<Dim>& flow, const Step& step, const Pass<Dim>& in
 }
 
 #define VELIA_INSTANTIATE(Dim)                       \
-  template void sum_forces(Flow<Dim>&, const Step&); \
+  template void add_forces(Flow<Dim>&, const Step&); \
   template void sum_resisting_forces(Flow<Dim>&, const Step&, const Pass<Dim>&);
 VELIA_INSTANTIATE(2)
 VELIA_INSTANTIATE(3)

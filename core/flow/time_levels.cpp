@@ -22,6 +22,26 @@ VELIA_DEVICE double gradient_squared(const FaceView<double>& velocity, const Cel
   return sum;
 }
 
+/// Per unit volume, from the second differences across the flow. A jump s between two faces gives
+/// rho s^2 / 4 in all, which is what mixing the two would cost them. The lighter fluid's density
+/// counts, since that is the one that yields.
+template <int Dim>
+VELIA_DEVICE double slip_energy(const FaceView<double>& velocity, const CellView<float>& content,
+                                const Mixture& mixture, const Cell<Dim>& cell) {
+  double sum = 0;
+  unrolled<Dim * Dim>([&](int n) {
+    const int direction = n % Dim;
+    if (direction == n / Dim) return;
+    const Face<Dim> face = cell.low_face(n / Dim);
+    const Face<Dim> below = face.moved(direction, -1);
+    const Face<Dim> above = face.moved(direction, 1);
+    const float density =
+        lesser(mixture.density(content[below.above]), mixture.density(content[above.above]));
+    sum += density * square(velocity[above] - 2 * velocity[face] + velocity[below]) / 8;
+  });
+  return sum;
+}
+
 }  // namespace
 
 template <int Dim>
@@ -29,7 +49,7 @@ void extrapolate(Flow<Dim>& flow, const Step& step) {
   const FaceView<double> velocity = flow.velocity.view();
   const FaceView<double> previous = flow.previous.view();
   const FaceView<float> lead = flow.lead.view();
-  const FaceView<float> carried = flow.carried.view();
+  const FaceView<float> carried = flow.rounded.view();
   const FaceView<float> mass_flux = flow.mass_flux.view();
   const CellView<double> fraction = flow.interface.fraction.view();
   const CellView<float> content = flow.content.view();
@@ -125,7 +145,7 @@ void shift_frame(Flow<Dim>& flow, const Point<3>& change) {
 
 template <int Dim>
 void survey_step(Flow<Dim>& flow, const Step& step) {
-  enum Sum { kSquare, kChange, kSurprise, kWeight, kDamping, kMean };
+  enum Sum { kSquare, kChange, kSurprise, kWeight, kDamping, kSlip, kMean };
   using Sums = Tally<kMean + Dim, 0>;
   const FaceView<double> velocity = flow.velocity.view();
   const FaceView<double> previous = flow.previous.view();
@@ -134,6 +154,10 @@ void survey_step(Flow<Dim>& flow, const Step& step) {
   const Importance weights(flow);
   const CellView<float> damping = flow.damping.view();
   const bool damps = step.damping > 0;
+  const bool measures_slip = step.measures_slip;
+  const int* active = flow.interface.active.data();
+  const CellView<float> content = flow.content.view();
+  const Mixture mixture(flow.setup.fluids);
   FlowScalars* scalars = flow.scalars.data();
   reduce_tiles<Sums>(
       flow.tree, flow.tree.leaves(), "survey step",
@@ -152,6 +176,11 @@ void survey_step(Flow<Dim>& flow, const Step& step) {
           unrolled<kWeight>([&](int sum) { tally.add(sum, cell.n, weight * squares[sum]); });
           tally.add(kWeight, cell.n, weight);
         });
+        if (measures_slip && active[site.number] != 0) {
+          spread_cells(site, [&](const Cell<Dim>& cell) {
+            tally.add(kSlip, cell.n, slip_energy(velocity, content, mixture, cell) * cell.volume());
+          });
+        }
         if (!damps || !any_cell(site, [&](const Cell<Dim>& cell) { return damping.at(cell) > 0; }))
           return;
         spread_cells(site, [&](const Cell<Dim>& cell) {
@@ -164,6 +193,7 @@ void survey_step(Flow<Dim>& flow, const Step& step) {
         double variance = totals.sum(kSquare) / cells;
         for (int axis = 0; axis < Dim; ++axis) variance -= square(totals.sum(kMean + axis) / cells);
         scalars->damping_power = totals.sum(kDamping);
+        scalars->slip_energy = totals.sum(kSlip);
         scalars->velocity = {std::sqrt(greater(variance, 0.0)),
                              std::sqrt(totals.sum(kChange) / cells),
                              std::sqrt(totals.sum(kSurprise) / cells)};

@@ -25,7 +25,11 @@ std::vector<Workload> workloads_of(Flow<Dim>& flow, const Step& step) {
       {"smoother", 2 * sweep * band, [&] { multigrid.smooth(tree.depth()); }},
       // Four sweeps and a residual on each level.
       {"v_cycle", 5 * sweep * real, [&] { multigrid.cycle(false); }},
-      {"momentum", balance * leaves, [&flow, step] { sum_forces(flow, step); }},
+      {"momentum", balance * leaves,
+       [&flow, step] {
+         advect_momentum(flow, step);
+         add_forces(flow, step);
+       }},
       {"vof_advection", Dim * interface_sweep * band,
        [&flow, step] {
          advect(flow.interface, flow.velocity.view(), step.dt, 0, flow.mass_flux.view());

@@ -159,6 +159,7 @@ Bulk measure_bulk(const Flow<Dim>& flow, const Point<3>& frame_velocity, Buffer<
         result->traffic = scalars->traffic;
         result->velocity = scalars->velocity;
         result->damping_power = scalars->damping_power;
+        result->slip_energy = scalars->slip_energy;
         scalars->traffic = {};
       });
   Bulk bulk = place.read();

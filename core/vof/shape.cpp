@@ -85,12 +85,23 @@ VELIA_DEVICE bool may_cross(const Quadric<Dim>& rough) {
   return std::abs(rough.value) < 2 * rough.variation({}, 1);
 }
 
+/// Likewise from the function's values at the centres of a cell and its neighbours. Beyond a side
+/// of the domain they may be no numbers.
+template <int Dim>
+VELIA_DEVICE bool may_cross(const CellView<double>& values, const Cell<Dim>& cell) {
+  const double own = values.at(cell);
+  double variation = 0;
+  for (int side = 0; side < 2 * Dim; ++side) {
+    const int step = side % 2 == 1 ? 1 : -1;
+    variation += std::abs(values.read(*cell.site, shifted(cell.index(), side / 2, step)) - own) / 2;
+  }
+  return !(std::abs(own) > variation);
+}
+
 template <int Dim>
 VELIA_DEVICE_COLD double fraction_of(const Expression shape, const Cell<Dim> cell) {
   // The planes leave an error of about 4^-depth of what the curvature adds to a height.
   constexpr int kDepth = Dim == 2 ? 6 : 4;
-  const Quadric<Dim> rough = fit_quadric(shape, cell, false);
-  if (!may_cross(rough)) return rough.value > 0 ? 1.0 : 0.0;
   const double fraction =
       fraction_of_cube<kDepth>(fit_quadric(shape, cell, true), {}, 1, cell.taper());
   return fraction < kTrace ? 0.0 : (fraction > 1 - kTrace ? 1.0 : fraction);
@@ -116,11 +127,16 @@ void fill(Interface<Dim>& interface, const Expression shape) {
   interface.fraction.resize(tree.size());
   const CellView<double> fraction = interface.fraction.view();
   const int finest_level = tree.layout().finest_level;
+  interface.scratch.resize(tree.size());
+  const CellView<double> values = interface.scratch.view();
+  for_each_cell(tree, tree.all(), "sample shape", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+    values.at(cell) = shape.at(cell.centre());
+  });
   for_each_cell(tree, tree.leaves(), "fill with gas", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
-    if (cell.site->tile->level == finest_level) {
+    if (cell.site->tile->level == finest_level && may_cross(values, cell)) {
       fraction.at(cell) = fraction_of(shape, cell);
     } else {
-      fraction.at(cell) = shape.at(cell.centre()) > 0 ? 1.0 : 0.0;
+      fraction.at(cell) = values.at(cell) > 0 ? 1.0 : 0.0;
     }
   });
   settle(interface);
