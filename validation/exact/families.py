@@ -57,6 +57,10 @@ class Family:
     def sketch(self, setting: Setting) -> Sketch:
         raise NotImplementedError
 
+    def sketches(self, setting: Setting) -> list[Sketch]:
+        """The errors are means over these runs."""
+        return [self.sketch(setting)]
+
     def misses(self, series: Series) -> list[float]:
         """The relative errors of what the case is judged by."""
         raise NotImplementedError
@@ -131,12 +135,18 @@ class Mode(Family):
         period = 2 * math.pi * math.sqrt((inside.density / 2 + outside.density / d) / (d + 1))
         return period if fallen < period and self.exact(period) > 1 / math.e else fallen
 
-    def sketch(self, setting: Setting) -> Sketch:
+    def sketches(self, setting: Setting) -> list[Sketch]:
+        """The theory is linear, and a sphere's mode has a quadratic term as large as the amplitude.
+        That cancels between a long and a flat start. In a plane the two are the same."""
+        signs = (1, -1) if self.draw.dimensions == 3 else (1,)
+        return [self.deformed(sign * self.AMPLITUDE) for sign in signs]
+
+    def deformed(self, amplitude: float) -> Sketch:
         draw, d = self.draw, self.draw.dimensions
         square = draw.radius_squared
         shape = f"({d} * X^2 / ({square} + 1e-12) - 1) / {d - 1}"
         return Sketch(
-            draw.geometry, *self.fluids, f"1 + {self.AMPLITUDE} * {shape} - sqrt({square})",
+            draw.geometry, *self.fluids, f"1 + {amplitude} * {shape} - sqrt({square})",
             low=[0, 0, 0], high=[32, 32, 32], end=self.end,
             measures={"mode": f"F * ({d} * X^2 - {square})"},
         )  # fmt: skip

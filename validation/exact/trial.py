@@ -2,7 +2,8 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from statistics import fmean
 from typing import Any
 
 from validation.exact.families import Family
@@ -14,13 +15,18 @@ from validation.runs import Run, Runner
 class Trial:
     case: Family
     setting: Setting
-    run: Run
+    runs: list[Run]
 
     @classmethod
     def start(cls, runner: Runner, case: Family, **changes: Any) -> "Trial":
         """With 32 cells in a radius or layer, or 16 in 3D."""
         setting = replace(Setting(16 if case.draw.geometry == "3d" else 32), **changes)
-        return cls(case, setting, runner.general(Writer(case.sketch(setting), setting).text()))
+        texts = [Writer(sketch, setting).text() for sketch in case.sketches(setting)]
+        return cls(case, setting, [runner.general(text) for text in texts])
+
+    @property
+    def run(self) -> Run:
+        return self.runs[0]
 
     @property
     def goal(self) -> float:
@@ -29,14 +35,14 @@ class Trial:
     @cached_property
     def misses(self) -> list[float]:
         """Not a number if the run failed."""
-        if self.run.summary["status"] != "end":
+        if any(run.summary["status"] != "end" for run in self.runs):
             return [math.nan]
+        found = [self.case.misses(partial(self.series, run)) for run in self.runs]
+        return [fmean(values) for values in zip(*found, strict=True)]
 
-        def series(column: str) -> list[float]:
-            unit = self.setting.time if column == "time" else 1
-            return [value / unit for value in self.run.series(column)]
-
-        return self.case.misses(series)
+    def series(self, run: Run, column: str) -> list[float]:
+        unit = self.setting.time if column == "time" else 1
+        return [value / unit for value in run.series(column)]
 
     @property
     def error(self) -> float:
@@ -44,7 +50,7 @@ class Trial:
 
     @property
     def warns(self) -> bool:
-        return bool(self.run.summary["warnings"])
+        return all(run.summary["warnings"] for run in self.runs)
 
     def difference(self, other: "Trial") -> float:
         """The largest between the two runs' answers."""
