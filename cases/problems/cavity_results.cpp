@@ -21,15 +21,18 @@ Table interface_profile(Simulation& simulation) {
     });
   }
   std::vector<Point<3>> points;
-  points.reserve(facets.size());
-  for (const SurfaceSample& facet : facets) points.push_back(facet.position);
+  // The velocity has a kink at the interface, so it is extrapolated from two depths in the liquid.
+  for (const SurfaceSample& facet : facets) {
+    for (const double depth : {0.5, 1.0})
+      points.push_back(facet.position + depth * layout.finest_spacing() * facet.normal);
+  }
   const std::vector<Sample> flow = simulation.probe(points);
   // Five values times the area, and the area.
   std::map<int, Vec<double, 6>> columns;
   for (std::size_t n = 0; n < facets.size(); ++n) {
     const SurfaceSample& facet = facets[n];
-    const double speed =
-        norm(flow[n].velocity - dot(flow[n].velocity, facet.normal) * facet.normal);
+    const Point<3> velocity = 2.0 * flow[2 * n].velocity - flow[2 * n + 1].velocity;
+    const double speed = norm(velocity - dot(velocity, facet.normal) * facet.normal);
     Vec<double, 6>& sums =
         columns[static_cast<int>((facet.position[0] - layout.origin[0]) / spacing)];
     sums = sums + facet.area * Vec<double, 6>{facet.position[0], facet.position[1],

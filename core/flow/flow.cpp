@@ -68,7 +68,8 @@ void begin_momentum(Flow<Dim>& flow, const Step& step) {
     const Phase phase(flow.tree.queue(), "momentum");
     extrapolate(flow, step);
     flow.has_extrapolated = true;
-    if (step.has_gas) mix_viscosity(flow);
+    // A varying tension has needed the viscosity already.
+    if (step.has_gas && !flow.setup.varies_tension()) mix_viscosity(flow);
   }
   if (step.sides_vary) {
     flow.library.publish_time(step.end_time);

@@ -181,9 +181,11 @@ void add_tractions(Flow<Dim>& flow, const Pieces<Dim> pieces, const Scales scale
                                 near = pieces.neighbour(cell, link);
                               PieceSums<Dim>* piece = near < 0 ? nullptr : pieces.of(near);
                               if (piece == nullptr) return;
-                              const Point<Dim> force = scales.force * cell.volume() * force_on(n);
-                              for (int axis = 0; axis < Dim; ++axis)
-                                atomic_add(piece->force[axis], std::llrint(force[axis]));
+                              for (int axis = 0; axis < Dim; ++axis) {
+                                const Face<Dim> face = cell.low_face(axis);
+                                const double force = traction.at(face) * face.volume();
+                                atomic_add(piece->force[axis], std::llrint(scales.force * force));
+                              }
                             });
       });
 }

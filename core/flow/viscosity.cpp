@@ -186,9 +186,8 @@ void mix_viscosity(Flow<Dim>& flow) {
   const SharpMean mean{static_cast<float>(fluids.liquid.viscosity),
                        static_cast<float>(fluids.gas.viscosity)};
   if (mean.liquid == mean.gas) return;
-  // A Marangoni stress is spread to the thin fluid's first face, which must stay tied to the thick.
-  const bool is_sharp = fluids.viscosity_mean == ViscosityMean::sharp &&
-                        std::min(mean.liquid, mean.gas) > 0 && !flow.setup.varies_tension();
+  const bool is_sharp =
+      fluids.viscosity_mean == ViscosityMean::sharp && std::min(mean.liquid, mean.gas) > 0;
   const Spare spare{flow.force.view().component(0), flow.force.view().component(1)};
   flow.mixing.run(flow.tree.queue(), flow.tree.version(), [&] {
     for (int point = 0; point < kStressPoints<Dim>; ++point) {

@@ -56,40 +56,55 @@ void set_fluxes(Flow<Dim>& flow, const Scalar<Dim> scalar, const Balance balance
       });
 }
 
+/// From the cell `steps - 1` along an axis to the next.
+template <int Dim>
+VELIA_DEVICE float rise(const CellView<double>& value, const Cell<Dim>& cell, int axis, int steps) {
+  return static_cast<float>(value[cell.moved(axis, steps)] - value[cell.moved(axis, steps - 1)]);
+}
+
+/// What the upwind cell's slope adds to the flux through a cell's low (0) or high (1) face.
+template <int Dim>
+VELIA_DEVICE float sloping_flux(const CellView<double>& value, const Balance& balance,
+                                const Cell<Dim>& cell, int axis, int side) {
+  const float flux = balance.smooth_flux[cell.moved(axis, side).low_face(axis)];
+  const float upwind =
+      block::blend(flux > 0, rise(value, cell, axis, side - 1), rise(value, cell, axis, side + 1));
+  return std::abs(flux) * koren(upwind, rise(value, cell, axis, side));
+}
+
 template <int Dim>
 void sum_on_cells(Flow<Dim>& flow, const Scalar<Dim> scalar, const Balance balance, float rate) {
   const CellView<double> fraction = flow.interface.fraction.view();
+  const CellView<double> value = scalar.value;
   for_each_tile(
       flow.tree, flow.tree.leaves(), "scalar balance", [=] VELIA_KERNEL(const Site<Dim>& site) {
         const Metric<Dim> metric(site);
+        const int fluid = scalar.fluid;
+        const float full = scalar.capacity * metric.box * rate;
         spread_cells(site, [&](const Cell<Dim>& cell) {
           float gain = 0;
           float inflow = 0;
-          unrolled<Dim>([&](int axis) {
-            Vec<float, 4> changes{};
-            unrolled<4>([&](int n) {
-              changes[n] = static_cast<float>(scalar.value[cell.moved(axis, n - 1)] -
-                                              scalar.value[cell.moved(axis, n - 2)]);
-            });
-            const Face<Dim> low = cell.low_face(axis);
-            const Face<Dim> high = cell.high_face(axis);
-            const float from_below = greater(balance.flux[low], 0.0F);
-            const float from_above = greater(-balance.flux[high], 0.0F);
-            gain -= block::zero_if(low.on_seam(), from_below * changes[1]);
-            gain += block::zero_if(high.on_seam(), from_above * changes[2]);
-            const float below = balance.smooth_flux[low];
-            const float above = balance.smooth_flux[high];
-            gain += greater(below, 0.0F) * koren(changes[0], changes[1]) -
-                    lesser(below, 0.0F) * koren(changes[2], changes[1]);
-            gain -= greater(above, 0.0F) * koren(changes[1], changes[2]) -
-                    lesser(above, 0.0F) * koren(changes[3], changes[2]);
-            inflow += from_below + from_above;
+          unrolled<2 * Dim>([&](int side) {
+            const int axis = side / 2;
+            const int outward = side % 2 == 1 ? 1 : -1;
+            const Face<Dim> face = outward > 0 ? cell.high_face(axis) : cell.low_face(axis);
+            const float entering = greater(static_cast<float>(-outward) * balance.flux[face], 0.0F);
+            const auto excess = static_cast<float>(value[cell.moved(axis, outward)] - value[cell]);
+            gain += block::zero_if(face.on_seam(), entering * excess);
+            inflow += entering;
           });
-          const float capacity = scalar.capacity * metric.box * metric.ring(cell) * rate *
-                                 static_cast<float>(share_of(scalar.fluid, fraction.at(cell)));
+          const float capacity =
+              full * metric.ring(cell) * static_cast<float>(share_of(fluid, fraction.at(cell)));
           balance.capacity.at(cell) = capacity;
           balance.inertia.at(cell) = greater(capacity, inflow);
           balance.gain.at(cell) = gain;
+        });
+        // In one loop with the rest, the compiler would not vectorise this.
+        unrolled<Dim>([&](auto axis) {
+          spread_cells(site, [&](const Cell<Dim>& cell) {
+            balance.gain.at(cell) += sloping_flux(value, balance, cell, axis, 0) -
+                                     sloping_flux(value, balance, cell, axis, 1);
+          });
         });
       });
 }
