@@ -100,6 +100,16 @@ TEST(Marangoni, DrivesADropAtYoungsSpeed) {
   EXPECT_NEAR(noted("speed by Young's", run->bubble_velocity() / -0.0088), 1, 0.02);
 }
 
+TEST(Marangoni, DrivesAViscousDropNoFasterThanItsOwnViscosityAllows) {
+  for (const double viscosity : {10.0, 1000.0}) {
+    const auto run = finished(shipped("thermocapillary_drop"),
+                              {"fluids.surface_tension='1 + 0.015 * x'",
+                               fmt::format("fluids.gas.viscosity={}", viscosity), "time.end=100"});
+    EXPECT_NEAR(noted("speed by Young's", run->bubble_velocity() * (2 + 3 * viscosity) / -0.01), 1,
+                0.03);
+  }
+}
+
 TEST(Marangoni, DrivesTheReturnFlowUnderAHeldInterface) {
   for (const double depth : {0.5, 0.52, 0.55}) {
     const auto run =

@@ -40,6 +40,25 @@ TEST(Step, MeetsItsAccuracy) {
   }
 }
 
+TEST(Step, WarnsOfAShearLayerThatIsThinnerThanACell) {
+  constexpr const char* kRingingDrop = R"case(
+domain.size = [4, 4]
+fluids.liquid = { density = 1, viscosity = 1e-5 }
+fluids.gas = { density = 0.1, viscosity = 4e-3 }
+fluids.surface_tension = 1
+boundary = { x_min = "slip", x_max = "slip", y_max = "slip" }
+initial.gas = "1 - (x / 1.05)^2 - y^2"
+mesh.finest = 0.125
+time.end = 2
+)case";
+  const auto coarse = finished(kRingingDrop, {});
+  ASSERT_EQ(coarse->progress().warnings.size(), 1);
+  EXPECT_NE(coarse->progress().warnings[0].find("shear layer"), std::string::npos);
+  EXPECT_TRUE(finished(kRingingDrop, {"fluids.liquid.viscosity=0.03", "mesh.finest=0.03125"})
+                  ->progress()
+                  .warnings.empty());
+}
+
 TEST(Step, FindsEveryPulseOfASource) {
   const std::pair<const char*, double> pulses[] = {
       {"t >= 70 && t < 70.25", 0.25},
