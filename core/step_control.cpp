@@ -212,7 +212,9 @@ void StepControl::distrust() {
 void StepControl::schedule_check(const Step& step, const Effort& effort) {
   constexpr std::int64_t kLongestInterval = 128;
   std::int64_t& interval = state_.check_interval;
-  if (effort.first_pass_error > 1) interval = std::max(interval / 2, std::int64_t{1});
+  // A step that has grown is checked early.
+  const std::int64_t waited = std::min(interval, now_.step - 1 - (state_.next_check - interval));
+  if (effort.first_pass_error > 1) interval = std::max(waited / 2, std::int64_t{1});
   if (effort.first_pass_error > 4) interval = 1;
   if (effort.first_pass_error < 1) interval *= effort.first_pass_error < 0.5 ? 4 : 2;
   interval = std::min(interval, kLongestInterval);

@@ -140,9 +140,9 @@ void level_pressure(Flow<Dim>& flow, const Packing<Dim> fields, const Packed vec
       });
 }
 
-/// The root of the mean square of a vector's velocity, weighted as the step's variation is.
+/// The root of the mean square of a vector's first components, weighted as the step's variation is.
 template <int Dim>
-double speed_of(Flow<Dim>& flow, const Packed vector) {
+double size_of(Flow<Dim>& flow, const Packed vector, int components) {
   using Sums = Tally<2, 0>;
   const Importance weights(flow);
   FlowScalars* scalars = flow.scalars.data();
@@ -150,8 +150,9 @@ double speed_of(Flow<Dim>& flow, const Packed vector) {
       flow.tree, flow.tree.face_holders(), "size of correction",
       [=] VELIA_KERNEL(const Cell<Dim>& cell, int place, Sums& tally) {
         const double weight = weights(cell);
-        unrolled<Dim>([&](int axis) {
-          tally.add(0, cell.n, weight * square(double{vector.at(place, axis, cell.n)}));
+        unrolled<Dim + 1>([&](int component) {
+          const double value = vector.at(place, component, cell.n);
+          tally.add(0, cell.n, block::zero_if(component >= components, weight * square(value)));
         });
         tally.add(1, cell.n, weight);
       },
@@ -254,7 +255,7 @@ bool converge(Flow<Dim>& flow, const Step& step, Effort& effort) {
     level_pressure(flow, work, gmres.vector());
     if (iterations == 0) {
       // Most checks end here: what one more pass would change is too little to matter.
-      effort.first_pass_error = speed_of(flow, gmres.vector()) / goal.weakest / tolerance;
+      effort.first_pass_error = size_of(flow, gmres.vector(), Dim + 1) / goal.weakest / tolerance;
       if (effort.first_pass_error <= 1 && !state.is_held) return false;
       effort.first_pass_error = 0;
     }
@@ -272,7 +273,7 @@ bool converge(Flow<Dim>& flow, const Step& step, Effort& effort) {
     unpack(tree, gmres.vector(), 1, state);
     flow.boundaries.fill(tree, flow.velocity.view());
     tolerance = allowed();
-    effort.first_pass_error += speed_of(flow, gmres.vector()) / tolerance;
+    effort.first_pass_error += size_of(flow, gmres.vector(), Dim) / tolerance;
     effort.last_pass_error = outcome.error / tolerance;
     if (effort.last_pass_error <= 1) break;
   }
