@@ -6,7 +6,8 @@ add_library(velia_core
   facets.cpp simulation_events.cpp simulation_state.cpp solver.cpp steadiness.cpp time_step.cpp step_control.cpp forcing.cpp expression/bounds.cpp simulation_steps.cpp
   expression/compiler.cpp expression/variables.cpp heat/gas_state.cpp
             models/bretherton.cpp models/contact_line.cpp models/correlations.cpp models/layer_stability.cpp
-            models/random_conduction.cpp models/return_flow.cpp models/volatile_fluid.cpp
+            models/named_fluids.cpp models/random_conduction.cpp models/return_flow.cpp
+            models/volatile_fluid.cpp
             uq/chaos.cpp uq/distribution.cpp uq/extrapolation.cpp uq/random_field.cpp uq/statistics.cpp)
 velia_host_sources(velia_core tree_solver.cpp flow/flow.cpp flow/workloads.cpp)
 velia_kernel_sources(velia_core

@@ -45,7 +45,7 @@ struct Results {
   std::vector<Result> values;
   std::vector<Comparison> comparisons;
   std::vector<std::string> warnings;
-  /// Why there is no steady answer, if there is none.
+  /// Why the run found no steady answer, if it found none.
   std::string diagnosis;
   /// Profiles along x, and what they run along.
   Table wall;

@@ -88,7 +88,7 @@ Results evaluate(const Problem& problem, Simulation& simulation) {
   if (!results.diagnosis.empty()) {
     results.values = {{"volume_drift", simulation.volume_drift()}};
     results.warnings = simulation.progress().warnings;
-    results.warnings.push_back("there is no steady answer: " + results.diagnosis);
+    results.warnings.push_back("this run found no steady answer: " + results.diagnosis);
   } else if (problem.measure) {
     problem.measure(simulation, results);
   }

@@ -15,7 +15,7 @@ struct Problem {
   double diameter = 1;  ///< What `cells_per_diameter` counts across.
   std::optional<Units> units;
   std::vector<std::string> caveats;  ///< Warnings that come with the set-up.
-  /// Says why there is no steady answer, or nothing. It is asked every few steps.
+  /// Says why this run will find no steady answer, or nothing. It is asked every few steps.
   std::function<std::string(Simulation&)> diagnose;
   /// Adds the problem's own results.
   std::function<void(Simulation&, Results&)> measure;

@@ -2,15 +2,35 @@
 
 #include <fmt/format.h>
 
+#include "core/models/named_fluids.h"
 #include "core/models/volatile_fluid.h"
 #include "io/case_keys.h"
 
 namespace velia {
 namespace {
 
-Fluid read_fluid(const Node& table) {
-  table.expect_keys({"density", "viscosity"});
-  return {table.require("density").positive(), table.require("viscosity").positive()};
+/// Null if the fluid is given by its properties.
+const NamedFluid* named(const Node* fluid) {
+  if (fluid == nullptr || fluid->kind != Node::Kind::text) return nullptr;
+  Words names;
+  for (const NamedFluid& known : named_fluids()) names.push_back(known.name);
+  return &named_fluids()[fluid->choice(names)];
+}
+
+Fluid read_fluid(const Node& fluid) {
+  if (const NamedFluid* known = named(&fluid)) return {known->density, known->viscosity};
+  fluid.expect_keys({"density", "viscosity"});
+  return {fluid.require("density").positive(), fluid.require("viscosity").positive()};
+}
+
+double read_tension(const Node& fluids) {
+  const NamedFluid* liquid = named(fluids.find("liquid"));
+  const NamedFluid* gas = named(fluids.find("gas"));
+  if (liquid == nullptr || gas == nullptr || fluids.find("surface_tension") != nullptr)
+    return fluids.require("surface_tension").non_negative();
+  if (const std::optional<double> known = tension_between(*liquid, *gas)) return *known;
+  fluids.fail(fmt::format("{} and {} mix, or their tension is not known: give surface_tension",
+                          liquid->name, gas->name));
 }
 
 double magnitude_of(const Node& gravity) {
@@ -53,8 +73,7 @@ void ShortCase::read_si(const Node& diameter) {
   const Node& fluids = root.require("fluids");
   fluids.expect_keys({"liquid", "gas", "surface_tension", "gravity", "viscosity_mean"});
   const Node* gravity = fluids.find("gravity");
-  si_ = {diameter.positive(), read_fluid(fluids.require("liquid")),
-         fluids.require("surface_tension").non_negative(),
+  si_ = {diameter.positive(), read_fluid(fluids.require("liquid")), read_tension(fluids),
          gravity != nullptr ? magnitude_of(*gravity) : kStandardGravity};
   const Node* table = fluids.find("gas");
   if (table == nullptr) return;
@@ -74,13 +93,14 @@ const Node* ShortCase::either(const std::string& key, const std::string& other_n
   return first != nullptr ? first : second;
 }
 
+void ShortCase::refuse_densities(const std::string& cause) const {
+  const Node* ratio = root.find("density_ratio");
+  (ratio != nullptr ? *ratio : root.require("fluids")).fail(cause);
+}
+
 RiseGroups ShortCase::rise_groups() const {
   const Node& problem = root.require("problem");
-  if (ratios.density <= 1) {
-    const Node* ratio = root.find("density_ratio");
-    (ratio != nullptr ? *ratio : root.require("fluids"))
-        .fail("the gas must be lighter than the liquid to rise");
-  }
+  if (ratios.density == 1) refuse_densities("the two fluids are equally dense, so nothing moves");
   RiseGroups groups{};
   if (si_) {
     const double speed = std::sqrt(si_->gravity * si_->diameter);

@@ -27,6 +27,8 @@ class ShortCase {
   [[nodiscard]] RiseGroups rise_groups() const;
   [[nodiscard]] SlugGroups slug_groups() const;
 
+  [[noreturn]] void refuse_densities(const std::string& cause) const;
+
   /// A positive number, if the case gives it.
   [[nodiscard]] std::optional<double> positive(const std::string& key) const;
 

@@ -149,6 +149,8 @@ void measure_closed_tail(Simulation& simulation, Results& results) {
 }  // namespace
 
 Problem expand_taylor(const ShortCase& input) {
+  if (input.ratios.density <= 1)
+    input.refuse_densities("the gas must be lighter than the liquid to rise");
   const RiseGroups groups = input.rise_groups();
   const Taylor taylor{groups, input.geometry, read_liquid_velocity(input, groups)};
   const std::optional<double> volume = input.positive("bubble_volume");

@@ -74,7 +74,7 @@ struct Flow {
   Heat<Dim> heat;
   CellField<double> tension;  ///< In interfacial cells, where it varies.
   FaceField<float, Dim> tension_slope;
-  FaceField<float, Dim> traction;  ///< The tangential force per unit volume, in cells.
+  FaceField<float, Dim> traction;  ///< The tangential force per unit volume.
   CellField<double> multiplier;    ///< The state of a held interface.
   CellField<double> multiplier_update;
   CellField<double> spare_multiplier;

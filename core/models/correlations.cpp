@@ -1,5 +1,6 @@
 #include "core/models/correlations.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "gpu/vec.h"
@@ -68,16 +69,29 @@ double hadamard_rybczynski_speed(double galilei, const FluidRatios& ratios) {
 // The drag grows by 1 + (3/16) mobility Re, and Re = Ga U: a quadratic in U.
 double oseen_speed(double galilei, const FluidRatios& ratios) {
   const double creeping = hadamard_rybczynski_speed(galilei, ratios);
-  return 2 * creeping / (1 + std::sqrt(1 + 0.75 * mobility_factor(ratios) * galilei * creeping));
+  return 2 * creeping /
+         (1 + std::sqrt(1 + 0.75 * mobility_factor(ratios) * galilei * std::abs(creeping)));
 }
 
 double spherical_cap_speed(const FluidRatios& ratios) {
-  return 0.711 * std::sqrt(buoyancy(ratios));
+  return std::copysign(0.711 * std::sqrt(std::abs(buoyancy(ratios))), buoyancy(ratios));
 }
 
 double estimated_rise_speed(double bond, double galilei, const FluidRatios& ratios) {
   const double wave = std::sqrt(2.14 / bond + 0.505 * std::abs(buoyancy(ratios)));
   return 1 / std::hypot(1 / hadamard_rybczynski_speed(galilei, ratios), 1 / wave);
+}
+
+double last_symmetric_reynolds(double bond, double galilei, const FluidRatios& ratios) {
+  constexpr double kSolidSphere = 210;
+  constexpr double kCap = 110;
+  constexpr double kCapBond = 40;
+  constexpr double kLastWobblingMorton = 1e-3;
+  constexpr double kCleanBubbleRatio = 10;
+  if (bond * std::abs(buoyancy(ratios)) >= kCapBond) return kCap;
+  if (std::min(ratios.density, ratios.viscosity) < kCleanBubbleRatio) return kSolidSphere;
+  const double morton = std::pow(bond, 3) / std::pow(galilei, 4);
+  return morton > kLastWobblingMorton ? kCap : 9 * std::pow(morton, -0.173);
 }
 
 double viana_speed(double eotvos, double galilei) {

@@ -26,7 +26,8 @@ double han_shikazono_film(double bubble_capillary, double bubble_reynolds);
 double ratulowski_chang_drop(double bubble_capillary);
 inline constexpr double kLastRatulowskiChang = 0.01;
 
-// Rising bubbles. Speeds are by sqrt(g D), with the bubble's or the tube's diameter.
+// Rising bubbles. Speeds are by sqrt(g D), with the bubble's or the tube's diameter, and negative
+// for a drop that sinks.
 
 struct FluidRatios {
   double density = 1000;   ///< Liquid over gas.
@@ -43,8 +44,13 @@ double oseen_speed(double galilei, const FluidRatios& ratios);
 /// 150.
 double spherical_cap_speed(const FluidRatios& ratios);
 
-/// A rough speed in any regime: the viscous and the wave-like limit (Mendelson 1967) in series.
+/// Its rough size in any regime: the viscous and the wave-like limit (Mendelson 1967) in series.
 double estimated_rise_speed(double bond, double galilei, const FluidRatios& ratios);
+
+/// The Reynolds number beyond which a real flow is no longer axisymmetric and steady. A clean
+/// bubble's path gives way (Tsuge and Hibino 1977), a cap's wake (Bhaga and Weber 1981), and a
+/// drop's wake like a solid sphere's (Natarajan and Acrivos 1993).
+double last_symmetric_reynolds(double bond, double galilei, const FluidRatios& ratios);
 
 /// A long bubble in a vertical tube: Viana et al. (2003), for Eo > 6.
 double viana_speed(double eotvos, double galilei);

@@ -41,6 +41,45 @@ TEST(Bubble, TakesAnyTwoGroups) {
   EXPECT_TRUE(mentions(refusal_of([] { problem_of("Bo = 1\nGa = 1"); }), {"'problem' is missing"}));
 }
 
+TEST(Bubble, ThatIsAHeavyDropSinksAtHadamardsSpeed) {
+  const Results results = results_of(
+      shipped("bubble"),
+      {"Bo=5", "Ga=2", "density_ratio=0.8", "viscosity_ratio=0.2", "cells_per_diameter=24"});
+  EXPECT_NEAR(noted("speed by Hadamard's", result(results, "bubble_velocity") / -0.02941), 1, 0.03);
+  EXPECT_GT(result(results, "reynolds"), 0);
+  EXPECT_TRUE(mentions(refusal_of([] { problem_of(shipped("bubble"), {"density_ratio=1"}); }),
+                       {"density_ratio", "equally dense"}));
+  EXPECT_TRUE(mentions(refusal_of([] { problem_of(shipped("taylor"), {"density_ratio=0.8"}); }),
+                       {"density_ratio", "lighter"}));
+}
+
+constexpr const char* kAirInWater = R"(
+problem = "bubble"
+diameter = 0.002
+fluids = { liquid = "water", gas = "Air" }
+)";
+
+TEST(Bubble, TakesItsFluidsByName) {
+  const auto bond = [](const Overrides& overrides) {
+    return 1 / problem_of(kAirInWater, overrides).setup.fluids.surface_tension;
+  };
+  EXPECT_NEAR(bond({}), 0.538, 1e-3);
+  EXPECT_NEAR(bond({"fluids.gas=toluene"}), 1.085, 1e-3);
+  EXPECT_NEAR(bond({"fluids.surface_tension=0.05"}), 0.783, 1e-3);
+  EXPECT_NEAR(1 / problem_of(kAirInWater).setup.fluids.gas.density, 828.7, 0.1);
+  EXPECT_TRUE(mentions(refusal_of([&] { bond({"fluids.gas=glycerol"}); }), {"surface_tension"}));
+  EXPECT_TRUE(mentions(refusal_of([&] { bond({"fluids.liquid=watre"}); }), {"water"}));
+}
+
+TEST(Bubble, SaysWhereARealPathIsUnstable) {
+  // Duineveld (1995) saw straight paths in clean water up to Re = 660.
+  EXPECT_NEAR(last_symmetric_reynolds(0.45, 243, {}) / 660, 1, 0.1);
+  const Overrides fast{"Bo=8", "Ga=200", "cells_per_diameter=32", "time.end=1"};
+  const std::vector<std::string> warnings = results_of(shipped("bubble"), fast).warnings;
+  ASSERT_FALSE(warnings.empty());
+  EXPECT_TRUE(mentions(warnings.back(), {"unstable", "3d"}));
+}
+
 TEST(Slug, MatchesLangewisch) {
   const Results results =
       results_of("problem = 'slug'\nCa = 0.05\nRe = 10\nbubble_volume = 1.528555");
