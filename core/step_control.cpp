@@ -60,8 +60,9 @@ double damping_error(const Case& setup, const Step& step, const Bulk& bulk, doub
   if (bulk.damping_power == 0 || bulk.interface_area == 0) return 0;
   const Body body(setup, bulk);
   const double speed = std::max(bulk.velocity.range, step.least_range);
-  return share_of_range(pace * bulk.damping_power,
-                        body.resistance(pace / step.dt) * square(speed) * body.volume);
+  // Where inertia rules, an error in a mass changes a wave by pi times as much in each period.
+  const double resistance = body.resistance(pace / step.dt / std::numbers::pi);
+  return share_of_range(pace * bulk.damping_power, resistance * square(speed) * body.volume);
 }
 
 }  // namespace
@@ -166,9 +167,8 @@ void StepControl::weigh(Step& step) const {
 }
 
 double StepControl::error_of(const Step& step, const Bulk& bulk, const HeatTotals& heat) const {
-  // An error in a mass changes a wave by pi times as much in each period. And of the body's mass,
-  // only about half moves as fast as the interface.
-  constexpr double kDampingWeight = 2 * std::numbers::pi;
+  // Only about half of a body moves as fast as its interface.
+  constexpr double kDampingWeight = 2;
   if (!has_past()) return 0;
   const double range = bulk.velocity.scale(step.least_range);
   // What surprises is noise, and no change that lasts.

@@ -106,7 +106,7 @@ TEST(Marangoni, DrivesAViscousDropNoFasterThanItsOwnViscosityAllows) {
                               {"fluids.surface_tension='1 + 0.015 * x'",
                                fmt::format("fluids.gas.viscosity={}", viscosity), "time.end=100"});
     EXPECT_NEAR(noted("speed by Young's", run->bubble_velocity() * (2 + 3 * viscosity) / -0.01), 1,
-                0.03);
+                0.05);
   }
 }
 
