@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <numbers>
 
+#include "core/flow/leaks.h"
+
 namespace velia::VELIA_BACKEND {
 namespace {
 
@@ -14,6 +16,7 @@ bool is_viscous(const Case& setup, const Step& step) {
 template <int Dim>
 void carry_heat(Flow<Dim>& flow, const Step& step) {
   const Case& setup = flow.setup;
+  if (setup.fluids.holds_interface) find_leaks(flow, step);
   if (step.interface_interval > 0) transport(flow, step);
   if (setup.changes_phase()) change_phase(flow, step.gas, step.interface_interval);
   survey_heat(flow);

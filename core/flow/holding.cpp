@@ -5,7 +5,7 @@
 // Each pass makes one Uzawa iteration for it. With one pass a step the constraint is exact in a
 // steady flow, and otherwise the interface gives like a spring and a dashpot.
 #include "amr/loops.h"
-#include "core/flow/flow.h"
+#include "core/flow/leaks.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {
@@ -14,6 +14,12 @@ namespace {
 /// interface. This much coupling makes its multiplier follow its neighbours' instead.
 constexpr double kSmoothing = 0.005;
 
+/// That coupling as a mobility, by the drag of the liquid's flow past a cell. The step's length has
+/// no part in it, and so none in the constraint.
+double leakiness(const Fluid& liquid, const Step& step, double spacing) {
+  return kSmoothing * spacing / (liquid.viscosity / spacing + liquid.density * step.speed);
+}
+
 template <int Dim>
 struct Holding {
   CutView cuts;
@@ -21,8 +27,7 @@ struct Holding {
   FaceView<double> velocity;
   CellView<double> multiplier;
   Mixture resistance;
-  /// Of the liquid's flow past a cell. The step has no part in it, and so none in the constraint.
-  double drag;
+  double leakiness;
 
   /// `source` is the gas that the cell receives.
   [[nodiscard]] VELIA_DEVICE double update(const Cell<Dim>& cell, double source) const {
@@ -41,7 +46,7 @@ struct Holding {
       outflow +=
           outward * lever * face.area() * velocity.component(axis).read(site, face.above.index());
       mobility += square(lever) * reach / resistance.density((own + fraction[other]) / 2);
-      const double coupling = kSmoothing * reach / drag;
+      const double coupling = leakiness * reach;
       mobility += coupling;
       if (cuts.area[other] > 0) outflow += coupling * (multiplier.at(cell) - multiplier[other]);
     }
@@ -63,14 +68,13 @@ Mixture surface_resistance(const Case::Fluids& fluids, const Step& step, double 
 
 template <int Dim>
 void hold(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass) {
-  const Fluid& liquid = flow.setup.fluids.liquid;
   const double spacing = flow.tree.layout().finest_spacing();
   const Holding<Dim> holding{flow.cuts.view(),
                              flow.interface.fraction.view(),
                              pass.velocity,
                              pass.multiplier,
                              surface_resistance(flow.setup.fluids, step, spacing),
-                             (liquid.viscosity / spacing + liquid.density * step.speed) / spacing};
+                             leakiness(flow.setup.fluids.liquid, step, spacing)};
   const CellView<double> update = flow.multiplier_update.view();
   const CellView<float> source = flow.heat.source.view();
   const bool has_source = flow.setup.changes_phase() && !pass.is_increment;
@@ -81,6 +85,20 @@ void hold(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass) {
                   });
                 });
   add_update(flow, pass.multiplier, 1);
+}
+
+template <int Dim>
+void find_leaks(Flow<Dim>& flow, const Step& step) {
+  const double mobility =
+      leakiness(flow.setup.fluids.liquid, step, flow.tree.layout().finest_spacing());
+  const CellView<float> area = flow.cuts.area.view();
+  const CellView<double> multiplier = flow.multiplier.view();
+  const FaceView<float> leaks = flow.force.view();
+  flow.force.zero();
+  for_each_face(flow.tree, flow.tree.finest(), "leaks", [=] VELIA_KERNEL(const Face<Dim>& face) {
+    const auto leak = static_cast<float>(-mobility * gradient(multiplier, face) * face.area());
+    leaks.at(face) = block::zero_if(lesser(area[face.above], area[face.below()]) == 0, leak);
+  });
 }
 
 template <int Dim>
@@ -107,6 +125,7 @@ void add_holding_force(Flow<Dim>& flow, const CellView<double> multiplier) {
 
 #define VELIA_INSTANTIATE(Dim)                                    \
   template void hold(Flow<Dim>&, const Step&, const Pass<Dim>&);  \
+  template void find_leaks(Flow<Dim>&, const Step&);              \
   template void add_update(Flow<Dim>&, CellView<double>, double); \
   template void add_holding_force(Flow<Dim>&, CellView<double>);
 VELIA_INSTANTIATE(2)

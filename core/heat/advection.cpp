@@ -54,6 +54,13 @@ void set_fluxes(Flow<Dim>& flow, const Scalar<Dim> scalar, const Balance balance
           });
         });
       });
+  if (!flow.setup.fluids.holds_interface) return;
+  const FaceView<float> leaks = flow.force.view();
+  const float capacity = scalar.fluid == kGas ? -scalar.capacity : scalar.capacity;
+  for_each_face(flow.tree, flow.tree.finest(), "scalar leaks",
+                [=] VELIA_KERNEL(const Face<Dim>& face) {
+                  balance.flux.at(face) += capacity * leaks.at(face);
+                });
 }
 
 /// From the cell `steps - 1` along an axis to the next.

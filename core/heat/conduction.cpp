@@ -280,6 +280,8 @@ void centre_midway(Flow<Dim>& flow) {
 template <int Dim>
 void look_ahead_at_heat(Flow<Dim>& flow, double lag, double share) {
   Heat<Dim>& heat = flow.heat;
+  // Over half a step a held interface's leaks are no matter.
+  if (flow.setup.fluids.holds_interface) flow.force.zero();
   for (int scalar = 0; scalar < scalar_count(flow.setup); ++scalar) {
     if (lag > 0) {
       find_carried_change(flow, scalar, lag);
