@@ -132,7 +132,7 @@ MeshSize estimate_mesh(const Case& setup) {
   const double tiles = std::min(uniform_tiles(layout.level_for(setup.mesh.coarsest)) + band + rings,
                                 uniform_tiles(layout.finest_level));
   const double for_heat = setup.has_heat() || setup.varies_tension() ? 1.6 : 1;
-  const double bytes_per_cell = for_heat * (layout.dimensions == 2 ? 330 : 420);
+  const double bytes_per_cell = for_heat * (layout.dimensions == 2 ? 400 : 500);
   return {kTileCells * tiles, bytes_per_cell * kTileCells * tiles, search.has_gas,
           search.is_finite};
 }
