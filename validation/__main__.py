@@ -45,7 +45,9 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help=f"any of {', '.join(COMPARISONS)} (default: all)")
     parser.add_argument("--velia", type=Path, default=ROOT / "build" / "velia")
     parser.add_argument("--jobs", type=int, default=len(os.sched_getaffinity(0)))
-    parser.add_argument("--reuse", action="store_true", help="keep the runs that have finished")
+    parser.add_argument(
+        "--reuse", action="store_true", help="keep the runs that have finished, and resume the rest"
+    )
     options = parser.parse_args()
     for name in set(options.names) - set(COMPARISONS):
         parser.error(f"there is no comparison '{name}'")

@@ -86,12 +86,18 @@ class Runner:
         return self._started[folder]
 
     def _run(self, folder: Path, text: str, overrides: list[str]) -> None:
-        if self._reuse and (folder / "summary.json").exists():
+        summary = folder / "summary.json"
+        if (
+            self._reuse
+            and summary.exists()
+            and json.loads(summary.read_text())["status"] != "stopped"
+        ):
             return
         os.makedirs(folder, exist_ok=True)
         case = folder / "input.toml"
         case.write_text(text)
-        options = ["-o", str(folder), "--threads", "1", "--force", "--quiet", *overrides]
+        start = "--resume" if self._reuse else "--force"
+        options = ["-o", str(folder), "--threads", "1", start, "--quiet", *overrides]
         self._call(["run", str(case), *options], " ".join(overrides))
 
     def _call(self, arguments: list[str], label: str) -> None:
