@@ -4,6 +4,7 @@
 
 #include <Eigen/QR>
 #include <algorithm>
+#include <set>
 
 namespace velia {
 
@@ -94,13 +95,19 @@ std::string diagnose_break_up(Simulation& simulation, double most_shed) {
   const Extent core = extent_of(on_axis(facets));
   if (core.low[0] > core.high[0]) return "a jet has pierced the bubble along its axis";
   const auto crossings_within = [&](const std::vector<Facet>& some) {
-    return std::ranges::count_if(on_axis(some), [&](const Facet& facet) {
+    std::set<double> places;
+    for (const Facet& facet : on_axis(some)) {
       const double x = middle_of(facet)[0];
-      return x > core.low[0] + 2 * spacing && x < core.high[0] - 2 * spacing;
-    });
+      if (x > core.low[0] + 2 * spacing && x < core.high[0] - 2 * spacing) places.insert(x);
+    }
+    return places;
   };
   // A shed bubble that rests against the tail is part of the surface, and a drop inside is not.
-  if (crossings_within(simulation.facets()) > crossings_within(facets))
+  std::set<double> drops = crossings_within(simulation.facets());
+  for (const double x : crossings_within(facets)) drops.erase(x);
+  // A shed ring that merges again traps a droplet, with under a thousandth of the volume.
+  constexpr double kLargestDroplet = 0.1;
+  if (!drops.empty() && *drops.rbegin() - *drops.begin() > kLargestDroplet)
     return "a jet has entered the bubble, and has broken into drops there";
   return {};
 }

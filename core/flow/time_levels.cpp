@@ -35,8 +35,8 @@ VELIA_DEVICE double slip_energy(const FaceView<double>& velocity, const CellView
     const Face<Dim> face = cell.low_face(n / Dim);
     const Face<Dim> below = face.moved(direction, -1);
     const Face<Dim> above = face.moved(direction, 1);
-    const float density =
-        lesser(mixture.density(content[below.above]), mixture.density(content[above.above]));
+    const auto density_at = [&](const Face<Dim>& at) { return mixture.density(content[at.above]); };
+    const float density = lesser(density_at(face), lesser(density_at(below), density_at(above)));
     sum += density * square(velocity[above] - 2 * velocity[face] + velocity[below]) / 8;
   });
   return sum;

@@ -27,6 +27,7 @@ TEST(Bubble, TellsADropInsideItFromASatelliteBehindIt) {
         .diagnosis;
   };
   EXPECT_TRUE(mentions(diagnosis_of("min(0.25 - x^2 - y^2, x^2 + y^2 - 0.01)"), {"drops"}));
+  EXPECT_EQ(diagnosis_of("min(0.25 - x^2 - y^2, x^2 + y^2 - 0.001)"), "");
   EXPECT_EQ(diagnosis_of("max(0.25 - x^2 - y^2, 0.01 - (x + 0.615)^2 - y^2)"), "");
 }
 
