@@ -95,7 +95,7 @@ def inertia(runner: Runner) -> str:
         finer = ""
         if abs(speed / fit - 1) > goal / 100:
             finer = error(refined(runner, run, capillary, reynolds)["bubble_velocity"], fit, goal)
-        film = f"{run['film_thickness']:.4f}"
+        film = "" if math.isnan(speed) else f"{run['film_thickness']:.4f}"
         rows.append(
             [capillary, reynolds, *versus(speed, fit, goal), finer, film, run.outcome, run.cost]
         )

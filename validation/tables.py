@@ -20,7 +20,6 @@ def error(value: float, reference: float, goal: float) -> str:
 def versus(value: float, reference: float, goal: float) -> list[str]:
     """The cells for a reference, Velia's value and the error."""
     return [
-        f"{reference:.5g}",
-        "" if math.isnan(value) else f"{value:.5g}",
+        *("" if math.isnan(number) else f"{number:.5g}" for number in (reference, value)),
         error(value, reference, goal),
     ]
