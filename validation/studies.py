@@ -42,6 +42,9 @@ def capillary_sweep(runner: Runner) -> str:
         axes.legend()
     # The fit is within this of Langewisch's own runs.
     goal = 2.54
-    cells = {run[:2]: f"{run[2]:.4f}, {error(run[2], run[3], goal)}" for run in runs}
+    cells = {
+        run[:2]: ("" if math.isnan(run[2]) else f"{run[2]:.4f}, ") + error(run[2], run[3], goal)
+        for run in runs
+    }
     rows = [[ca, *(cells[number, ca] for number in reynolds)] for ca in capillaries]
     return table(["Ca", *(f"Re = {number:g}" for number in reynolds)], rows)
