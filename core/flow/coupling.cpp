@@ -253,11 +253,13 @@ bool converge(Flow<Dim>& flow, const Step& step, Effort& effort) {
     make_pass(flow, step, trial.pass(false), effort);
     pack_change(tree, state, work, gmres.vector());
     level_pressure(flow, work, gmres.vector());
-    if (iterations == 0) {
+    if (iterations == 0 && !state.is_held) {
       // Most checks end here: what one more pass would change is too little to matter.
-      effort.first_pass_error = size_of(flow, gmres.vector(), Dim + 1) / goal.weakest / tolerance;
-      if (effort.first_pass_error <= 1 && !state.is_held) return false;
-      effort.first_pass_error = 0;
+      const double error = size_of(flow, gmres.vector(), Dim + 1) / goal.weakest / tolerance;
+      if (error <= 1) {
+        effort.first_pass_error = error;
+        return false;
+      }
     }
     goal.error = kMargin * tolerance;
     goal.most_iterations =
