@@ -126,6 +126,12 @@ void exchange_heat(Flow<Dim>& flow, const GasState& gas) {
   const Surface<Dim> surface(flow, gas);
   const Vec<PairedField, 2> fluids{flow.heat.solver.field(kLiquid), flow.heat.solver.field(kGas)};
   const CellView<float> link = flow.heat.solver.link();
+  // New vapour takes on the temperature of the cells that receive it, and the surface pays for
+  // that.
+  const Fluid& vapour = flow.setup.fluids.gas;
+  const double capacity = flow.setup.changes_phase()
+                              ? vapour.density * vapour.heat_capacity / flow.setup.vapour_density()
+                              : 0.0;
   using Sums = Tally<2, 0>;
   HeatTotals* result = flow.heat.totals.data();
   reduce_tiles<Sums>(
@@ -133,7 +139,10 @@ void exchange_heat(Flow<Dim>& flow, const GasState& gas) {
       [=] VELIA_KERNEL(const Site<Dim>& site, Sums& tally) {
         spread_cells(site, [&](const Cell<Dim>& cell) { link.at(cell) = 0; });
         surface.cuts.spread(site, [&](const Cell<Dim>& cell) {
-          const Exchange exchange = surface.exchange(cell);
+          const Receivers around = surface.receivers(cell);
+          Exchange exchange = surface.exchange(cell, around);
+          exchange.heat_loss[kLiquid] +=
+              capacity * exchange.mass_flux * (around.temperature - exchange.temperature);
           const double area = surface.cuts.area.at(cell);
           link.at(cell) = static_cast<float>(area * exchange.link);
           unrolled<2>([&](int fluid) {

@@ -20,7 +20,9 @@ VELIA_DEVICE constexpr double nearness(const Index<Dim>& direction) {
 
 struct Receivers {
   Vec<double, 2> weights;  ///< Of each fluid.
-  double air_fraction;     ///< The mean in the gas's.
+  /// The means in the gas's.
+  double air_fraction;
+  double temperature;
 
   /// A speck or film that fills no cell by half does not change phase.
   [[nodiscard]] VELIA_DEVICE bool has_both() const {
@@ -59,9 +61,12 @@ struct Surface {
       const double weight = nearness(direction) * receiving_weight(kGas, fraction[address]);
       found.weights[kLiquid] += nearness(direction) * receiving_weight(kLiquid, fraction[address]);
       found.weights[kGas] += weight;
+      found.temperature += weight * gas[address];
       if (has_air) found.air_fraction += weight * air[address];
     });
-    if (found.weights[kGas] > 0) found.air_fraction /= found.weights[kGas];
+    if (found.weights[kGas] == 0) return found;
+    found.air_fraction /= found.weights[kGas];
+    found.temperature /= found.weights[kGas];
     return found;
   }
 
