@@ -1,19 +1,46 @@
 // Where fluid may leave the domain.
+#include <numbers>
+
 #include "amr/loops.h"
 #include "core/flow/flow.h"
 #include "core/flow/jump.h"
 
 namespace velia::VELIA_BACKEND {
+namespace {
 
+/// The length of the line in which the interface meets a side, per unit of the side's area.
+template <int Dim>
+VELIA_DEVICE double line_density(const CellView<double>& fraction, const Site<Dim>& site,
+                                 const Index<Dim>& index, int normal) {
+  double sum = 0;
+  unrolled<Dim>([&](int axis) {
+    const double rise = fraction.read(site, shifted(index, axis, 1)) -
+                        fraction.read(site, shifted(index, axis, -1));
+    if (axis != normal) sum += square(rise * site.inverse_spacing[axis] / 2);
+  });
+  return std::sqrt(sum);
+}
+
+}  // namespace
+
+// A frame that follows a nose is for a bubble that may be longer than the domain. Beyond the
+// outflow it goes on straight, so its curvature there is that of its section: 2 pi over the
+// perimeter. With the curvature along the film too, nothing would push a bead out of the domain.
 template <int Dim>
 void survey_exits(Flow<Dim>& flow, const Step& step) {
-  using Sums = Tally<3 + Dim, 0>;
+  enum Sum { kEscaping, kJump, kWeight, kPerimeter, kWrapping };
+  using Sums = Tally<kWrapping + Dim, 0>;
   const Forest<Dim> forest = flow.tree.view().forest;
   const FaceView<double> velocity = flow.velocity.view();
   const FaceView<float> crossing = flow.mass_flux.view();
   const CellView<double> fraction = flow.interface.fraction.view();
   const CellView<double> jump = flow.interface.jump.view();
   const std::uint32_t outflows = flow.boundaries.outflows();
+  const CellView<float> curvature = flow.interface.curvature.view();
+  const Case& setup = flow.setup;
+  const bool goes_straight = setup.frame.follow == Follow::nose && !setup.varies_tension();
+  const double tension = goes_straight ? setup.fluids.surface_tension : 0.0;
+  const double turn = setup.geometry == Geometry::planar ? 0.0 : 2 * std::numbers::pi;
   const double interval = step.interface_interval;
   FlowScalars* scalars = flow.scalars.data();
   reduce_tiles<Sums>(
@@ -26,24 +53,30 @@ void survey_exits(Flow<Dim>& flow, const Step& step) {
           const double gas = site.tile->level == forest.finest_level
                                  ? crossing.component(axis).read(site, face)
                                  : own;
-          const double flux =
-              velocity.component(axis).read(site, face) * cell_at(site, face).low_face(axis).area();
+          const double area = cell_at(site, face).low_face(axis).area();
+          const double flux = velocity.component(axis).read(site, face) * area;
           if (!along(forest.periodic, axis))
-            tally.add(0, n, side % 2 == 1 ? gas * flux : -gas * flux);
+            tally.add(kEscaping, n, side % 2 == 1 ? gas * flux : -gas * flux);
           unrolled<Dim>([&](int other) {
             if (forest.periodic[other] && side == side_number(other, false))
-              tally.add(3 + other, n, gas * flux);
+              tally.add(kWrapping + other, n, gas * flux);
           });
-          const double weight = has_bit(outflows, side) ? own * (1 - own) : 0.0;
-          tally.add(1, n, weight * jump.read(site, index));
-          tally.add(2, n, weight);
+          if (!has_bit(outflows, side) || site.tile->level < forest.finest_level) return;
+          const double weight = own * (1 - own);
+          tally.add(kJump, n,
+                    weight * (jump.read(site, index) - tension * curvature.read(site, index)));
+          tally.add(kWeight, n, weight);
+          tally.add(kPerimeter, n, area * line_density(fraction, site, index, axis));
         });
       },
       [=] VELIA_KERNEL(const typename Sums::Result& totals) {
-        scalars->traffic.escaped = interval * totals.sum(0);
+        scalars->traffic.escaped = interval * totals.sum(kEscaping);
         for (int axis = 0; axis < Dim; ++axis)
-          scalars->traffic.wrapped[axis] = interval * totals.sum(3 + axis);
-        scalars->exit_jump = totals.sum(2) > 0 ? totals.sum(1) / totals.sum(2) : 0.0;
+          scalars->traffic.wrapped[axis] = interval * totals.sum(kWrapping + axis);
+        const auto over = [&](double value, Sum sum) {
+          return totals.sum(sum) > 0 ? value / totals.sum(sum) : 0.0;
+        };
+        scalars->exit_jump = over(totals.sum(kJump), kWeight) + over(tension * turn, kPerimeter);
       });
 }
 
