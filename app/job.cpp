@@ -199,9 +199,7 @@ Summary run_job(const Problem& problem, const JobOptions& options) {
   const OutputFolder folder(options.folder);
   Restart restart(folder);
   std::optional<Checkpoint> checkpoint = starting_point(folder, restart, options);
-  Problem resumed = problem;
-  if (checkpoint) resumed.setup = resumed_case(problem, *checkpoint);
-  Job job(resumed, options, folder, restart);
+  Job job(checkpoint ? resumed_problem(problem, *checkpoint) : problem, options, folder, restart);
   job.begin(std::exchange(checkpoint, std::nullopt));
   return job.run();
 }

@@ -1,4 +1,6 @@
 // The public header, in terms of the rest.
+#include <algorithm>
+
 #include "app/job.h"
 #include "gpu/errors.h"
 #include "io/text_file.h"
@@ -70,6 +72,10 @@ void Experiment::add_event(When when, std::function<void(State&)> action) {
 Outcome Experiment::run(const RunSettings& settings) const {
   Node root = parse_document(text_, name_);
   for (const std::string& assignment : overrides_) override_key(root, assignment);
+  // A condition may wait for the rise from rest, which a short case with a start of its own has.
+  const auto has_condition = [](const auto& event) { return bool(event.first.condition); };
+  if (std::ranges::any_of(events_, has_condition) && root.find("initial") == nullptr)
+    override_key(root, "initial={}");
   const Problem problem = read_problem(root);
   JobOptions options;
   options.folder = settings.folder;
@@ -88,7 +94,10 @@ Outcome Experiment::run(const RunSettings& settings) const {
       settings.folder.empty() ? run_without_output(problem, options) : run_job(problem, options);
   if (summary.status == Status::failed) throw RunError(summary.error);
   Outcome outcome{name_of(summary.status), {}, summary.results.warnings};
-  for (const Result& result : summary.results.values) outcome.results[result.name] = result.value;
+  for (const Result& result : summary.results.values) {
+    outcome.results[result.name] = result.value;
+    if (result.error) outcome.errors[result.name] = *result.error;
+  }
   return outcome;
 }
 

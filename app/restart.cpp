@@ -29,6 +29,29 @@ std::string essence_of(Case setup) {
   return fmt::format("variables and measures:{}\n{}", names, print_case(setup));
 }
 
+/// Empty if the two are the same flow.
+std::string first_difference(const Case& before, const Case& setup) {
+  std::istringstream old_lines(essence_of(before));
+  std::istringstream new_lines(essence_of(setup));
+  for (std::string was, is; std::getline(old_lines, was) && std::getline(new_lines, is);) {
+    if (was != is) return fmt::format("the checkpoint has `{}`, and this case `{}`", was, is);
+  }
+  return {};
+}
+
+/// With what a run keeps from its beginning.
+Problem fitted(Problem problem, const Case& before) {
+  Case& setup = problem.setup;
+  // The default has not always been this one, and a run keeps the mean that it began with.
+  if (setup.fluids.viscosity_mean == Case::Fluids{}.viscosity_mean)
+    setup.fluids.viscosity_mean = before.fluids.viscosity_mean;
+  // A short case may fit its domain to its cells, and to its target.
+  if (problem.measure && (setup.mesh.finest < before.mesh.finest ||
+                          setup.mesh.target_error != before.mesh.target_error))
+    setup.domain = before.domain;
+  return problem;
+}
+
 }  // namespace
 
 std::optional<Checkpoint> Restart::find() {
@@ -68,28 +91,23 @@ void Restart::drop_spare() const {
   fs::remove(folder_ / kSpare, ignored);
 }
 
-Case resumed_case(const Problem& problem, const Checkpoint& checkpoint) {
+Problem resumed_problem(const Problem& problem, const Checkpoint& checkpoint) {
   const Case before =
       read_general_case(parse_document(checkpoint.case_text, "the checkpoint's case"));
-  Case setup = problem.setup;
-  if (setup.mesh.finest > before.mesh.finest) {
+  if (problem.setup.mesh.finest > before.mesh.finest) {
     throw InputError(
         fmt::format("cannot resume on a coarser mesh: the checkpoint has mesh.finest = {}",
                     before.mesh.finest));
   }
-  // The default has not always been this one, and a run keeps the mean that it began with.
-  if (setup.fluids.viscosity_mean == Case::Fluids{}.viscosity_mean)
-    setup.fluids.viscosity_mean = before.fluids.viscosity_mean;
-  // A short case may fit its domain to its cells.
-  if (problem.measure && setup.mesh.finest < before.mesh.finest) setup.domain = before.domain;
-  std::istringstream old_lines(essence_of(before));
-  std::istringstream new_lines(essence_of(setup));
-  for (std::string was, is; std::getline(old_lines, was) && std::getline(new_lines, is);) {
-    if (was != is)
-      throw InputError(fmt::format(
-          "cannot resume another case: the checkpoint has `{}`, and this case `{}`", was, is));
+  Problem own = fitted(problem, before);
+  const std::string difference = first_difference(before, own.setup);
+  if (problem.from_other_start) {
+    Problem other = fitted(problem.from_other_start(), before);
+    if (print_case(other.setup) == checkpoint.case_text) return other;
+    if (!difference.empty() && first_difference(before, other.setup).empty()) return other;
   }
-  return setup;
+  if (!difference.empty()) throw InputError("cannot resume another case: " + difference);
+  return own;
 }
 
 }  // namespace velia

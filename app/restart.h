@@ -26,7 +26,7 @@ class Restart {
   bool latest_is_good_ = false;
 };
 
-/// The case that goes on from a checkpoint. Throws InputError if `problem` is another flow.
-Case resumed_case(const Problem& problem, const Checkpoint& checkpoint);
+/// The problem that goes on from a checkpoint. Throws InputError if `problem` is another flow.
+Problem resumed_problem(const Problem& problem, const Checkpoint& checkpoint);
 
 }  // namespace velia

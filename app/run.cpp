@@ -28,7 +28,7 @@ void print_results(const Summary& summary) {
              name_of(summary.status), summary.time, summary.steps, summary.wall_seconds);
   if (!results.diagnosis.empty()) fmt::print("{:<22}{}\n", "diagnosis", results.diagnosis);
   for (const Result& result : results.values) {
-    std::string line = fmt::format("{:<22}{:.6g}", result.name, result.value);
+    std::string line = fmt::format("{:<22}{}", result.name, result.text(6));
     if (!results.in_si(result).empty()) line += " = " + results.in_si(result);
     for (const Comparison& comparison : results.comparisons) {
       if (comparison.result == result.name)

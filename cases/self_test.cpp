@@ -9,7 +9,7 @@ constexpr const char* kBubble = R"(
 problem = "bubble"
 Bo = 116
 Ga = 13.95
-cells_per_diameter = 16
+cells_per_diameter = 32
 time.max_steps = 20
 solver.tolerance = 1e-6
 )";
@@ -20,6 +20,7 @@ Ca = 0.2
 Re = 10
 bubble_volume = 0.5
 cells_per_diameter = 32
+mesh.sequence = 1
 time.max_steps = 20
 solver.tolerance = 1e-6
 )";
@@ -61,6 +62,7 @@ temperature_difference = 10
 air_fraction = 0.5
 length = 0.02
 cells_per_diameter = 16
+mesh.sequence = 1
 time.max_steps = 12
 solver.tolerance = 1e-6
 )";

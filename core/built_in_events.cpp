@@ -81,52 +81,6 @@ void adapt_if_needed(Simulation& simulation) {
   now.adapted_at = now.step;
 }
 
-double watched_speed(const Simulation& simulation) {
-  // The centroid leaps whenever a fragment leaves or returns, and the nose does not.
-  if (simulation.sheds_gas()) return simulation.value("nose_velocity");
-  return simulation.has_bubble() ? simulation.bubble_velocity()
-                                 : simulation.progress().bulk.max_speed;
-}
-
-/// What must be steady besides: a bubble's area, or else the heat that comes in.
-double watched_shape(const Simulation& simulation) {
-  const Progress& now = simulation.progress();
-  // A nose can be steady ahead of a tail that never is.
-  if (simulation.has_bubble()) return now.follow == Follow::nose ? 0.0 : now.bulk.interface_area;
-  double heat_in = 0;
-  for (const double flow : now.heat.totals.heat_flow.items) heat_in += std::max(flow, 0.0);
-  return heat_in;
-}
-
-/// In a closed box that still stores heat, anything else may pause at a turning point.
-bool stores_heat(const Simulation& simulation) {
-  constexpr double kLoosening = 8;
-  const Case& setup = simulation.setup();
-  if (!setup.is_sealed() || setup.has_side(BoundaryType::velocity)) return false;
-  double net = 0;
-  double gross = 0;
-  for (const double flow : simulation.progress().heat.totals.heat_flow.items) {
-    net += flow;
-    gross += std::abs(flow) / 2;
-  }
-  return std::abs(net) > kLoosening * setup.time.steady * gross;
-}
-
-void watch_steadiness(Simulation& simulation, const std::optional<Program>& watch) {
-  Progress& now = simulation.progress();
-  const Case::Time& time = simulation.setup().time;
-  if (now.step == 0) return;
-  const double speed =
-      watch ? watch->evaluate(simulation.variables().globals()) : watched_speed(simulation);
-  const double shape = watched_shape(simulation);
-  const bool completed =
-      now.history.add(time.steady_window, now.time - now.time_before, speed, shape);
-  if (!completed || time.steady <= 0) return;
-  const std::optional<Settled> settled = simulation.settled();
-  if (settled && settled->period > 0) simulation.stop(Status::periodic);
-  if (settled && !stores_heat(simulation)) simulation.stop(Status::steady);
-}
-
 }  // namespace
 
 Vec<bool, 3> followed_axes(const Case& setup) {
@@ -158,14 +112,6 @@ Event moving_frame() {
 
 Event adaptation() {
   return {"adaptation", {.every_steps = 1}, adapt_if_needed};
-}
-
-Event steadiness_watch(const Formula& watch, const Variables& variables) {
-  const std::optional<Program> program =
-      watch.empty() ? std::nullopt : std::optional(compile(watch, variables, Scope::global));
-  return {"steadiness", {.every_steps = 1}, [program](Simulation& simulation) {
-            watch_steadiness(simulation, program);
-          }};
 }
 
 }  // namespace velia

@@ -3,7 +3,6 @@
 
 #include "core/case.h"
 #include "core/event.h"
-#include "core/expression/variables.h"
 
 namespace velia {
 
@@ -21,9 +20,5 @@ Event moving_frame();
 
 /// Adapts the mesh when the interface nears the edge of its band, and every few steps.
 Event adaptation();
-
-/// Records `watch` or else the bubble's speed, and ends the run once that has settled, if the case
-/// asks.
-Event steadiness_watch(const Formula& watch, const Variables& variables);
 
 }  // namespace velia

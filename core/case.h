@@ -152,6 +152,10 @@ struct Case {
     /// As a share of the range of the temperature.
     double temperature_error = 0.003;
     Formula cell_size;
+    /// A steady state is sought on this many meshes, each twice as fine as the one before.
+    int sequence = 1;
+    /// Further meshes follow until the speed's error is below this share of it. Zero for none.
+    double target_error = 0;
   } mesh;
 
   struct Frame {
@@ -160,9 +164,10 @@ struct Case {
 
   struct Time {
     double end = kUnlimited;
-    double steady = 0;         ///< The relative change still to come at which a run is steady.
-    double steady_window = 0;  ///< The time over which results are averaged.
-    Formula watch;             ///< What must settle, if not the speed.
+    double steady = 0;             ///< The relative change still to come at which a run is steady.
+    double steady_window = 0;      ///< The time over which results are averaged.
+    double patience = kUnlimited;  ///< The longest wait on one mesh.
+    Formula watch;                 ///< What must settle, if not the speed.
     /// The error that steps may leave, as a share of each field's range. Zero takes the default.
     double accuracy = 0;
     double cfl = 0.5;
@@ -175,6 +180,7 @@ struct Case {
     /// The velocity that may leak from a cell, as a share of the largest speed.
     double tolerance = 1e-4;
     bool momentum_advection = true;
+    bool return_fragments = false;
   } solver;
 
   struct Output {
@@ -202,6 +208,16 @@ struct Case {
   [[nodiscard]] double accuracy() const {
     if (time.accuracy > 0) return time.accuracy;
     return time.steady > 0 ? kSteadyAccuracy : kUsualAccuracy;
+  }
+  /// Up to that of `mesh.finest`.
+  [[nodiscard]] int meshes() const { return time.steady > 0 ? mesh.sequence : 1; }
+  [[nodiscard]] bool refines() const {
+    return time.steady > 0 && (mesh.sequence > 1 || mesh.target_error > 0);
+  }
+  /// The power of two by which a mesh of the sequence is coarser than the case's.
+  [[nodiscard]] double coarsening(double spacing) const {
+    constexpr double kRounding = 1e-6;
+    return refines() ? std::exp2(std::ceil(std::log2(spacing / mesh.finest) - kRounding)) : 1.0;
   }
   [[nodiscard]] bool has_heat() const { return !initial.temperature.empty(); }
   [[nodiscard]] bool changes_phase() const { return phase_change.latent_heat > 0; }

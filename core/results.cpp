@@ -4,10 +4,27 @@
 
 #include <algorithm>
 
+#include "core/fragments.h"
 #include "core/heat/gas_state.h"
 #include "core/simulation.h"
 
 namespace velia {
+namespace {
+
+void add_returned_gas(const Simulation& simulation, Results& results) {
+  constexpr double kWorthSaying = 0.01;
+  const double returned = returned_gas(simulation);
+  results.values.push_back({"returned_gas", returned});
+  const double window = simulation.setup().time.steady_window;
+  const double windows = window > 0 ? std::max(time_on_mesh(simulation) / window, 1.0) : 1.0;
+  if (returned < kWorthSaying * windows) return;
+  results.warnings.push_back(
+      fmt::format("the bubble's rim or tail tears, and {:.0f}% of its gas has been returned to it: "
+                  "a real one may have a skirt, or shed bubbles",
+                  100 * returned));
+}
+
+}  // namespace
 
 std::vector<double> Table::column(const std::string& name) const {
   const auto found = std::find(columns.begin(), columns.end(), name);
@@ -27,10 +44,15 @@ double Units::of(Dimension dimension) const {
   }
 }
 
+std::string Result::text(int digits, double unit) const {
+  const std::string number = fmt::format("{:.{}g}", value * unit, digits);
+  return error > 0 ? fmt::format("{} +- {:.2g}", number, *error * unit) : number;
+}
+
 std::string Results::in_si(const Result& result) const {
   constexpr const char* kSymbols[] = {"", "m", "m/s", "s", "Pa"};
   if (!units || result.dimension == Dimension::none) return {};
-  return fmt::format("{:.5g} {}", result.value * units->of(result.dimension),
+  return fmt::format("{} {}", result.text(5, units->of(result.dimension)),
                      kSymbols[static_cast<int>(result.dimension)]);
 }
 
@@ -39,6 +61,11 @@ std::optional<double> Results::find(const std::string& name) const {
     if (result.name == name) return result.value;
   }
   return std::nullopt;
+}
+
+std::optional<double> Results::error_of(const std::string& name) const {
+  const auto found = std::ranges::find(values, name, &Result::name);
+  return found == values.end() ? std::nullopt : found->error;
 }
 
 Results common_results(const Simulation& simulation) {
@@ -55,13 +82,14 @@ Results common_results(const Simulation& simulation) {
   }
   if (settled && settled->period > 0)
     results.values.push_back({"period", settled->period, Dimension::time});
-  if (settled && settled->scatter > 0) {
+  if (settled && settled->on_average) {
     results.warnings.push_back(
-        fmt::format("the bubble keeps shedding gas, and is steady on average alone: long means of "
-                    "its speed differ by {:.1f}%",
-                    100 * settled->scatter));
+        fmt::format("the bubble keeps {}, and is steady on average alone: the speed is a mean, "
+                    "known to {:.1f}%",
+                    simulation.sheds_gas() ? "shedding gas" : "changing", 100 * settled->error));
   }
   results.values.push_back({"volume_drift", simulation.volume_drift()});
+  if (setup.solver.return_fragments) add_returned_gas(simulation, results);
   for (const std::string& name : heat_variables(setup)) {
     if (std::isfinite(simulation.value(name)))
       results.values.push_back({name, simulation.value(name)});
@@ -82,6 +110,8 @@ Results common_results(const Simulation& simulation) {
         "the run ended neither steady nor periodic: its results are the last values, not settled "
         "ones");
   }
+  if (simulation.status() != Status::running && is_coarser_than_asked(simulation))
+    results.warnings.emplace_back("the run ended on a coarser mesh than the case's");
   return results;
 }
 

@@ -23,6 +23,11 @@ struct Result {
   std::string name;
   double value;
   Dimension dimension = Dimension::none;
+  /// The absolute uncertainty from the mesh, the domain and the wait, where it is known.
+  std::optional<double> error = {};
+
+  /// Such as "0.24031 +- 0.0012".
+  [[nodiscard]] std::string text(int digits, double unit = 1) const;
 };
 
 /// What a published correlation gives for one of the results.
@@ -55,6 +60,7 @@ struct Results {
   /// Such as "0.24 m/s", or nothing if the case has no units or the result no dimension.
   [[nodiscard]] std::string in_si(const Result& result) const;
   [[nodiscard]] std::optional<double> find(const std::string& name) const;
+  [[nodiscard]] std::optional<double> error_of(const std::string& name) const;
 };
 
 /// The bubble's speed, its period if it has one, and the drift in volume.

@@ -4,7 +4,10 @@
 #include <algorithm>
 
 #include "core/built_in_events.h"
+#include "core/fragments.h"
 #include "core/heat/gas_state.h"
+#include "core/long_steps.h"
+#include "core/settling.h"
 
 namespace velia {
 
@@ -14,10 +17,12 @@ Simulation::Simulation(Case setup, const Device& device)
       variables_(setup_),
       nusselt_temperature_(compile(setup_.heat.nusselt_temperature, variables_, Scope::global)),
       forcing_(setup_, variables_),
-      solver_(make_solver(setup_, layout_of(setup_), variables_, device)) {
+      solver_(make_solver(setup_, first_layout(setup_), variables_, device)) {
   progress_.follow = setup_.frame.follow;
   if (setup_.frame.follow != Follow::none) add(moving_frame());
+  if (setup_.solver.return_fragments) add(fragment_return());
   add(adaptation());
+  if (setup_.refines()) add(step_stretching());
   if (setup_.time.steady_window > 0) add(steadiness_watch(setup_.time.watch, variables_));
   for (const CaseEvent& event : setup_.events) add_case_event(event);
 }

@@ -7,6 +7,7 @@
 #include "core/event.h"
 #include "core/expression/compiler.h"
 #include "core/forcing.h"
+#include "core/mesh_sequence.h"
 #include "core/progress.h"
 #include "core/solver.h"
 
@@ -44,6 +45,10 @@ class Simulation {
   Status run();
   /// Ends the run after this step's events.
   void stop(Status status = Status::stopped);
+  /// Goes on with cells half as large.
+  void refine();
+  /// Returns to the case's start, on another mesh or the same. The clock runs on.
+  void start_over(Layout next);
   /// Keeps a message for the summary. A repeat is dropped.
   void warn(const std::string& message);
 
@@ -105,6 +110,8 @@ class Simulation {
   /// With the interface at its own time, as a step needs it.
   [[nodiscard]] Solver& solver();
 
+  Referee referee;
+
  private:
   struct Entry {
     Event event;
@@ -114,6 +121,11 @@ class Simulation {
   void add_case_event(const CaseEvent& event);
   /// With the interface moved to the time of the velocity.
   Solver& observed();
+  void add_level();
+  /// Drops what was known of the mesh that the run has just left.
+  void forget_mesh();
+  /// Takes one step, in as many tries as it needs.
+  void advance();
   /// After a sudden change.
   void restart_steps();
   [[nodiscard]] StepControl control() { return {setup_, layout().finest_spacing(), progress_}; }

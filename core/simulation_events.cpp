@@ -3,6 +3,7 @@
 
 #include "core/expression/compiler.h"
 #include "core/heat/gas_state.h"
+#include "core/settling.h"
 #include "core/simulation.h"
 
 namespace velia {
@@ -92,6 +93,9 @@ double Simulation::bubble_velocity() const {
   if (setup_.frame.follow == Follow::nose) return variables_[slot::kNoseVelocity];
   const Point<3>& gravity = setup_.fluids.gravity;
   const Point<3> up = norm(gravity) > 0 ? (-1 / norm(gravity)) * gravity : Point<3>{1, 0, 0};
+  // Gas that flows into a skirt and is returned is slower than the bubble, and the frame is not.
+  if (setup_.solver.return_fragments && progress_.follow == Follow::gas)
+    return dot(up, frame_velocity());
   const bool follows_one = progress_.follow == Follow::largest;
   return dot(up, follows_one ? progress_.largest_velocity : variables_.vector(slot::kGasVelocity));
 }
@@ -100,9 +104,15 @@ std::optional<Settled> Simulation::settled() const {
   constexpr double kUsualTolerance = 2e-3;
   if (setup_.time.steady_window <= 0) return std::nullopt;
   const double tolerance = setup_.time.steady > 0 ? setup_.time.steady : kUsualTolerance;
-  const std::optional<Settled> exact =
-      progress_.history.settled(setup_.time.steady_window, tolerance);
-  return exact || !sheds_gas() ? exact : progress_.history.settled_on_average(tolerance);
+  const History& history = progress_.history;
+  std::optional<Settled> found = history.settled(setup_.time.steady_window, tolerance);
+  if (found || !setup_.time.watch.empty() || !has_bubble()) return found;
+  if (setup_.refines()) found = history.extrapolated(tolerance);
+  if (found || !(setup_.refines() || sheds_gas())) return found;
+  // A mean improves only as the root of the time, and at the last a rough one is better than none.
+  constexpr double kLoosening = 5;
+  constexpr double kRoughest = 0.1;
+  return history.averaged(has_lost_patience(*this) ? kRoughest : kLoosening * tolerance);
 }
 
 double Simulation::volume_drift() const {

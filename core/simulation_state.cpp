@@ -191,15 +191,9 @@ void Simulation::resume(const SavedState& state) {
     if (progress_.dt > 0) progress_.coasted = progress_.time - progress_.interface_time;
     restart_steps();
   }
-  while (layout().largest_spacing(layout().finest_level) >
-         setup_.mesh.finest * (1 + kSizeRounding)) {
-    solver_->add_level();
-    progress_.bulk = solver_->measure();
-    progress_.dt_limit /= 2;
-    control().retry(progress_.control.wanted_dt / 2);
-    progress_.adapted_at = 0;
-    progress_.history = {};
-  }
+  const double coarsest = std::ldexp(setup_.mesh.finest, setup_.meshes() - 1);
+  while (layout().largest_spacing(layout().finest_level) > coarsest * (1 + kSizeRounding))
+    add_level();
   if (is_over()) stop(Status::end);
 }
 

@@ -61,6 +61,7 @@ Step Simulation::plan(double dt) {
   step.first_axis = static_cast<int>(now.step % setup_.dimensions());
   control().weigh(step);
   step.speed = std::max(now.bulk.max_speed, step.least_range);
+  step.friction = starting_friction(*this, dt);
   step.sides_vary = forcing_.moves_sides();
   step.has_gas = now.bulk.gas_volume > 0;
   step.gas = gas_for_step(setup_, now, step.interface_interval);
@@ -183,6 +184,8 @@ void Simulation::warn_of_errors(const Effort& effort) {
   };
   if (effort.last_pass_error > kFarOff && is_new("unsolved step"))
     warn_of_step("a step's equations could not be solved to it");
+  // The way to a steady state need not be resolved, and a sequence measures the error of its end.
+  if (setup_.refines()) return;
   if (control().misses_accuracy() && is_new("unresolved step"))
     warn_of_step("the flow there changes faster than this mesh can follow");
   const double slip = control().unresolved_slip();
@@ -194,16 +197,13 @@ void Simulation::warn_of_errors(const Effort& effort) {
   }
 }
 
-bool Simulation::step() {
+void Simulation::advance() {
   constexpr int kMostFailures = 5;
   constexpr double kCut = 0.1;
   constexpr double kCollapse = 1e-7;
   constexpr int kRecentSteps = 10;
-  start();
-  if (status_ != Status::running) return false;
   Progress& now = progress_;
   const auto fail = [&](const std::string& cause) {
-    status_ = Status::failed;
     update_variables();
     return RunError(
         fmt::format("the run diverged at time {:.6g}, step {}: {}. The flow was fastest at {}",
@@ -229,6 +229,22 @@ bool Simulation::step() {
         throw fail(fmt::format("{}, even with a step of {:.3g}", error.what(), limit));
       control().retry(kCut * limit);
     }
+  }
+}
+
+bool Simulation::step() {
+  start();
+  if (status_ != Status::running) return false;
+  try {
+    advance();
+  } catch (const RunError&) {
+    if (!is_coarser_than_asked(*this)) {
+      status_ = Status::failed;
+      throw;
+    }
+    // The coarse mesh may be the cause.
+    start_over(finer_layout(*this));
+    return true;
   }
   update_variables();
   const Globals before = variables_.globals();

@@ -35,6 +35,12 @@ class Solver {
   virtual void coast(double share) = 0;
   virtual void shift_frame(const Point<3>& change) = 0;
   virtual void adapt(const Tolerances& tolerances) = 0;
+  /// Fills with liquid the regions that hold less than `share` of the gas.
+  virtual void remove_fragments(const Bulk& bulk, double share) = 0;
+  /// Drops what is too thin for the mesh, and moves the interface into the liquid by `swelling`.
+  virtual void trim(double swelling) = 0;
+  /// Raises the temperature everywhere.
+  virtual void warm(double rise) = 0;
 
   /// The interface lags the velocity by half a step. This moves it on for a look, and sets its
   /// curvature. `look_back` moves it back exactly, so looking never changes a run.

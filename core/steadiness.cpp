@@ -1,9 +1,9 @@
 #include "core/steadiness.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
-#include <span>
 
 namespace velia {
 namespace {
@@ -20,6 +20,15 @@ double range_of(Values values) {
   return *most - *least;
 }
 
+/// Of the last blocks of `bins` each.
+template <std::size_t Blocks>
+std::array<double, Blocks> block_means(Values values, std::size_t bins) {
+  std::array<double, Blocks> means{};
+  for (std::size_t n = 0; n < Blocks; ++n)
+    means.at(n) = mean_of(values.last((Blocks - n) * bins).first(bins));
+  return means;
+}
+
 /// From three successive means: the last change, or the sum of the geometric series that it starts
 /// if that is more. A slow transient has a ratio near 1, and so is not taken for a steady state.
 double change_to_come(double first, double second, double third) {
@@ -32,17 +41,29 @@ double change_to_come(double first, double second, double third) {
 }
 
 /// `span` is in windows.
-bool is_steady(Values values, std::size_t span, double tolerance) {
+std::optional<Settled> find_steady(Values values, std::size_t span, double tolerance) {
   // Cells that enter and leave the interface make a steady speed wander by a little.
   const double wander = 4 * std::sqrt(span) * tolerance;
   const std::size_t bins = span * kWindow;
-  if (values.size() < 3 * bins) return false;
-  const Values recent = values.last(3 * bins);
-  const double last = mean_of(recent.last(bins));
-  const double change =
-      change_to_come(mean_of(recent.first(bins)), mean_of(recent.subspan(bins, bins)), last);
-  return change <= tolerance * std::abs(last) &&
-         range_of(recent.last(2 * bins)) <= wander * std::abs(last);
+  if (values.size() < 3 * bins) return std::nullopt;
+  const std::array<double, 3> means = block_means<3>(values, bins);
+  const double size = std::abs(means.back());
+  const double change = change_to_come(means[0], means[1], means[2]);
+  if (change > tolerance * size || range_of(values.last(2 * bins)) > wander * size)
+    return std::nullopt;
+  return Settled{means.back(), size > 0 ? change / size : 0.0};
+}
+
+/// Longer means see through a slow wander.
+constexpr std::size_t kSpans[] = {1, 3};
+
+/// Aitken's limit of three means, if their changes shrink fast enough to trust it.
+std::optional<double> limit_of(Values means) {
+  constexpr double kSlowestRatio = 0.92;
+  const double later = means[2] - means[1];
+  const double ratio = later / (means[1] - means[0]);
+  if (ratio > 0 && ratio < kSlowestRatio) return means[2] + later * ratio / (1 - ratio);
+  return std::nullopt;
 }
 
 /// The places, in bins, at which the values rise through their mean after a clear dip.
@@ -84,24 +105,31 @@ std::optional<Settled> find_period(Values values, double tolerance) {
   const double period = all.length / kCycles;
   if (period < kFewestBins || static_cast<double>(values.size()) - recent.back() > period)
     return std::nullopt;
+  double scatter = 0;
   for (std::size_t n = 0; n < kCycles; ++n) {
     const Cycle cycle = cycle_between(values, recent[n], recent[n + 1]);
+    scatter = std::max(scatter, std::abs(cycle.mean / all.mean - 1));
     const bool alike =
         std::abs(cycle.length - period) < kLikeness * period &&
         cycle.range > (1 - 2 * kLikeness) * all.range &&
         std::abs(cycle.mean - all.mean) < tolerance * std::abs(all.mean) + kLikeness * all.range;
     if (!alike) return std::nullopt;
   }
-  return Settled{all.mean, period};
+  return Settled{all.mean, scatter, period};
 }
 
 }  // namespace
 
-bool History::add(double window, double dt, double speed, double shape) {
+void History::append(std::vector<double>& bins, double value) {
+  if (bins.size() == kWindow * kMostWindows) bins.erase(bins.begin());
+  bins.push_back(value);
+}
+
+int History::add(double window, double dt, double speed, double shape) {
   const double bin = window / kBinsPerWindow;
-  const bool completes = filled + dt >= bin;
+  int completed = 0;
   // One step counts for a window at most.
-  for (double left = std::min(dt, window); left > 0;) {
+  for (double left = std::min(dt, window); left > 0; ++completed) {
     const double part = std::min(left, bin - filled);
     speed_sum += part * speed;
     shape_sum += part * shape;
@@ -110,22 +138,17 @@ bool History::add(double window, double dt, double speed, double shape) {
       break;
     }
     left -= part;
-    speeds.push_back(speed_sum / bin);
-    shapes.push_back(shape_sum / bin);
+    append(speeds, speed_sum / bin);
+    append(shapes, shape_sum / bin);
     filled = speed_sum = shape_sum = 0;
   }
-  for (std::vector<double>* bins : {&speeds, &shapes}) {
-    if (bins->size() > kWindow * kMostWindows)
-      bins->erase(bins->begin(), bins->end() - kWindow * kMostWindows);
-  }
-  return completes;
+  return completed;
 }
 
 std::optional<Settled> History::settled(double window, double tolerance) const {
-  // Longer means see through a slow wander.
-  for (const std::size_t span : {1, 3}) {
-    if (is_steady(speeds, span, tolerance) && is_steady(shapes, span, 2 * tolerance))
-      return Settled{mean_of(Values(speeds).last(span * kWindow)), 0};
+  for (const std::size_t span : kSpans) {
+    const std::optional<Settled> steady = find_steady(speeds, span, tolerance);
+    if (steady && find_steady(shapes, span, 2 * tolerance)) return steady;
   }
   if (speeds.size() < 4 * kWindow) return std::nullopt;
   // The earlier half holds the transient.
@@ -134,17 +157,61 @@ std::optional<Settled> History::settled(double window, double tolerance) const {
   return periodic;
 }
 
-std::optional<Settled> History::settled_on_average(double tolerance) const {
-  constexpr std::size_t kBins = 6 * kWindow;
-  constexpr double kLoosening = 5;
-  // A first such span is left to the transient.
-  if (speeds.size() < 4 * kBins) return std::nullopt;
-  const Values recent = Values(speeds).last(3 * kBins);
-  const double means[] = {mean_of(recent.first(kBins)), mean_of(recent.subspan(kBins, kBins)),
-                          mean_of(recent.last(kBins))};
-  const double scatter = range_of(means) / std::abs(mean_of(means));
-  if (scatter > kLoosening * tolerance) return std::nullopt;
-  return Settled{mean_of(means), 0, scatter};
+std::optional<Settled> History::extrapolated(double tolerance) const {
+  // This share of a leap to the limit counts as its error, for a slower decay may lie beneath.
+  constexpr double kDoubt = 0.3;
+  constexpr std::size_t kBlocks = 5;
+  constexpr std::size_t kBins = 3 * kWindow / kBlocks;
+  if (speeds.size() < 3 * kWindow || !has_settled(shapes, 2 * tolerance)) return std::nullopt;
+  const std::array<double, kBlocks> means = block_means<kBlocks>(speeds, kBins);
+  std::array<double, kBlocks - 2> limits{};
+  for (std::size_t n = 0; n < limits.size(); ++n) {
+    const std::optional<double> limit = limit_of(Values(means).subspan(n, 3));
+    if (!limit) return std::nullopt;
+    limits.at(n) = *limit;
+  }
+  const double limit = limits.back();
+  const double error =
+      std::max(range_of(limits), kDoubt * std::abs(limit - means.back())) / std::abs(limit);
+  return error <= tolerance ? std::optional(Settled{limit, error}) : std::nullopt;
+}
+
+std::optional<Settled> History::averaged(double tolerance) const {
+  constexpr std::size_t kBlocks = 6;
+  constexpr std::size_t kFewestWindows = 18;
+  // Student's factor for 95% with six means.
+  constexpr double kCoverage = 2.57;
+  if (speeds.size() < kFewestWindows * kWindow) return std::nullopt;
+  // The first third is left to the transient.
+  const std::size_t bins = 2 * speeds.size() / 3 / kBlocks;
+  const std::array<double, kBlocks> means = block_means<kBlocks>(speeds, bins);
+  const double mean = mean_of(means);
+  double squares = 0;
+  for (const double each : means) squares += (each - mean) * (each - mean);
+  const double drift = std::abs(mean_of(Values(means).last(kBlocks / 2)) -
+                                mean_of(Values(means).first(kBlocks / 2)));
+  // What changes more slowly than it swings is a transient, and has no mean.
+  if (2 * drift > range_of(Values(speeds).last(kBlocks / 2 * bins))) return std::nullopt;
+  const double error =
+      std::max(kCoverage * std::sqrt(squares / (kBlocks * (kBlocks - 1))), drift) / std::abs(mean);
+  if (error > tolerance) return std::nullopt;
+  return Settled{.mean = mean, .error = error, .on_average = true};
+}
+
+std::optional<Settled> History::while_it_lasted() const {
+  // The first of these spans is left to the start, and the last to the break-up.
+  constexpr std::size_t kMargin = 2 * kWindow;
+  constexpr std::size_t kBlocks = 3;
+  if (speeds.size() < 2 * kMargin + kBlocks * kWindow) return std::nullopt;
+  const Values life = Values(speeds).subspan(kMargin, speeds.size() - 2 * kMargin);
+  const std::array<double, kBlocks> means = block_means<kBlocks>(life, life.size() / kBlocks);
+  const double mean = mean_of(means);
+  return Settled{.mean = mean, .error = range_of(means) / std::abs(mean), .on_average = true};
+}
+
+bool has_settled(Values bins, double tolerance) {
+  return std::ranges::any_of(
+      kSpans, [&](std::size_t span) { return find_steady(bins, span, tolerance).has_value(); });
 }
 
 }  // namespace velia

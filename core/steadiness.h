@@ -1,16 +1,18 @@
-// Telling when a speed has become steady or periodic.
+// Telling when a speed has become steady or periodic, or has a steady mean.
 #pragma once
 
 #include <optional>
+#include <span>
 #include <vector>
 
 namespace velia {
 
 struct Settled {
   double mean;
-  double period;  ///< Zero if steady.
-  /// Of a speed that settles on average alone: how far its long means differ, by the mean.
-  double scatter = 0;
+  /// How far the mean of a longer run might be from it, as a share.
+  double error;
+  double period = 0;  ///< Zero unless periodic.
+  bool on_average = false;
 };
 
 /// Means of the speed, and of a measure of shape, over equal bins of time.
@@ -25,13 +27,23 @@ struct History {
   double speed_sum = 0;
   double shape_sum = 0;
 
-  /// Returns whether a bin was completed.
-  bool add(double window, double dt, double speed, double shape);
+  /// Forgets the oldest bin if there are too many.
+  static void append(std::vector<double>& bins, double value);
+
+  /// Returns how many bins were completed.
+  int add(double window, double dt, double speed, double shape);
 
   /// `tolerance` bounds the relative change in the speed that is still to come.
   [[nodiscard]] std::optional<Settled> settled(double window, double tolerance) const;
-  /// For a bubble that never stops shedding: three long means agree to a few times `tolerance`.
-  [[nodiscard]] std::optional<Settled> settled_on_average(double tolerance) const;
+  /// The limit of a speed that is near it, and closes in on it at a steady rate.
+  [[nodiscard]] std::optional<Settled> extrapolated(double tolerance) const;
+  /// The mean of a speed that never stops changing, if it is known to within `tolerance`.
+  [[nodiscard]] std::optional<Settled> averaged(double tolerance) const;
+  /// The mean speed of a bubble that has just broken up, if it lasted long enough to have one.
+  [[nodiscard]] std::optional<Settled> while_it_lasted() const;
 };
+
+/// Whether what is still to come of the change in some bins is below `tolerance`.
+bool has_settled(std::span<const double> bins, double tolerance);
 
 }  // namespace velia

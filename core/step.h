@@ -54,6 +54,8 @@ struct Step {
   double relaxation = 0;
   /// The share of beta = sigma dt |grad f| that the step needs: none if it is stable without.
   double damping = 0;
+  /// The pressure with which the interface resists its own motion, per unit of speed.
+  double friction = 0;
   /// By how much the frame is expected to be faster at mid-step.
   Point<3> frame_lead{};
   /// The speed that the linear solves' tolerances refer to.

@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "core/heat/gas_state.h"
+#include "core/long_steps.h"
 #include "core/time_step.h"
 
 namespace velia {
@@ -109,7 +110,8 @@ double StepControl::longest_step() const {
   // Where nothing happens the step would double until it was no number.
   constexpr double kLongestOverFirst = 1e15;
   const Case::Time& time = setup_.time;
-  return std::min({state_.wanted_dt, stable_step(setup_, spacing_, now_.bulk), time.max_dt,
+  const double stretch = setup_.refines() && !time.resolve_waves ? stretch_of(now_) : 1.0;
+  return std::min({state_.wanted_dt, stable_step(setup_, spacing_, now_.bulk, stretch), time.max_dt,
                    kLongestOverFirst * state_.first_dt,
                    time.steady_window > 0 ? kShareOfWindow * time.steady_window : kUnlimited});
 }

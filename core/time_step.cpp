@@ -68,9 +68,9 @@ bool has_free_interface(const Case& setup, const Bulk& bulk) {
   return bulk.interface_area > 0 && !setup.fluids.holds_interface;
 }
 
-double stable_step(const Case& setup, double spacing, const Bulk& bulk) {
+double stable_step(const Case& setup, double spacing, const Bulk& bulk, double stretch) {
   if (!has_free_interface(setup, bulk)) return advective_limit(setup, bulk);
-  return std::min({advective_limit(setup, bulk), surface_tension_limit(setup, spacing),
+  return std::min({advective_limit(setup, bulk), stretch * surface_tension_limit(setup, spacing),
                    gravity_limit(setup, spacing)});
 }
 

@@ -19,8 +19,9 @@ double calming_friction(const Case::Fluids& fluids, double spacing, double dt);
 /// Whether there is an interface that is free to move.
 bool has_free_interface(const Case& setup, const Bulk& bulk);
 
-/// The longest step that is stable, where `spacing` is the smallest cell size.
-double stable_step(const Case& setup, double spacing, const Bulk& bulk);
+/// The longest step that is stable, where `spacing` is the smallest cell size. `stretch` lengthens
+/// the limit of surface tension.
+double stable_step(const Case& setup, double spacing, const Bulk& bulk, double stretch = 1);
 
 /// A step that resolves the fastest that the flow and the interface can do on this mesh.
 double resolving_step(const Case& setup, double spacing, const Bulk& bulk,

@@ -50,6 +50,18 @@ class TreeSolver final : public Solver {
     VELIA_BACKEND::adapt(flow_, tolerances);
   }
 
+  void remove_fragments(const Bulk& bulk, double share) override {
+    const Phase phase(queue_, "regions");
+    VELIA_BACKEND::remove_fragments(flow_, bulk, share);
+  }
+
+  void trim(double swelling) override {
+    const Phase phase(queue_, "interface");
+    VELIA_BACKEND::trim(flow_.interface, swelling);
+  }
+
+  void warm(double rise) override { VELIA_BACKEND::warm(flow_, rise); }
+
   void look_ahead(const Look& look) override {
     if (!flow_.setup.fluids.holds_interface)
       advect(flow_.interface, flow_.velocity.view(), look.lag, 0, flow_.mass_flux.view());

@@ -57,6 +57,10 @@ void check_fluids(const Case& setup, const Node& root) {
   }
   if (fluids.holds_interface && setup.frame.follow != Follow::none)
     fail_at(root, "fluids.interface", "a held interface leaves the frame nothing to follow");
+  if (setup.solver.return_fragments && (fluids.holds_interface || setup.has_heat())) {
+    fail_at(root, "solver.return_fragments",
+            "this moves gas without its heat, so it needs a moving interface and no temperature");
+  }
   if (setup.geometry != Geometry::axisymmetric) return;
   if (setup.domain.origin[1] < 0)
     fail_at(root, "domain.origin", "y is the radius, and cannot be negative");
@@ -74,6 +78,10 @@ void check_time(const Case& setup, const Node& root) {
   if (!ends)
     fail_at(root, "time.end",
             "the run has no end: give end, steady, max_steps or an event that stops it");
+  if (setup.mesh.target_error > 0 && setup.time.steady == 0) {
+    fail_at(root, root.find("target_error") != nullptr ? "target_error" : "mesh.target_error",
+            "this is for a steady answer, and the case runs to a given end");
+  }
   const Vec<bool, 3> followed = followed_axes(setup);
   if (setup.frame.follow != Follow::none && !followed[0] && !followed[1] && !followed[2]) {
     fail_at(

@@ -16,6 +16,9 @@ Case amend_case(Case setup, const Node& root);
 /// Throws InputError if the parts of a case contradict each other. `root` tells where they stand.
 void check_case(const Case& setup, const Node& root);
 
+/// The value of `mesh.target_error`, which a short case may give at its top.
+double read_target_error(const Node& node);
+
 // The parts of reading and checking that concern heat and vapour.
 void read_phase_change(const Node& table, Case& setup);
 void check_heat(const Case& setup, const Node& root);

@@ -32,6 +32,7 @@ class CasePrinter {
     table("solver");
     entry("tolerance", setup_.solver.tolerance);
     entry("momentum_advection", setup_.solver.momentum_advection);
+    if (setup_.solver.return_fragments) entry("return_fragments", true);
     table("output");
     entry("refresh_seconds", setup_.output.refresh_seconds);
     entry("bubbles_every_steps", setup_.output.bubbles_every_steps);
@@ -148,6 +149,8 @@ class CasePrinter {
     entry("velocity_error", setup_.mesh.velocity_error);
     if (setup_.has_heat()) entry("temperature_error", setup_.mesh.temperature_error);
     formula("cell_size", setup_.mesh.cell_size);
+    if (setup_.mesh.sequence > 1) entry("sequence", setup_.mesh.sequence);
+    if (setup_.mesh.target_error > 0) entry("target_error", setup_.mesh.target_error);
   }
 
   void time() {
@@ -156,6 +159,7 @@ class CasePrinter {
     entry("end", time.end);
     entry("steady", time.steady);
     if (time.steady_window > 0) entry("steady_window", time.steady_window);
+    if (time.patience < kUnlimited) entry("patience", time.patience);
     formula("watch", time.watch);
     if (time.accuracy > 0) entry("accuracy", time.accuracy);
     entry("cfl", time.cfl);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "amr/layout.h"
 #include "core/expression/compiler.h"
 #include "core/time_step.h"
 #include "gpu/errors.h"
@@ -196,6 +197,9 @@ class CaseReader {
       mesh.temperature_error = node->positive_or_infinite();
     if (const Node* node = table.find("cell_size"))
       mesh.cell_size = formula(*node, Scope::position);
+    if (const Node* node = table.find("sequence"))
+      mesh.sequence = static_cast<int>(node->whole(1, kMostLevels));
+    if (const Node* node = table.find("target_error")) mesh.target_error = read_target_error(*node);
   }
 
   void frame(const Node& table) {
@@ -212,6 +216,7 @@ class CaseReader {
     }
     if (const Node* node = table.find("steady")) time.steady = node->between(0, 1);
     if (const Node* node = table.find("steady_window")) time.steady_window = node->positive();
+    if (const Node* node = table.find("patience")) time.patience = node->positive_or_infinite();
     if (const Node* node = table.find("watch")) time.watch = formula(*node, Scope::global);
     if (const Node* node = table.find("accuracy")) time.accuracy = node->between(1e-5, 0.5);
     if (const Node* node = table.find("cfl")) time.cfl = node->between(1e-6, kLargestCourant);
@@ -225,6 +230,8 @@ class CaseReader {
       setup_.solver.tolerance = node->between(1e-16, 0.1);
     if (const Node* node = table.find("momentum_advection"))
       setup_.solver.momentum_advection = node->boolean();
+    if (const Node* node = table.find("return_fragments"))
+      setup_.solver.return_fragments = node->boolean();
   }
 
   void output(const Node& table) {
@@ -328,6 +335,12 @@ class CaseReader {
 };
 
 }  // namespace
+
+double read_target_error(const Node& node) {
+  // The solver's tolerances leave about a tenth of this.
+  constexpr double kLeast = 2e-4;
+  return node.between(kLeast, 0.5);
+}
 
 Case amend_case(Case setup, const Node& root) {
   // Whether there is heat decides which names the expressions know.

@@ -35,8 +35,7 @@ std::string results_table(const Results& results) {
       beside = fmt::format("{:.5g} ({}); Velia is {:+.1f}%", comparison.value, comparison.source,
                            100 * (result.value / comparison.value - 1));
     }
-    rows.push_back({in_words(result.name), fmt::format("{:.5g}", result.value),
-                    results.in_si(result), beside});
+    rows.push_back({in_words(result.name), result.text(5), results.in_si(result), beside});
   }
   return results.values.empty() ? "" : html::table(rows);
 }

@@ -29,6 +29,12 @@ void add_results(Json& json, const Results& results) {
     if (results.units)
       json["results_si"][result.name] = result.value * results.units->of(result.dimension);
   }
+  for (const Result& result : results.values) {
+    if (!result.error) continue;
+    json["errors"][result.name] = *result.error;
+    if (results.units)
+      json["errors_si"][result.name] = *result.error * results.units->of(result.dimension);
+  }
   if (results.units) {
     const Units& units = *results.units;
     json["units_si"] = {{"length", units.length},

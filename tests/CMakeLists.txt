@@ -10,7 +10,7 @@ add_executable(velia_tests ${kernel_tests}
   amr/layout_test.cpp
   app/library_test.cpp app/restart_test.cpp app/run_test.cpp app/study_test.cpp
                cases/models_test.cpp core/chaos_test.cpp
-  cases/problems_test.cpp
+  cases/problems_test.cpp cases/steady_answers_test.cpp
   core/events_test.cpp core/expression_test.cpp core/heat_test.cpp core/phase_change_test.cpp core/wetting_test.cpp
                core/interface_test.cpp core/plane_test.cpp
   core/rising_bubble_test.cpp core/step_control_test.cpp core/surface_tension_test.cpp core/viscous_flow_test.cpp

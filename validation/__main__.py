@@ -6,7 +6,17 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
-from validation import bubbles, cavity, heat, random_cases, slugs, studies, taylor, transients
+from validation import (
+    bubbles,
+    cavity,
+    heat,
+    random_cases,
+    slugs,
+    studies,
+    taylor,
+    transients,
+    water,
+)
 from validation.exact.report import exact
 from validation.page import replace_section
 from validation.runs import ROOT, Runner
@@ -16,6 +26,8 @@ COMPARISONS: dict[str, Callable[[Runner], str]] = {
     "transients": transients.transients,
     "hysing": bubbles.hysing,
     "bhaga-weber": bubbles.bhaga_weber,
+    "caps": bubbles.caps,
+    "water-bubbles": water.bubbles,
     "shedding": bubbles.shedding,
     "adelsberger": bubbles.adelsberger,
     "three-d": bubbles.three_d,
@@ -25,6 +37,7 @@ COMPARISONS: dict[str, Callable[[Runner], str]] = {
     "inertia": slugs.inertia,
     "volumes": slugs.volumes,
     "mao-dukler": taylor.mao_dukler,
+    "water-tubes": water.tubes,
     "viscous-taylor": taylor.viscous_taylor,
     "upflow": taylor.upflow,
     "heated-square": heat.heated_square,
@@ -37,6 +50,7 @@ COMPARISONS: dict[str, Callable[[Runner], str]] = {
     "uncertainty": studies.uncertainty,
     "sweep": studies.capillary_sweep,
     "random": random_cases.random_cases,
+    "error-bars": random_cases.error_bars,
 }
 
 

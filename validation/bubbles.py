@@ -62,19 +62,35 @@ def bhaga_weber(runner: Runner) -> str:
         theory = run.correlation("bubble_velocity")
         from_theory = "" if math.isnan(theory) else error(run["bubble_velocity"], theory, 3)
         compared = versus(run["reynolds"], measured, 7)
-        rows.append([bond, galilei, *compared, from_theory, run.outcome, run.cost])
-        if not math.isnan(run["reynolds"]):
-            errors.append(abs(run["reynolds"] / measured - 1))
-            continue
-        early = runner.short("bubble", Bo=bond, Ga=galilei, time__end=12)
-        rows.append(["", "", *versus(early["reynolds"], measured, 7), "", "at t = 12", early.cost])
-    header = ["Bo", "Ga", "Measured Re", "Velia", "Error", "From theory", "Outcome", "Cost"]
+        bar = f"{100 * run.bar('reynolds') / run['reynolds']:.1f}%"
+        rows.append([bond, galilei, *compared, bar, from_theory, run.outcome, run.cost])
+        errors.append(abs(run["reynolds"] / measured - 1))
+    header = ["Bo", "Ga", "Measured Re", "Velia", "Error", "Bar", "From theory", "Outcome", "Cost"]
     mean = 100 * sum(errors) / len(errors)
     return f"{table(header, rows)}\n\nThe mean error of the {len(errors)} answers is {mean:.1f}%."
 
 
+def caps(runner: Runner) -> str:
+    cases = [(115, 4.63e-3, 94), (116, 1.31, 20.4), (339, 43.1, 18.3)]
+    runs = [runner.short("bubble", Bo=bond, Mo=morton) for bond, morton, _ in cases]
+    rows = [
+        [
+            bond,
+            morton,
+            *versus(run["reynolds"], measured, 7),
+            f"{100 * run.bar('reynolds') / run['reynolds']:.1f}%",
+            f"{run['returned_gas']:.2f}",
+            run.outcome,
+            run.cost,
+        ]
+        for (bond, morton, measured), run in zip(cases, runs, strict=True)
+    ]
+    header = ["Bo", "Mo", "Measured Re", "Velia", "Error", "Bar", "Gas returned", "Outcome", "Cost"]
+    return table(header, rows)
+
+
 def shedding(runner: Runner) -> str:
-    run = runner.short("bubble", Bo=10, Ga=200)
+    run = runner.short("bubble", Bo=10, Ga=200, eddy_viscosity="false")
     with plot("shedding") as axes:
         axes.plot(run.series("time"), run.series("velocity_x"), linewidth=1)
         axes.set(xlabel="time", ylabel="speed", title="Bo = 10, Ga = 200, axisymmetric")

@@ -3,8 +3,11 @@
 import csv
 import hashlib
 import json
+import math
 import os
+import shutil
 import subprocess
+import tomllib
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -30,6 +33,28 @@ class Run:
         value = self.summary["results"].get(result)
         return float("nan") if value is None else float(value)
 
+    def bar(self, result: str, units: str = "") -> float:
+        """`units` is "" or "_si"."""
+        return float(self.summary.get("errors" + units, {}).get(result, "nan"))
+
+    def with_bar(self, result: str, units: str = "") -> str:
+        if math.isnan(self[result]):
+            return "**no answer**"
+        return f"{self.summary['results' + units][result]:.4g} ± {self.bar(result, units):.1g}"
+
+    def warns(self, words: str) -> bool:
+        return any(words in warning for warning in self.summary["warnings"])
+
+    @property
+    def finest(self) -> float:
+        self.ending.result()
+        return float(tomllib.loads((self.folder / "case.toml").read_text())["mesh"]["finest"])
+
+    def has_series(self, column: str) -> bool:
+        self.ending.result()
+        with (self.folder / "series.csv").open() as file:
+            return column in next(csv.reader(file))
+
     def series(self, column: str, name: str = "series.csv") -> list[float]:
         self.ending.result()
         with (self.folder / name).open() as file:
@@ -43,6 +68,10 @@ class Run:
         """How it ended, in a word or with its diagnosis."""
         summary = self.summary
         status = "unsettled" if summary["status"] == "end" else summary["status"]
+        if self.warns("on average"):
+            status = "steady on average"
+        if self.warns("mean until then"):
+            status = "a mean, until it broke up"
         return str(summary.get("diagnosis", summary.get("error", status)))
 
     @property
@@ -75,6 +104,16 @@ class Runner:
         options = ["-o", str(folder), "--jobs", "1", "--threads", "1", "--quiet"]
         arguments = ["study", str(study), *options, "--resume" if self._reuse else "--force"]
         return Run(folder, self._pool.submit(self._call, arguments, name))
+
+    def continued(self, run: Run, end: float) -> Run:
+        """A copy of a finished run that goes on to a later time."""
+        folder = run.folder.with_name(run.folder.name + "-continued")
+        if not (self._reuse and folder.exists()):
+            shutil.rmtree(folder, ignore_errors=True)
+            shutil.copytree(run.folder, folder)
+        options = ["-o", str(folder), "--threads", "1", "--resume", "--quiet"]
+        arguments = ["run", str(run.folder / "case.toml"), *options, f"--set=time.end={end}"]
+        return Run(folder, self._pool.submit(self._call, arguments, folder.name))
 
     def _start(self, text: str, keys: dict[str, object]) -> Run:
         overrides = [f"--set={key.replace('__', '.')}={value}" for key, value in keys.items()]

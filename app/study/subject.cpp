@@ -18,9 +18,10 @@ Results solve_model(const Node& name, const Node& inputs) {
 void add_further_results(const Problem& problem, const std::filesystem::path& folder,
                          Results& results) {
   for (const Result& result : std::vector(results.values)) {
-    if (results.units && result.dimension != Dimension::none)
-      results.values.push_back(
-          {result.name + "_si", result.value * results.units->of(result.dimension)});
+    if (!results.units || result.dimension == Dimension::none) continue;
+    const double unit = results.units->of(result.dimension);
+    results.values.push_back({result.name + "_si", result.value * unit});
+    if (result.error) results.values.back().error = *result.error * unit;
   }
   for (const Comparison& comparison : results.comparisons)
     results.values.push_back({comparison.result + kCorrelationSuffix, comparison.value});

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "cases/problems/bubble_start.h"
 #include "cases/problems/shape.h"
 #include "cases/problems/short_case.h"
 
@@ -19,9 +20,14 @@ double wanted_cells(const RiseGroups& groups, double reynolds, Geometry geometry
 
 /// Walls at a distance R slow a creeping bubble by about 0.7 D / R, until inertia screens them at
 /// D / Re. In a plane the flow decays more slowly still.
-double wanted_half_width(double reynolds, Geometry geometry) {
-  const double width = std::clamp(24 / reynolds, 8.0, 256.0);
-  return geometry == Geometry::planar ? 4 * width : width;
+double wanted_half_width(double reynolds, const ShortCase& input) {
+  // A target as loose as this needs no wider a domain.
+  constexpr double kUsualError = 0.01;
+  constexpr double kMostWidening = 8;
+  const double widening = kUsualError / input.target_error.value_or(kUsualError);
+  const double width =
+      std::clamp(24 / reynolds, 8.0, 256.0) * std::clamp(widening, 1.0, kMostWidening);
+  return input.geometry == Geometry::planar ? 4 * width : width;
 }
 
 void set_domain(Case& setup, double cells, double half_width, bool sinks) {
@@ -45,7 +51,7 @@ void compare(const RiseGroups& groups, const FluidRatios& ratios, double reynold
   if (reynolds < 1) {
     results.comparisons.push_back({"bubble_velocity", oseen_speed(groups.galilei, ratios),
                                    "Hadamard-Rybczynski with Oseen's correction"});
-  } else if (reynolds > 150 && groups.bond * std::abs(1 - 1 / ratios.density) > 40) {
+  } else if (reynolds > 150 && is_in_cap_regime(groups.bond, ratios)) {
     results.comparisons.push_back(
         {"bubble_velocity", spherical_cap_speed(ratios), "Davies and Taylor's spherical cap"});
   }
@@ -61,6 +67,67 @@ void warn_of_path(const RiseGroups& groups, const FluidRatios& ratios, double re
       reynolds, last));
 }
 
+/// The flow along x in the laboratory, at an offset from the bubble's centroid.
+double flow_at(Simulation& simulation, const Point<3>& offset) {
+  return simulation.probe({simulation.progress().bulk.centroid + offset}).front().velocity[0];
+}
+
+/// A dimple may deepen and a wake spin up for long after the speed has stopped changing.
+std::vector<double> gauge_shape_and_wake(Simulation& simulation) {
+  const double speed = simulation.bubble_velocity();
+  const Bulk& bulk = simulation.progress().bulk;
+  return {1 + bulk.nose - bulk.centroid[0],
+          1 + flow_at(simulation, {-std::copysign(1.0, speed), 0, 0}) / speed};
+}
+
+/// The side holds back the flow that the bubble would drive there, and that acts back on it.
+double blockage(Simulation& simulation, double speed) {
+  // A creeping bubble, where this matters most, is slowed by 1.8 to 2.4 times that flow.
+  constexpr double kEffect = 2.5;
+  const Case& setup = simulation.setup();
+  const double side = setup.domain.origin[1] + setup.domain.size[1];
+  // Nothing slips along a side that is given its velocity.
+  const double reach = setup.boundary[3].type == BoundaryType::slip ? side : side / 2;
+  return kEffect * std::abs(flow_at(simulation, {0, reach, 0}) / speed);
+}
+
+/// A large bubble's wake is turbulent, and a flow that is held symmetric cannot be. Its vortex
+/// gathers strength until it pierces the bubble, or drives it too fast. So the liquid gets the
+/// viscosity at which the wake is about to give way, as an eddy viscosity.
+RiseGroups with_eddy_viscosity(const ShortCase& input, RiseGroups groups) {
+  const Node* choice = input.root.find("eddy_viscosity");
+  const bool is_wanted = choice == nullptr || choice->boolean();
+  if (is_wanted && input.starts_near && input.geometry != Geometry::three_d)
+    groups.galilei = std::min(groups.galilei, last_laminar_galilei(groups.bond, input.ratios));
+  return groups;
+}
+
+/// The bar then reaches to what is measured on real bubbles.
+void own_up_to_eddy_viscosity(const RiseGroups& groups, const RiseGroups& solved,
+                              const FluidRatios& ratios, Problem& problem) {
+  problem.caveats.push_back(fmt::format(
+      "a real wake is turbulent here, and an eddy viscosity stands for that: the flow is solved at "
+      "Ga = {:.0f}, not {:.0f}. Use geometry = \"3d\", or eddy_viscosity = false",
+      solved.galilei, groups.galilei));
+  const double real = predicted_rise_speed(groups.bond, groups.galilei, ratios);
+  const double share = 1 - solved.galilei / groups.galilei;
+  problem.error_of_setup = [=](Simulation& simulation, double speed) {
+    return blockage(simulation, speed) + std::min(std::abs(real / speed - 1), share);
+  };
+}
+
+void measure_shape(Simulation& simulation, Results& results) {
+  const Extent extent = extent_of(bubble_surface(simulation));
+  const Point<3> size = extent.high - extent.low;
+  const double width = simulation.setup().geometry == Geometry::three_d ? std::max(size[1], size[2])
+                                                                        : 2 * extent.high[1];
+  results.values.push_back({"aspect_ratio", size[0] / width});
+  const std::vector<Region> regions = simulation.regions();
+  if (simulation.sheds_gas() && !regions.empty())
+    results.values.push_back(
+        {"shed_gas", 1 - regions.front().volume / simulation.progress().first_volume});
+}
+
 std::string title_of(const RiseGroups& groups, const FluidRatios& ratios) {
   constexpr double kLeastForBubble = 10;
   const char* kind = ratios.density >= kLeastForBubble ? "Rising bubble"
@@ -73,21 +140,35 @@ std::string title_of(const RiseGroups& groups, const FluidRatios& ratios) {
 
 Problem expand_bubble(const ShortCase& input) {
   const RiseGroups groups = input.rise_groups();
-  const double speed = estimated_rise_speed(groups.bond, groups.galilei, input.ratios);
-  const double reynolds = groups.galilei * speed;
+  const RiseGroups solved = with_eddy_viscosity(input, groups);
+  const FluidRatios ratios = input.ratios;
+  const double speed = estimated_rise_speed(solved.bond, solved.galilei, ratios);
+  const double reynolds = solved.galilei * speed;
 
   Problem problem;
-  problem.title = title_of(groups, input.ratios);
+  problem.title = title_of(groups, ratios);
   problem.units = groups.units;
   Case& setup = problem.setup = input.begin({1, 1 / groups.galilei}, 1 / groups.bond);
+  setup.fluids.liquid.viscosity = 1 / solved.galilei;
   setup.fluids.gravity = {-1, 0, 0};
   setup.initial.gas = "0.25 - x^2 - " + input.radius_squared();
-  set_domain(setup, input.cells_per_diameter(wanted_cells(groups, reynolds, input.geometry)),
-             wanted_half_width(reynolds, input.geometry), input.ratios.density < 1);
+  if (input.starts_near) setup.initial = predicted_start(input, solved);
+  const double cells = wanted_cells(solved, reynolds, input.geometry);
+  // An eddy viscosity's error is far larger than that of half the cells.
+  const bool is_modelled = solved.galilei < groups.galilei;
+  set_domain(setup, input.cells_per_diameter(is_modelled ? cells / 2 : cells),
+             wanted_half_width(reynolds, input), ratios.density < 1);
   constexpr double kMostWindows = 60;
   // The time to pass a diameter, or that which a heavy drop's weight needs to bring it up to speed.
-  const double window = std::max(1 / speed, speed / std::abs(input.ratios.density - 1) / 2);
+  const double window = std::max(1 / speed, speed / std::abs(ratios.density - 1) / 2);
   wait_for_steady_state(setup, window, kMostWindows);
+
+  constexpr double kCoarsening = 4;
+  constexpr double kFewestCells = 12;
+  problem.roughest = 1 / std::max(cells / kCoarsening, kFewestCells);
+  problem.gauges = gauge_shape_and_wake;
+  problem.error_of_setup = blockage;
+  if (is_modelled) own_up_to_eddy_viscosity(groups, solved, ratios, problem);
 
   // A skirt sheds rings, which circle in the wake and return. The speed goes as the sixth root of
   // the volume.
@@ -95,21 +176,16 @@ Problem expand_bubble(const ShortCase& input) {
   problem.diagnose = [](Simulation& simulation) {
     return diagnose_break_up(simulation, kMostShed);
   };
-  problem.measure = [groups, ratios = input.ratios](Simulation& simulation, Results& results) {
-    const Geometry geometry = simulation.setup().geometry;
-    const Extent extent = extent_of(bubble_surface(simulation));
-    const Point<3> size = extent.high - extent.low;
-    const double width =
-        geometry == Geometry::three_d ? std::max(size[1], size[2]) : 2 * extent.high[1];
+  const auto by_speed = [groups, ratios, geometry = input.geometry](Results& results) {
     const double measured = groups.galilei * std::abs(results.find("bubble_velocity").value_or(0));
     results.values.push_back({"reynolds", measured});
-    results.values.push_back({"aspect_ratio", size[0] / width});
-    const std::vector<Region> regions = simulation.regions();
-    if (simulation.sheds_gas() && !regions.empty())
-      results.values.push_back(
-          {"shed_gas", 1 - regions.front().volume / simulation.progress().first_volume});
     if (geometry != Geometry::planar) compare(groups, ratios, measured, results);
     if (geometry == Geometry::axisymmetric) warn_of_path(groups, ratios, measured, results);
+  };
+  if (input.starts_near) problem.measure_by_speed = by_speed;
+  problem.measure = [by_speed](Simulation& simulation, Results& results) {
+    by_speed(results);
+    measure_shape(simulation, results);
   };
   return problem;
 }

@@ -111,6 +111,25 @@ void watch_the_rolls(const Cavity& cavity, Case& setup) {
   setup.time.steady /= 2;
 }
 
+/// The mean temperature is the slowest to settle. So the heat that the walls leave in the cell
+/// counts several times, which changes no steady state.
+Event hastened_warming() {
+  constexpr int kSteps = 8;
+  constexpr double kGain = 6;
+  return {"warming", {.every_steps = kSteps}, [](Simulation& simulation) {
+            const Case& setup = simulation.setup();
+            const Progress& now = simulation.progress();
+            const Case::Fluids& fluids = setup.fluids;
+            const double capacity =
+                fluids.liquid.density * fluids.liquid.heat_capacity *
+                    (setup.volume() - now.bulk.gas_volume) +
+                fluids.gas.density * fluids.gas.heat_capacity * now.bulk.gas_volume;
+            double net = 0;
+            for (const double flow : now.heat.totals.heat_flow.items) net += flow;
+            simulation.solver().warm(kGain * net * kSteps * now.dt / capacity);
+          }};
+}
+
 }  // namespace
 
 Problem expand_cavity(const ShortCase& input) {
@@ -138,6 +157,8 @@ Problem expand_cavity(const ShortCase& input) {
   const double depths = problem.diameter / cavity.depth * kLayerDepth / kCellHeight;
   setup.mesh.finest =
       problem.diameter / input.cells_per_diameter(kUsualCells * depths / (is_whole ? 2 : 1));
+  constexpr double kFewestCellsInDepth = 3.5;
+  problem.roughest = cavity.depth / kFewestCellsInDepth;
   // The gas diffuses a hundred times faster than the liquid, and has no thin layers.
   setup.mesh.cell_size =
       fmt::format("y < {} ? {} : {}", cavity.depth, setup.mesh.finest, 4 * setup.mesh.finest);
@@ -146,6 +167,7 @@ Problem expand_cavity(const ShortCase& input) {
   set_fluids(cavity, setup);
   set_walls(input, cavity, setup);
   watch_the_rolls(cavity, setup);
+  if (input.starts_near) problem.events.push_back(hastened_warming());
   problem.measure = [cavity](Simulation& simulation, Results& results) {
     measure_cavity(cavity, simulation, results);
   };

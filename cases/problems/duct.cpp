@@ -101,6 +101,20 @@ double developed_gradient(Geometry geometry) {
   return geometry == Geometry::planar ? 12 : 32;
 }
 
+double roughest_for_film(double film) {
+  constexpr double kCellsAcrossFilm = 1.4;
+  constexpr double kFewestCells = 24;
+  return std::min(film / kCellsAcrossFilm, 1 / kFewestCells);
+}
+
+double disturbance_ahead(Simulation& simulation, double speed) {
+  const Case::Domain& domain = simulation.setup().domain;
+  const double end = domain.origin[0] + domain.size[0];
+  const double halfway = (simulation.progress().bulk.nose + end) / 2;
+  const std::vector<Sample> axis = simulation.probe({{halfway, 0, 0}, {end, 0, 0}});
+  return square((axis[0].velocity[0] - axis[1].velocity[0]) / speed);
+}
+
 std::string diagnose_contact(Simulation& simulation, double reach) {
   constexpr double kLeastCells = 0.75;
   const Layout& layout = simulation.layout();

@@ -30,6 +30,13 @@ Formula developed_flow(Geometry geometry, double mean);
 /// The pressure gradient of that flow by mu U / D^2.
 double developed_gradient(Geometry geometry);
 
+/// The largest cells that hold a film this thick, and resolve the duct.
+double roughest_for_film(double film);
+
+/// The flow that the bubble drives decays along the duct. What is left of it at the far end, by the
+/// bubble's speed, is the square of what is left halfway there.
+double disturbance_ahead(Simulation& simulation, double speed);
+
 /// Says so if the bubble touches the wall within `reach` of its nose, and otherwise nothing.
 std::string diagnose_contact(Simulation& simulation, double reach = kUnlimited);
 

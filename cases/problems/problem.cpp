@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
+#include "cases/problems/error_bars.h"
 #include "cases/problems/short_case.h"
 #include "core/built_in_events.h"
 #include "io/case_file.h"
@@ -25,20 +28,104 @@ Node without_si_fluids(Node root) {
   return root;
 }
 
+bool gives(const Node& root, const char* table, const char* key) {
+  const Node* node = root.find(table);
+  return node != nullptr && node->kind == Node::Kind::table && node->find(key) != nullptr;
+}
+
+bool seeks_steady_state(const Node& root) {
+  const auto number = [&](const char* key) { return root.require("time").require(key).value; };
+  return !(gives(root, "time", "end") && std::isfinite(number("end"))) &&
+         !(gives(root, "time", "steady") && number("steady") == 0);
+}
+
+/// Whether the case's own tables may make it another flow than the correlations know.
+bool changes_flow(const Node& root) {
+  const auto has_table = [&](const char* table) { return root.find(table) != nullptr; };
+  const auto sets_fluids = [&](const char* key) { return gives(root, "fluids", key); };
+  return std::ranges::any_of(std::array{"initial", "domain", "boundary", "frame"}, has_table) ||
+         (root.find("diameter") == nullptr &&
+          std::ranges::any_of(
+              std::array{"liquid", "gas", "surface_tension", "gravity", "force", "interface"},
+              sets_fluids));
+}
+
+/// Whether an event may wait for, or steer, the rise from rest.
+bool follows_the_way(const Node& root) {
+  const Node* events = root.find("event");
+  return events != nullptr && events->kind == Node::Kind::list &&
+         std::ranges::any_of(events->children, [](const Node& event) {
+           return event.kind == Node::Kind::table &&
+                  (event.find("when") != nullptr || event.find("set") != nullptr);
+         });
+}
+
+/// Goes through all the meshes that can hold the flow, and gives each the time that one would have.
+void plan_sequence(const Node& root, Problem& problem) {
+  Case& setup = problem.setup;
+  if (!gives(root, "mesh", "sequence")) {
+    const double halvings = std::log2(problem.roughest / setup.mesh.finest) + kSizeRounding;
+    setup.mesh.sequence = 1 + std::max(1, static_cast<int>(halvings));
+  }
+  problem.chose_mesh = root.find("cells_per_diameter") == nullptr && !gives(root, "mesh", "finest");
+  if (gives(root, "time", "end")) return;
+  if (!gives(root, "time", "patience")) setup.time.patience = setup.time.end;
+  const int meshes = setup.mesh.sequence + (setup.mesh.target_error > 0 ? kMostFurtherMeshes : 0);
+  // A mesh's wait ends on the first bin after its time is up.
+  setup.time.end = meshes * (setup.time.patience + setup.time.steady_window);
+}
+
+using Expansion = Problem (*)(const ShortCase&);
+
+Problem expand(const Node& root, Expansion expansion, bool seeks) {
+  ShortCase input(root);
+  input.starts_near = seeks && !changes_flow(root) && !follows_the_way(root);
+  Problem problem = expansion(input);
+  Case& setup = problem.setup;
+  if (input.target_error) {
+    // The mesh takes the largest share of the error.
+    constexpr double kShareOfWait = 0.25;
+    setup.mesh.target_error = *input.target_error;
+    setup.time.steady = std::min(setup.time.steady, kShareOfWait * *input.target_error);
+  }
+  setup = amend_case(setup, problem.units ? without_si_fluids(root) : root);
+  if (seeks) plan_sequence(root, problem);
+  return problem;
+}
+
+void look_for_diagnosis(const Problem& problem, Simulation& simulation) {
+  const Case& setup = simulation.setup();
+  // The question is about the bubble, not about what it has shed.
+  if (simulation.progress().follow == Follow::gas && !setup.solver.return_fragments &&
+      simulation.regions().size() > 1)
+    follow_largest(simulation);
+  while (setup.time.steady > 0 && !problem.diagnose(simulation).empty()) {
+    const std::optional<Results> lifetime = results_of_lifetime(problem, simulation);
+    if (lifetime) record_mesh(simulation, *lifetime);
+    if (is_coarser_than_asked(simulation)) {
+      simulation.start_over(finer_layout(simulation));
+    } else if (problem.measure_by_speed && !lifetime && was_refined(simulation)) {
+      simulation.start_over(simulation.layout());
+    } else {
+      return simulation.stop(Status::end);
+    }
+  }
+}
+
 }  // namespace
 
 const std::map<std::string, Words>& problem_keys() {
-  static const Words kCommon{"problem", "cells_per_diameter", "density_ratio", "viscosity_ratio",
-                             "diameter"};
+  static const Words kCommon{"problem",         "cells_per_diameter", "density_ratio",
+                             "viscosity_ratio", "diameter",           "target_error"};
   static const Words kRising = joined(kCommon, {"Bo", "Eo", "Ga", "Nf", "Mo"});
   static const Words kTube{"bubble_volume", "length", "mean_velocity"};
   static const std::map<std::string, Words> kKeys{
-      {"bubble", kRising},
+      {"bubble", joined(kRising, {"eddy_viscosity"})},
       {"slug", joined(joined(kCommon, kTube), {"Ca", "Re"})},
       {"taylor", joined(joined(kRising, kTube), {"liquid_velocity", "tail"})},
       {"cavity",
        {"problem", "cells_per_diameter", "temperature_difference", "air_fraction", "fluid", "depth",
-        "length", "height", "width", "contact_angle"}}};
+        "length", "height", "width", "contact_angle", "target_error"}}};
   return kKeys;
 }
 
@@ -60,37 +147,71 @@ Problem read_problem(const Node& root) {
     return problem;
   }
   const Words names{"bubble", "slug", "taylor", "cavity"};
-  const std::vector<Problem (*)(const ShortCase&)> expansions{expand_bubble, expand_slug,
-                                                              expand_taylor, expand_cavity};
+  const std::vector<Expansion> expansions{expand_bubble, expand_slug, expand_taylor, expand_cavity};
   const int number = kind->choice(names);
   root.expect_keys(joined(kCaseKeys.at("top"), problem_keys().at(names[number])));
-  problem = expansions[number](ShortCase(root));
-  problem.setup = amend_case(problem.setup, problem.units ? without_si_fluids(root) : root);
+  const Expansion expansion = expansions[number];
+  const bool seeks = seeks_steady_state(root);
+  problem = expand(root, expansion, seeks);
   check_case(problem.setup, root);
+  problem.from_other_start = [=] { return expand(root, expansion, !seeks); };
   return problem;
 }
 
 void watch(const Problem& problem, Simulation& simulation) {
   constexpr int kInterval = 100;
+  simulation.referee.gauges = problem.gauges;
+  if (simulation.setup().refines()) {
+    track_errors(problem, simulation);
+    for (const Event& event : problem.events) simulation.add(event);
+  }
   if (!problem.diagnose) return;
-  simulation.add(
-      {"diagnosis", {.every_steps = kInterval}, [diagnose = problem.diagnose](Simulation& run) {
-         // The question is about the bubble, not about what it has shed.
-         if (run.progress().follow == Follow::gas && run.regions().size() > 1) follow_largest(run);
-         if (run.setup().time.steady > 0 && !diagnose(run).empty()) run.stop(Status::end);
-       }});
+  simulation.add({"diagnosis", {.every_steps = kInterval}, [&problem](Simulation& run) {
+                    look_for_diagnosis(problem, run);
+                  }});
+}
+
+Results measure_results(const Problem& problem, Simulation& simulation) {
+  Results results = common_results(simulation);
+  results.units = problem.units;
+  if (problem.measure) problem.measure(simulation, results);
+  return results;
+}
+
+std::optional<Results> results_of_lifetime(const Problem& problem, Simulation& simulation) {
+  const std::optional<Settled> life = simulation.progress().history.while_it_lasted();
+  if (!life || !problem.measure_by_speed || !simulation.setup().refines()) return std::nullopt;
+  Results results;
+  results.units = problem.units;
+  results.warnings = simulation.progress().warnings;
+  results.values = {{"bubble_velocity", life->mean, Dimension::speed},
+                    {"volume_drift", simulation.volume_drift()}};
+  problem.measure_by_speed(results);
+  for (Result& result : results.values) result.error = life->error * std::abs(result.value);
+  return results;
 }
 
 Results evaluate(const Problem& problem, Simulation& simulation) {
-  Results results = common_results(simulation);
-  results.units = problem.units;
-  if (problem.diagnose) results.diagnosis = problem.diagnose(simulation);
-  if (!results.diagnosis.empty()) {
+  const std::string diagnosis = problem.diagnose ? problem.diagnose(simulation) : "";
+  Results results;
+  if (diagnosis.empty()) {
+    results = measure_results(problem, simulation);
+    const Status status = simulation.status();
+    if (simulation.setup().refines() && (status == Status::steady || status == Status::periodic))
+      add_errors(problem, simulation, results);
+  } else if (std::optional<Results> lifetime = results_of_lifetime(problem, simulation)) {
+    results = std::move(*lifetime);
+    add_errors(problem, simulation, results);
+    results.warnings.push_back(
+        fmt::format("this run found no steady answer: after {:.0f} diameters {}. The speed is its "
+                    "mean until then",
+                    std::abs(results.values.front().value) * time_on_mesh(simulation), diagnosis));
+  } else {
+    results.units = problem.units;
+    results.diagnosis = diagnosis;
     results.values = {{"volume_drift", simulation.volume_drift()}};
     results.warnings = simulation.progress().warnings;
-    results.warnings.push_back("this run found no steady answer: " + results.diagnosis);
-  } else if (problem.measure) {
-    problem.measure(simulation, results);
+    results.warnings.push_back("this run found no steady answer: " + diagnosis);
   }
   results.warnings.insert(results.warnings.end(), problem.caveats.begin(), problem.caveats.end());
   return results;

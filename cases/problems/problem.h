@@ -19,13 +19,33 @@ struct Problem {
   std::function<std::string(Simulation&)> diagnose;
   /// Adds the problem's own results.
   std::function<void(Simulation&, Results&)> measure;
+
+  // For the search for a steady answer.
+  double roughest = 0;  ///< The largest cells that may still hold the flow.
+  bool chose_mesh =
+      false;  ///< The mesh is a default, and may give way to one that has an error bar.
+  decltype(Referee::gauges) gauges;
+  std::vector<Event> events;  ///< Which shorten the way.
+  /// The share by which the ends of the domain, or a model in the set-up, may change the answer.
+  std::function<double(Simulation&, double speed)> error_of_setup;
+  /// If a bubble that breaks up in the end is to have a mean speed: adds what follows from that.
+  std::function<void(Results&)> measure_by_speed;
+  /// The same short case from its other start: near the answer if this is at rest, or the reverse.
+  /// A checkpoint may be of either.
+  std::function<Problem()> from_other_start;
 };
 
 /// Throws InputError, with the place and cause, for an unknown key or an impossible value.
 Problem read_problem(const Node& root);
 
-/// Adds the event that looks for a diagnosis, and ends a run that waits for a steady state in vain.
+/// Adds the events that look for a diagnosis and track the errors. `problem` must outlive the run.
 void watch(const Problem& problem, Simulation& simulation);
+
+/// As they stand, with neither a diagnosis nor errors.
+Results measure_results(const Problem& problem, Simulation& simulation);
+
+/// The mean speed of a bubble that has broken up, if the problem takes one and it lasted.
+std::optional<Results> results_of_lifetime(const Problem& problem, Simulation& simulation);
 
 Results evaluate(const Problem& problem, Simulation& simulation);
 

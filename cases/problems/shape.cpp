@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <set>
 
+#include "core/fragments.h"
+
 namespace velia {
 
 std::vector<Facet> bubble_surface(Simulation& simulation) {
@@ -80,8 +82,13 @@ double nose_radius(const std::vector<OutlinePoint>& outline, double reach) {
 std::string diagnose_break_up(Simulation& simulation, double most_shed) {
   const std::vector<Region> regions = simulation.regions();
   if (regions.empty()) return "the gas has left the domain";
-  const double share = regions.front().volume / simulation.progress().first_volume;
-  if (share < 1 - most_shed) {
+  const Progress& now = simulation.progress();
+  const double share = regions.front().volume / now.first_volume;
+  const bool has_split =
+      simulation.setup().solver.return_fragments
+          ? regions.size() > 1 && regions[1].volume >= kLargestFragment * now.bulk.gas_volume
+          : share < 1 - most_shed;
+  if (has_split) {
     return fmt::format("the bubble has split, and its largest part holds {:.0f}% of the gas",
                        100 * share);
   }

@@ -4,6 +4,7 @@
 
 #include "core/models/named_fluids.h"
 #include "core/models/volatile_fluid.h"
+#include "io/case_file.h"
 #include "io/case_keys.h"
 
 namespace velia {
@@ -58,6 +59,7 @@ ShortCase::ShortCase(const Node& document) : root(document) {
     ratios.density = node->between(1 / kLargestRatio, kLargestRatio);
   if (const Node* node = root.find("viscosity_ratio"))
     ratios.viscosity = node->between(1 / kLargestRatio, kLargestRatio);
+  if (const Node* node = root.find("target_error")) target_error = read_target_error(*node);
   if (const Node* node = root.find("diameter")) {
     read_si(*node);
   } else if (const Node* stray = root.find("mean_velocity")) {
@@ -171,6 +173,7 @@ Case ShortCase::begin(const Fluid& liquid, double surface_tension) const {
   if (geometry == Geometry::axisymmetric) setup.boundary[2].type = BoundaryType::axis;
   if (geometry == Geometry::planar) setup.boundary[2].type = BoundaryType::slip;
   setup.frame.follow = Follow::gas;
+  setup.solver.return_fragments = starts_near;
   return setup;
 }
 

@@ -43,9 +43,15 @@ class ShortCase {
     return geometry == Geometry::three_d ? "(y^2 + z^2)" : "y^2";
   }
 
+  /// The dimensions of the space that the case stands for.
+  [[nodiscard]] int space() const { return geometry == Geometry::planar ? 2 : 3; }
+
   const Node& root;
   Geometry geometry = Geometry::axisymmetric;
   FluidRatios ratios;
+  std::optional<double> target_error;
+  /// Whether the run is to start near its steady state, and keep its bubble whole on the way.
+  bool starts_near = false;
 
  private:
   struct SiFluids {

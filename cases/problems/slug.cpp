@@ -9,12 +9,13 @@
 namespace velia {
 namespace {
 
-double wanted_cells(const SlugGroups& groups, double film, Geometry geometry) {
-  constexpr double kCellsAcrossFilm = 3.3;
+double wanted_cells(const SlugGroups& groups, double film, const ShortCase& input) {
+  // Without an error bar there must be more to spare.
+  const double across_film = input.starts_near ? 3 : 3.3;
   constexpr double kMostCells = 2048;
-  const double cells = std::clamp(std::max(kCellsAcrossFilm / film, 4 * std::sqrt(groups.reynolds)),
-                                  96.0, kMostCells);
-  return geometry == Geometry::three_d ? cells / 2 : cells;
+  const double cells =
+      std::clamp(std::max(across_film / film, 4 * std::sqrt(groups.reynolds)), 96.0, kMostCells);
+  return input.geometry == Geometry::three_d ? cells / 2 : cells;
 }
 
 /// Long enough for a flat film between the two menisci, which grow as Ca^(1/3), and with inertia.
@@ -79,14 +80,20 @@ Problem expand_slug(const ShortCase& input) {
   problem.units = groups.units;
   Case& setup = problem.setup = input.begin({groups.reynolds, 1}, 1 / groups.capillary);
   set_duct(setup, 0, given_length.value_or(bubble.length() + 2 * wanted_clearance(groups)),
-           given_length.has_value(),
-           input.cells_per_diameter(wanted_cells(groups, film, input.geometry)));
+           given_length.has_value(), input.cells_per_diameter(wanted_cells(groups, film, input)));
+  problem.roughest = roughest_for_film(film);
+  problem.error_of_setup = disturbance_ahead;
   setup.initial.gas = bubble.formula((setup.domain.size[0] + bubble.length()) / 2, input);
   setup.initial.velocity[0] = developed_flow(input.geometry, 1);
   setup.boundary[0] = setup.boundary[1] = {BoundaryType::velocity, setup.initial.velocity};
-  // Within three windows the bubble passes all the film that it started with.
+  // Within three windows the bubble passes all the film that it started with. After a sudden start
+  // its ends ring too.
   constexpr double kMostWindows = 60;
-  wait_for_steady_state(setup, bubble.length() / (3 * speed) + groups.reynolds / 500, kMostWindows);
+  const double ringing = groups.reynolds / 500;
+  const double window = bubble.length() / (3 * speed) + ringing;
+  const double for_film = (bubble.straight + bubble.radius) / (3 * speed);
+  wait_for_steady_state(setup, window, kMostWindows);
+  if (input.starts_near) setup.time.steady_window = std::max(for_film, ringing);
 
   problem.diagnose = [](Simulation& simulation) {
     const std::string contact = diagnose_contact(simulation);

@@ -157,7 +157,8 @@ Problem expand_taylor(const ShortCase& input) {
   const std::optional<double> given_length = input.positive("length");
   const Node* tail = input.root.find("tail");
   const bool open = tail != nullptr ? tail->choice({"closed", "open"}) == 1
-                                    : !taylor.tail_holds() && taylor.film_drains() && !volume;
+                                    : !taylor.tail_holds() && !volume &&
+                                          (input.starts_near || taylor.film_drains());
   if (open && volume)
     input.root.require("bubble_volume")
         .fail("a bubble with an open tail has no volume: use length");
@@ -186,13 +187,22 @@ Problem expand_taylor(const ShortCase& input) {
            given_length.has_value(), input.cells_per_diameter(wanted_cells(taylor, film)));
   setup.domain.origin[0] = kHeadroom - setup.domain.size[0];
   hold_nose_together(problem);
+  problem.roughest = roughest_for_film(film);
+  problem.error_of_setup = disturbance_ahead;
+  if (open) setup.solver.return_fragments = false;
   setup.initial.gas = (open ? Capsule{radius, 2 * setup.domain.size[0]} : closed).formula(0, input);
   setup.initial.velocity[0] = developed_flow(input.geometry, taylor.liquid_velocity);
   setup.boundary[0].type = BoundaryType::outflow;
   setup.boundary[1] = {BoundaryType::velocity, setup.initial.velocity};
   setup.frame.follow = open || !taylor.tail_holds() ? Follow::nose : Follow::gas;
   constexpr double kMostWindows = 40;
-  wait_for_steady_state(setup, 0.5 / taylor.pace(), kMostWindows);
+  double window = 0.5 / taylor.pace();
+  if (open && input.starts_near) {
+    // A slow nose waits only for its film, of which a window renews a diameter, and for its waves.
+    constexpr double kForWaves = 1.5;
+    window = std::min(window, std::max(4 * film / taylor.pace(), kForWaves));
+  }
+  wait_for_steady_state(setup, window, kMostWindows);
 
   problem.diagnose = [taylor](Simulation& simulation) { return diagnose(taylor, simulation); };
   problem.measure = [taylor, open](Simulation& simulation, Results& results) {

@@ -11,15 +11,22 @@
 namespace velia::VELIA_BACKEND {
 namespace {
 
+/// Along a sequence of meshes all that the case asks of one scales with its finest cells.
 template <int Dim>
-void mark_cell_size(const Tree<Dim>& tree, const SplitMarks<Dim> marks,
-                    const Expression cell_size) {
+double coarsening_of(const Flow<Dim>& flow) {
+  const Layout& layout = flow.tree.layout();
+  return flow.setup.coarsening(layout.largest_spacing(layout.finest_level));
+}
+
+template <int Dim>
+void mark_cell_size(const Tree<Dim>& tree, const SplitMarks<Dim> marks, const Expression cell_size,
+                    double scale) {
   const Tiles splittable{0, tree.real().count - tree.finest().count};
   for_each_tile(tree, splittable, "mark cell size", [=] VELIA_KERNEL(const Site<Dim>& site) {
     double size = 0;
     for (int axis = 0; axis < Dim; ++axis) size = greater(size, site.spacing[axis]);
     const bool coarse = any_cell(site, [&](const Cell<Dim>& cell) {
-      return cell_size.at(cell.centre()) < size * (1 - kSizeRounding);
+      return scale * cell_size.at(cell.centre()) < size * (1 - kSizeRounding);
     });
     if (coarse) marks.split(site.number);
   });
@@ -32,7 +39,7 @@ Refinement<Dim> begin_refinement(Flow<Dim>& flow) {
   Refinement<Dim> refinement(flow.tree, flow.tree.layout().level_for(mesh.coarsest));
   if (!mesh.cell_size.empty()) {
     mark_cell_size(flow.tree, refinement.marks(),
-                   flow.library.load(mesh.cell_size, Scope::position));
+                   flow.library.load(mesh.cell_size, Scope::position), coarsening_of(flow));
   }
   return refinement;
 }
@@ -41,10 +48,12 @@ template <int Dim>
 std::optional<Tree<Dim>> adapted_tree(Flow<Dim>& flow, const Tolerances& tolerances) {
   Refinement<Dim> refinement = begin_refinement(flow);
   mark_band(flow.interface, refinement.marks());
+  const double scale = coarsening_of(flow);
   if (tolerances.velocity > 0)
-    refinement.mark_interpolation_error(flow.velocity.view(), tolerances.velocity);
+    refinement.mark_interpolation_error(flow.velocity.view(), scale * tolerances.velocity);
   if (tolerances.temperature > 0)
-    refinement.mark_interpolation_error(flow.heat.scalars[kLiquid].view(), tolerances.temperature);
+    refinement.mark_interpolation_error(flow.heat.scalars[kLiquid].view(),
+                                        scale * tolerances.temperature);
   return refinement.build();
 }
 

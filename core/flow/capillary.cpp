@@ -2,6 +2,7 @@
 #include "amr/loops.h"
 #include "core/flow/flow.h"
 #include "core/flow/jump.h"
+#include "core/vof/band.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {
@@ -81,6 +82,33 @@ void follow_interface(Flow<Dim>& flow, const Damping strength, double yielding) 
       });
 }
 
+/// Adds `friction` times the interface's own speed to the jump. That damps a shape's oscillations,
+/// and is nothing in a steady state.
+template <int Dim>
+void resist_motion(Flow<Dim>& flow, double friction, double interval) {
+  const CellView<double> fraction = flow.interface.fraction.view();
+  const CellView<double> earlier = flow.interface.earlier.view();
+  const CellView<double> jump = flow.interface.jump.view();
+  const int* active = flow.interface.active.data();
+  for_each_tile(flow.tree, flow.tree.finest(), "resist motion",
+                [=] VELIA_KERNEL(const Site<Dim>& site) {
+                  if (active[site.number] == 0) return;
+                  spread_interfacial(fraction, site, [&](const Cell<Dim>& cell) {
+                    const Neighbourhood<Dim> now(fraction, site, cell.index());
+                    const Neighbourhood<Dim> before(earlier, site, cell.index());
+                    double change = 0;
+                    unrolled<kLinks<Dim>>([&](auto link) {
+                      constexpr Index<Dim> kOffset = link_direction<Dim>(link);
+                      change += (now(kOffset) - before(kOffset)) / (1 << dot(kOffset, kOffset));
+                    });
+                    // With these weights, df/dt = speed |grad f| holds for the sums.
+                    const double slope = norm(physical_normal(youngs_normal<Dim>(now), site));
+                    const double least = site.inverse_spacing[0] / 2;
+                    jump.at(cell) += friction * change / (2 * interval * greater(slope, least));
+                  });
+                });
+}
+
 }  // namespace
 
 template <int Dim>
@@ -93,6 +121,8 @@ void update_capillary_terms(Flow<Dim>& flow, const Step& step) {
                    {varies ? 0.0 : fluids.surface_tension, buoyancy, resized<Dim>(step.datum)});
   if (varies) vary_tension(flow, step.gas);
   if (fluids.surface_tension > 0 && step.has_gas) remove_net_forces(flow);
+  if (step.friction > 0 && step.interface_interval > 0)
+    resist_motion(flow, step.friction, step.interface_interval);
   if (fluids.ripple_tension > fluids.surface_tension)
     smooth_ripples(flow, fluids.ripple_tension - fluids.surface_tension);
 

@@ -144,9 +144,23 @@ void add_buoyancy(Flow<Dim>& flow) {
       });
 }
 
+template <int Dim>
+void warm(Flow<Dim>& flow, double rise) {
+  for (ScalarFields<double>* fields : {&flow.heat.scalars, &flow.heat.midway}) {
+    const CellView<double> liquid = fields->at(kLiquid).view();
+    const CellView<double> gas = fields->at(kGas).view();
+    for_each_cell(flow.tree, flow.tree.leaves(), "warm", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+      liquid.at(cell) += rise;
+      gas.at(cell) += rise;
+    });
+    fill_scalars(flow, *fields);
+  }
+}
+
 #define VELIA_INSTANTIATE(Dim)                                   \
   template void initialise_heat(Flow<Dim>&);                     \
   template void fill_scalars(Flow<Dim>&, ScalarFields<double>&); \
+  template void warm(Flow<Dim>&, double);                        \
   template void add_buoyancy(Flow<Dim>&);
 VELIA_INSTANTIATE(2)
 VELIA_INSTANTIATE(3)

@@ -92,6 +92,10 @@ void initialise_heat(Flow<Dim>& flow);
 template <int Dim>
 void fill_scalars(Flow<Dim>& flow, ScalarFields<double>& scalars);
 
+/// Raises both fluids' temperatures, at both their times.
+template <int Dim>
+void warm(Flow<Dim>& flow, double rise);
+
 /// Sets `carried_change` for one scalar, over the interval in which the interface has just moved.
 template <int Dim>
 void find_carried_change(Flow<Dim>& flow, int scalar, double interval);

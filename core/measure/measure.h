@@ -42,4 +42,8 @@ Point<3> find_fastest_place(const Flow<Dim>& flow);
 template <int Dim>
 std::vector<Region> find_regions(const Flow<Dim>& flow, const Bulk& bulk);
 
+/// Fills with liquid the regions that hold less than `share` of the gas.
+template <int Dim>
+void remove_fragments(Flow<Dim>& flow, const Bulk& bulk, double share);
+
 }  // namespace velia::VELIA_BACKEND

@@ -122,31 +122,38 @@ Region region_of(const RegionSums<Dim>& region, const Units& units, const Layout
   return result;
 }
 
-}  // namespace
+/// Bounds each term, such that no sum reaches 2^60.
+constexpr int kBits = 58;
+
+/// The regions, on the device.
+template <int Dim>
+struct Census {
+  Buffer<int> links;
+  Buffer<int> roots;
+  Buffer<RegionSums<Dim>> sums;
+  Units units;
+};
 
 template <int Dim>
-std::vector<Region> find_regions(const Flow<Dim>& flow, const Bulk& bulk) {
-  if (bulk.gas_volume <= 0) return {};
+Census<Dim> take_census(const Flow<Dim>& flow, const Bulk& bulk) {
   Queue& queue = flow.tree.queue();
   const Layout& layout = flow.tree.layout();
   const int cells = flow.tree.real().count * kTileCells;
-  const Buffer<int> links(queue, cells);
+  Buffer<int> links(queue, cells);
   const Labels labels{links.data()};
   connect(flow.tree, flow.interface.fraction.view(), labels);
 
-  const Buffer<int> root_list(queue, cells);
+  Buffer<int> root_list(queue, cells);
   int* roots = root_list.data();
   launch_items(queue, "list regions", cells,
                [=] VELIA_KERNEL(int n) { roots[n] = labels.links[n] == n ? n : -1; });
   const int count = drop_negative(queue, roots, cells);
 
-  const Buffer<RegionSums<Dim>> sums(queue, count);
+  Buffer<RegionSums<Dim>> sums(queue, count);
   RegionSums<Dim>* regions = sums.data();
   const TreeView<Dim> tree = flow.tree.view();
   launch_items(queue, "start regions", count,
                [=] VELIA_KERNEL(int n) { regions[n].start = centre_at(tree, roots[n]); });
-  // Bounds on each term, such that no sum reaches 2^60.
-  constexpr int kBits = 58;
   const double speed = bulk.courant_rate * layout.largest_spacing(0) + bulk.max_speed;
   const Units units{std::ldexp(bulk.gas_volume, -kBits), norm(layout.size),
                     speed > 0 ? speed : 1.0};
@@ -156,15 +163,47 @@ std::vector<Region> find_regions(const Flow<Dim>& flow, const Bulk& bulk) {
     recentre(queue, regions, count, units.length);
   }
   sum_regions(flow, labels, roots, count, units, regions);
+  return {std::move(links), std::move(root_list), std::move(sums), units};
+}
 
+}  // namespace
+
+template <int Dim>
+void remove_fragments(Flow<Dim>& flow, const Bulk& bulk, double share) {
+  const Census<Dim> census = take_census(flow, bulk);
+  const Labels labels{census.links.data()};
+  const int* roots = census.roots.data();
+  const RegionSums<Dim>* regions = census.sums.data();
+  const auto count = static_cast<int>(census.sums.size());
+  const auto least = static_cast<std::int64_t>(std::ldexp(share, kBits));
+  const CellView<double> fraction = flow.interface.fraction.view();
+  for_each_tile(
+      flow.tree, flow.tree.leaves(), "remove fragments", [=] VELIA_KERNEL(const Site<Dim>& site) {
+        const int first = site.number * kTileCells;
+        block::spread_where([&](int n) { return fraction[first + n] > 0; },
+                            [&](int n) {
+                              const int region = lower_bound(roots, count, labels.root(first + n));
+                              if (regions[region].sums[0] < least) fraction[first + n] = 0;
+                            });
+      });
+  settle(flow.interface);
+  settle(flow);
+}
+
+template <int Dim>
+std::vector<Region> find_regions(const Flow<Dim>& flow, const Bulk& bulk) {
+  if (bulk.gas_volume <= 0) return {};
+  const Census<Dim> census = take_census(flow, bulk);
   std::vector<Region> result;
-  for (const RegionSums<Dim>& region : sums.download())
-    result.push_back(region_of(region, units, layout));
+  for (const RegionSums<Dim>& region : census.sums.download())
+    result.push_back(region_of(region, census.units, flow.tree.layout()));
   std::stable_sort(result.begin(), result.end(),
                    [](const Region& a, const Region& b) { return a.volume > b.volume; });
   return result;
 }
 
+template void remove_fragments(Flow<2>&, const Bulk&, double);
+template void remove_fragments(Flow<3>&, const Bulk&, double);
 template std::vector<Region> find_regions(const Flow<2>&, const Bulk&);
 template std::vector<Region> find_regions(const Flow<3>&, const Bulk&);
 

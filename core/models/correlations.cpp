@@ -2,11 +2,22 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
+#include <numbers>
 
+#include "core/models/numerics.h"
 #include "gpu/vec.h"
 
 namespace velia {
 namespace {
+
+/// As a Reynolds number.
+constexpr double kLastLaminarCap = 110;
+
+bool is_drop(const FluidRatios& ratios) {
+  constexpr double kLeastForBubble = 10;
+  return std::min(ratios.density, ratios.viscosity) < kLeastForBubble;
+}
 
 double two_thirds_power(double value) {
   return std::cbrt(square(value));
@@ -82,16 +93,56 @@ double estimated_rise_speed(double bond, double galilei, const FluidRatios& rati
   return 1 / std::hypot(1 / hadamard_rybczynski_speed(galilei, ratios), 1 / wave);
 }
 
+double predicted_rise_speed(double bond, double galilei, const FluidRatios& ratios) {
+  const double weight = std::abs(buoyancy(ratios));
+  const auto is_too_fast = [&](double speed) {
+    const double reynolds = galilei * speed;
+    const double bubble =
+        16 / reynolds * (1 + 1 / (8 / reynolds + (1 + 3.315 / std::sqrt(reynolds)) / 2));
+    const double solid = 24 / reynolds * (1 + 0.15 * std::pow(reynolds, 0.687));
+    const double sphere = (ratios.viscosity * bubble + solid) / (ratios.viscosity + 1);
+    const double deformed = 8.0 / 3 / (1 + 4 / (bond * weight));
+    return std::hypot(sphere, deformed) * square(speed) > 4.0 / 3 * weight;
+  };
+  const double creeping = hadamard_rybczynski_speed(galilei, ratios);
+  return std::copysign(bisect(is_too_fast, 0, std::abs(creeping)), creeping);
+}
+
+double predicted_aspect(double bond, double galilei, double speed) {
+  // Beyond this the fit leaves its data.
+  constexpr double kFlattest = 2.5;
+  const double weber = bond * square(speed);
+  const double morton = std::pow(bond, 3) / std::pow(galilei, 4);
+  const double flattening = 9.0 / 64 / (1 / weber + 0.2 * std::pow(morton, 0.1));
+  return 1 / std::max(1 - flattening, 1 / kFlattest);
+}
+
+bool is_in_cap_regime(double bond, const FluidRatios& ratios) {
+  constexpr double kLeastBond = 40;
+  return bond * std::abs(buoyancy(ratios)) >= kLeastBond;
+}
+
+double cap_angle(double reynolds) {
+  const double degrees = 50 + 190 * std::exp(-0.62 * std::pow(reynolds, 0.4));
+  return std::numbers::pi * std::min(degrees / 180, 1.0);
+}
+
 double last_symmetric_reynolds(double bond, double galilei, const FluidRatios& ratios) {
   constexpr double kSolidSphere = 210;
-  constexpr double kCap = 110;
-  constexpr double kCapBond = 40;
   constexpr double kLastWobblingMorton = 1e-3;
-  constexpr double kCleanBubbleRatio = 10;
-  if (bond * std::abs(buoyancy(ratios)) >= kCapBond) return kCap;
-  if (std::min(ratios.density, ratios.viscosity) < kCleanBubbleRatio) return kSolidSphere;
+  if (is_in_cap_regime(bond, ratios)) return kLastLaminarCap;
+  if (is_drop(ratios)) return kSolidSphere;
   const double morton = std::pow(bond, 3) / std::pow(galilei, 4);
-  return morton > kLastWobblingMorton ? kCap : 9 * std::pow(morton, -0.173);
+  return morton > kLastWobblingMorton ? kLastLaminarCap : 9 * std::pow(morton, -0.173);
+}
+
+double last_laminar_galilei(double bond, const FluidRatios& ratios) {
+  // Moore's speed is Ga / (36 G), and G is about 6 where the Weber number has its maximum.
+  constexpr double kLargestWeber = 3.745;
+  constexpr double kDragOfShape = 6;
+  if (is_drop(ratios)) return std::numeric_limits<double>::infinity();
+  return std::max(kLastLaminarCap / spherical_cap_speed(ratios),
+                  36 * kDragOfShape * std::sqrt(kLargestWeber / bond) / buoyancy(ratios));
 }
 
 double viana_speed(double eotvos, double galilei) {

@@ -47,10 +47,29 @@ double spherical_cap_speed(const FluidRatios& ratios);
 /// Its rough size in any regime: the viscous and the wave-like limit (Mendelson 1967) in series.
 double estimated_rise_speed(double bond, double galilei, const FluidRatios& ratios);
 
+/// Within about a tenth. The drags of a sphere and of a deformed bubble (Tomiyama et al. 1998) add
+/// as squares. A sphere's lies between a bubble's (Mei, Klausner and Lawrence 1994) and a solid's
+/// (Schiller and Naumann 1933) by the viscosities, as in Rivkind and Ryskin (1976).
+double predicted_rise_speed(double bond, double galilei, const FluidRatios& ratios);
+
+/// Width over height of an ellipsoidal bubble (Legendre, Zenit and Velez-Cordero 2012).
+double predicted_aspect(double bond, double galilei, double speed);
+
+/// Whether surface tension is too weak to matter to the shape (Clift, Grace and Weber 1978).
+bool is_in_cap_regime(double bond, const FluidRatios& ratios);
+
+/// From a cap's nose to its rim, seen from its centre of curvature (the same). Pi for a sphere.
+double cap_angle(double reynolds);
+
 /// The Reynolds number beyond which a real flow is no longer axisymmetric and steady. A clean
 /// bubble's path gives way (Tsuge and Hibino 1977), a cap's wake (Bhaga and Weber 1981), and a
 /// drop's wake like a solid sphere's (Natarajan and Acrivos 1993).
 double last_symmetric_reynolds(double bond, double galilei, const FluidRatios& ratios);
+
+/// The Galilei number beyond which a bubble's symmetric flow has no bearing on a real one: that of
+/// the last cap with a laminar wake, or that at which Moore's (1965) ellipsoid runs out of shapes.
+/// Infinite for a drop.
+double last_laminar_galilei(double bond, const FluidRatios& ratios);
 
 /// A long bubble in a vertical tube: Viana et al. (2003), for Eo > 6.
 double viana_speed(double eotvos, double galilei);

@@ -74,6 +74,11 @@ void undo_advection(Interface<Dim>& interface) {
   std::swap(interface.fraction, interface.earlier);
 }
 
+/// Drops the sheets and specks of either fluid that are about a cell thick or less, and moves the
+/// rest of the interface into the liquid by `swelling`, a small part of a cell.
+template <int Dim>
+void trim(Interface<Dim>& interface, double swelling);
+
 /// Sets the curvature, the jump and the active tiles.
 template <int Dim>
 void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& law);

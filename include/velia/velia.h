@@ -62,6 +62,8 @@ struct Outcome {
   std::string status;  ///< "steady", "periodic", "end" or "stopped".
   std::map<std::string, double> results;
   std::vector<std::string> warnings;
+  /// The absolute uncertainty of each result, if a sequence of meshes found a steady answer.
+  std::map<std::string, double> errors{};
 };
 
 /// A case, with events of the caller's own.

@@ -157,6 +157,14 @@ std::vector<Words> table_of_runs(const Findings& findings, int digits) {
   if (findings.has_folders)
     add_column("folder", [&](std::size_t run) { return "runs/" + findings.runs[run].name; });
   add_column("message", [&](std::size_t run) { return findings.runs[run].message; });
+  for (const ResultFinding& result : findings.results) {
+    std::vector<double> errors;
+    for (const RunRecord& run : findings.runs)
+      errors.push_back(run.results.error_of(result.name).value_or(std::nan("")));
+    if (std::ranges::none_of(errors, [](double error) { return error > 0; })) continue;
+    add_column(result.name + "_error",
+               [&](std::size_t run) { return number_text(errors[run], std::min(digits, 2)); });
+  }
   return rows;
 }
 

@@ -16,6 +16,7 @@ std::string to_line(const RunRecord& record) {
             {"results", Json::object()}};
   for (const Result& result : record.results.values) {
     if (std::isfinite(result.value)) json["results"][result.name] = result.value;
+    if (result.error && std::isfinite(*result.error)) json["errors"][result.name] = *result.error;
   }
   return json.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
@@ -25,8 +26,12 @@ std::optional<RunRecord> from_line(const std::string& line) {
     const Json json = Json::parse(line);
     RunRecord record{json.at("name"), json.at("status"), json.at("message"), {}};
     json.at("warnings").get_to(record.results.warnings);
-    for (const auto& entry : json.at("results").items())
-      record.results.values.push_back({entry.key(), entry.value().get<double>()});
+    const Json errors = json.value("errors", Json::object());
+    for (const auto& entry : json.at("results").items()) {
+      Result result{entry.key(), entry.value().get<double>()};
+      if (errors.contains(result.name)) result.error = errors.at(result.name).get<double>();
+      record.results.values.push_back(result);
+    }
     return record;
   } catch (const Json::exception&) {
     return std::nullopt;

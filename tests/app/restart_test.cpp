@@ -14,6 +14,7 @@ problem = "bubble"
 Bo = 50
 Ga = 30
 cells_per_diameter = 16
+mesh.sequence = 1
 fluids.force = ["0.1 * f * push", 0]
 time.max_steps = 60
 output.bubbles_every_steps = 7
@@ -127,6 +128,41 @@ TEST_F(Resume, SurvivesTwentyKills) {
   EXPECT_EQ(kills, 20);
   run(options + "parts");
   expect_same_output("whole", "parts");
+}
+
+TEST_F(Resume, IsBitForBitAcrossASequenceOfMeshes) {
+  write("case.toml",
+        "problem = 'bubble'\nBo = 116\nGa = 13.95\ncells_per_diameter = 32\nmesh.sequence = 3\n"
+        "[[event]]\nevery_steps = 5\ndo = 'checkpoint'\n[[event]]\nevery = 10\ndo = 'fields'");
+  run("-o whole --threads 1");
+  ASSERT_TRUE(summary("whole").contains("errors"));
+  EXPECT_TRUE(mentions(read("stdout"), {"+-"}));
+  EXPECT_TRUE(mentions(read("whole/report.html"), {"+-"}));
+  const std::uintmax_t length = fs::file_size(at("whole/series.csv"));
+  constexpr int kParts = 12;
+  for (int part = 1; part < kParts; ++part) {
+    const pid_t process = start("run case.toml --device cpu --threads 1 --resume -o parts");
+    std::error_code absent;
+    wait_for("parts/series.csv");
+    while (fs::file_size(at("parts/series.csv"), absent) < length * part / kParts)
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    kill(process, SIGKILL);
+    std::ignore = finish(process);
+  }
+  run("-o parts --resume");
+  expect_same_output("whole", "parts");
+  EXPECT_EQ(summary("whole")["errors"], summary("parts")["errors"]);
+}
+
+TEST_F(Resume, GoesOnFromEitherStart) {
+  write("case.toml", "problem = 'bubble'\nBo = 116\nGa = 13.95\ncells_per_diameter = 32");
+  run("-o near");
+  const double speed = summary("near")["results"]["bubble_velocity"];
+  run("-o near --resume --set time.end=" + std::to_string(summary("near")["time"].get<int>() + 3));
+  EXPECT_NEAR(summary("near")["results"]["bubble_velocity"].get<double>() / speed, 1, 0.02);
+  run("-o plain --set time.end=1");
+  run("-o plain --resume");
+  EXPECT_EQ(summary("plain")["status"], "steady");
 }
 
 TEST_F(Resume, FollowsASignalOrAWallLimit) {

@@ -67,6 +67,14 @@ TEST_F(StudyCommand, ShardsAndAKillGiveTheTableOfOneProcess) {
   EXPECT_EQ(std::ranges::count(read("killed/runs/journal.jsonl"), '{'), 2 * 6);
 }
 
+TEST_F(StudyCommand, GivesTheErrorBarsOfSteadyAnswers) {
+  write("bubble.toml", "problem = 'bubble'\nBo = 5\nGa = 5\ncells_per_diameter = 16");
+  write("study.toml", "case = 'bubble.toml'\nsweep.Ga = [5, 10]");
+  study("");
+  EXPECT_TRUE(mentions(read("study.out/study.csv"), {"bubble_velocity_error", "reynolds_error"}));
+  EXPECT_EQ(read("study.out/study.csv").find("volume_drift_error"), std::string::npos);
+}
+
 TEST_F(StudyCommand, TwoRanksGiveTheTableOfOneProcess) {
   if (std::string(VELIA_MPIRUN).empty()) GTEST_SKIP() << "built without MPI";
   study("-o one");

@@ -8,14 +8,15 @@ namespace {
 TEST(Bubble, ReachesBhagaAndWebersSpeed) {
   const Results results = results_of("problem = 'bubble'\nBo = 116\nGa = 13.95");
   EXPECT_NEAR(result(results, "reynolds"), 7.16, 0.05 * 7.16);
-  EXPECT_NEAR(result(results, "aspect_ratio"), 0.59, 0.02);
+  // That of twice the cells. A wisp at the rim would add to it.
+  EXPECT_NEAR(result(results, "aspect_ratio"), 0.565, 0.01);
   EXPECT_LT(std::abs(result(results, "volume_drift")), 1e-6);
   EXPECT_TRUE(results.warnings.empty());
 }
 
 TEST(Bubble, ThatAJetPiercesHasNoSpeed) {
   const Results results =
-      results_of("problem = 'bubble'\nBo = 200\nGa = 200\ncells_per_diameter = 32");
+      results_of("problem = 'bubble'\nBo = 200\nGa = 200\ncells_per_diameter = 32\ntime.end = 4");
   EXPECT_FALSE(results.diagnosis.empty());
   EXPECT_FALSE(results.find("bubble_velocity"));
 }
@@ -99,7 +100,7 @@ TEST(Slug, MatchesFiniteElementsInStokesFlow) {
 TEST(Slug, DoesNotFlutterFarPastTheCapillaryStep) {
   const auto simulation = finished(
       "problem = 'slug'\nCa = 0.003\nRe = 0\nviscosity_ratio = 1000\ncells_per_diameter = "
-      "192\ntime.max_steps = 200");
+      "192\ntime.max_steps = 200\nmesh.sequence = 1");
   EXPECT_NEAR(simulation->value("dt"), 40 * 0.003 / 192, 1e-9);
   EXPECT_LT(simulation->value("max_speed"), 2.3);
 }

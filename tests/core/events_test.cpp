@@ -106,6 +106,21 @@ TEST(Steadiness, WaitsForASlowTransient) {
   EXPECT_NEAR(history_of(slow, 20).settled(1, 2e-3).value_or(Settled{}).mean, 1, 2e-3);
 }
 
+TEST(Steadiness, LeapsToTheLimitOfADecayButNotOfADrift) {
+  const auto decay = [](double time) { return 1 - 0.01 * std::exp(-time / 4); };
+  EXPECT_NEAR(history_of(decay, 4).extrapolated(2e-3).value_or(Settled{}).mean, 1, 1e-5);
+  EXPECT_FALSE(history_of([](double time) { return 1 + 1e-3 * time; }, 4).extrapolated(2e-3));
+}
+
+TEST(Steadiness, AveragesNoiseButNotADrift) {
+  const auto noise = [](double time) { return 0.05 * std::sin(4 * time) * std::sin(time * time); };
+  const Settled mean = history_of([&](double time) { return 1 + noise(time); }, 30)
+                           .averaged(0.01)
+                           .value_or(Settled{});
+  EXPECT_NEAR(mean.mean, 1, mean.error);
+  EXPECT_FALSE(history_of([](double time) { return 1 + 2e-4 * time; }, 30).averaged(0.01));
+}
+
 TEST(Steadiness, TellsAPeriodFromADecayAndFromNoise) {
   const Settled periodic = history_of([](double time) { return 1 + 0.05 * std::sin(4 * time); }, 30)
                                .settled(1, 2e-3)

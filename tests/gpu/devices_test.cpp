@@ -31,6 +31,27 @@ TEST_F(Gpu, ResumesACheckpointOfTheCpuOnAFinerMesh) {
   EXPECT_NEAR(speed_on(queue().device()) / speed_on(cpu_device()), 1, kSelfTestTolerance);
 }
 
+TEST_F(Gpu, ReturnsFragmentsAndWarmsAsTheCpuDoes) {
+  const auto measures_on = [](const Device& device) {
+    Simulation bubble(problem_of(self_tests().front().text,
+                                 {"initial.gas='max(0.25 - x^2 - y^2, 0.04 - (x + 1)^2 - y^2)'"})
+                          .setup,
+                      device);
+    bubble.start();
+    bubble.solver().remove_fragments(bubble.progress().bulk, 0.25);
+    bubble.solver().trim(0.005);
+    Simulation cavity(problem_of(shipped("cavity"), {"cells_per_diameter=16"}).setup, device);
+    cavity.start();
+    cavity.solver().warm(2);
+    return std::pair{bubble.solver().measure().gas_volume, cavity.integrate("T - 293")};
+  };
+  const auto [volume, heat] = measures_on(queue().device());
+  const auto [cpu_volume, cpu_heat] = measures_on(cpu_device());
+  EXPECT_NEAR(cpu_volume, M_PI / 6 * std::pow(1.01, 3), 1e-3);
+  EXPECT_NEAR(volume / cpu_volume, 1, kSelfTestTolerance);
+  EXPECT_NEAR(heat / cpu_heat, 1, kSelfTestTolerance);
+}
+
 TEST_F(Gpu, RunsSideBySideMatchTheSameRunsAlone) {
   const auto speed_of = [&](int test) {
     Simulation simulation(problem_of(self_tests()[test].text, {"time.max_steps=4"}).setup,
@@ -47,7 +68,8 @@ TEST_F(Gpu, RunsSideBySideMatchTheSameRunsAlone) {
 
 TEST_F(Gpu, UndoesAStepThatFails) {
   Simulation simulation(
-      problem_of(self_tests().front().text, {"fluids.force=['step < 2 ? 0 : sqrt(-1 - t)', 0]"})
+      problem_of(self_tests().front().text,
+                 {"mesh.sequence=1", "fluids.force=['step < 2 ? 0 : sqrt(-1 - t)', 0]"})
           .setup,
       queue().device());
   EXPECT_THROW(simulation.run(), RunError);
