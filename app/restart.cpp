@@ -103,7 +103,12 @@ Problem resumed_problem(const Problem& problem, const Checkpoint& checkpoint) {
   const std::string difference = first_difference(before, own.setup);
   if (problem.from_other_start) {
     Problem other = fitted(problem.from_other_start(), before);
-    if (print_case(other.setup) == checkpoint.case_text) return other;
+    const auto began_so = [&](const Case& setup) {
+      return first_difference(before, setup).empty() &&
+             setup.solver.return_fragments == before.solver.return_fragments &&
+             (setup.mesh.sequence > 1) == (before.mesh.sequence > 1);
+    };
+    if (began_so(other.setup) && !began_so(own.setup)) return other;
     if (!difference.empty() && first_difference(before, other.setup).empty()) return other;
   }
   if (!difference.empty()) throw InputError("cannot resume another case: " + difference);

@@ -77,7 +77,10 @@ void Simulation::forget_mesh() {
 
 void Simulation::add_level() {
   solver().add_level();
-  progress_.bulk = solver_->measure();
+  const Bulk before = std::exchange(progress_.bulk, solver_->measure());
+  // Splitting the cells keeps the gas to about 1e-7, and what can be returned is.
+  if (setup_.solver.return_fragments)
+    progress_.traffic.escaped += before.gas_volume - progress_.bulk.gas_volume;
   progress_.dt_limit /= 2;
   control().retry(progress_.control.wanted_dt / 2);
   forget_mesh();

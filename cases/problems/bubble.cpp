@@ -82,13 +82,16 @@ std::vector<double> gauge_shape_and_wake(Simulation& simulation) {
 
 /// The side holds back the flow that the bubble would drive there, and that acts back on it.
 double blockage(Simulation& simulation, double speed) {
-  // A creeping bubble, where this matters most, is slowed by 1.8 to 2.4 times that flow.
-  constexpr double kEffect = 2.5;
   const Case& setup = simulation.setup();
   const double side = setup.domain.origin[1] + setup.domain.size[1];
   // Nothing slips along a side that is given its velocity.
   const double reach = setup.boundary[3].type == BoundaryType::slip ? side : side / 2;
-  return kEffect * std::abs(flow_at(simulation, {0, reach, 0}) / speed);
+  // The bubble is slowed by 2.4 times that flow if it creeps, and 1.2 times once inertia screens
+  // it.
+  const Fluid& liquid = setup.fluids.liquid;
+  const double effect =
+      1.2 + 1.3 / (1 + liquid.density * std::abs(speed) * side / liquid.viscosity);
+  return effect * std::abs(flow_at(simulation, {0, reach, 0}) / speed);
 }
 
 /// A large bubble's wake is turbulent, and a flow that is held symmetric cannot be. Its vortex

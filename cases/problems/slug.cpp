@@ -91,7 +91,9 @@ Problem expand_slug(const ShortCase& input) {
   constexpr double kMostWindows = 60;
   const double ringing = groups.reynolds / 500;
   const double window = bubble.length() / (3 * speed) + ringing;
-  const double for_film = (bubble.straight + bubble.radius) / (3 * speed);
+  // The film reaches into each meniscus by about 2 R Ca^(1/3).
+  const double menisci = bubble.radius * std::min(4 * std::cbrt(groups.capillary), 1.0);
+  const double for_film = (bubble.straight + menisci) / (3 * speed);
   wait_for_steady_state(setup, window, kMostWindows);
   if (input.starts_near) setup.time.steady_window = std::max(for_film, ringing);
 

@@ -9,7 +9,7 @@ namespace {
 
 /// Where the flow along an interface converges and the interface stays in place on the mesh, it is
 /// drawn out over two layers of cells, whose planes no longer join. The height of a column through
-/// both is still right, so a plane that is far from that height moves to it.
+/// both is still right, so a plane that is far from that height moves towards it.
 template <int Dim>
 VELIA_DEVICE double joined_offset(const CellView<double>& fraction, const Cell<Dim>& cell,
                                   const Plane<Dim>& plane) {
@@ -29,7 +29,9 @@ VELIA_DEVICE double joined_offset(const CellView<double>& fraction, const Cell<D
   for (int steps = -kReach; steps <= kReach; ++steps) height += column(steps);
   const double offset = std::abs(steepness) * height;
   const double misfit = fraction_below(plane.normal, offset, cell.taper()) - fraction.at(cell);
-  return std::abs(misfit) > kMostMisfit ? offset : plane.offset;
+  // Only the excess goes, since a leap would set off capillary waves.
+  const double share = 1 - kMostMisfit / greater(std::abs(misfit), kMostMisfit);
+  return plane.offset + share * (offset - plane.offset);
 }
 
 template <int Dim>
