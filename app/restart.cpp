@@ -46,10 +46,25 @@ Problem fitted(Problem problem, const Case& before) {
   if (setup.fluids.viscosity_mean == Case::Fluids{}.viscosity_mean)
     setup.fluids.viscosity_mean = before.fluids.viscosity_mean;
   // A short case may fit its domain to its cells, and to its target.
-  if (problem.measure && (setup.mesh.finest < before.mesh.finest ||
-                          setup.mesh.target_error != before.mesh.target_error))
+  const bool has_target = setup.mesh.target_error > 0 || before.mesh.target_error > 0;
+  if (problem.measure && (setup.mesh.finest < before.mesh.finest || has_target))
     setup.domain = before.domain;
   return problem;
+}
+
+bool searches_alike(const Case& before, const Case& setup) {
+  return setup.solver.return_fragments == before.solver.return_fragments &&
+         (setup.mesh.sequence > 1) == (before.mesh.sequence > 1);
+}
+
+/// If a short case has another start, and that is the flow of the checkpoint.
+std::optional<Problem> other_start_of(const Problem& problem, const Case& before) try {
+  if (!problem.from_other_start) return std::nullopt;
+  Problem other = fitted(problem.from_other_start(), before);
+  return first_difference(before, other.setup).empty() ? std::optional(other) : std::nullopt;
+} catch (const InputError&) {
+  // A tube may be too short for the other tail.
+  return std::nullopt;
 }
 
 }  // namespace
@@ -101,16 +116,9 @@ Problem resumed_problem(const Problem& problem, const Checkpoint& checkpoint) {
   }
   Problem own = fitted(problem, before);
   const std::string difference = first_difference(before, own.setup);
-  if (problem.from_other_start) {
-    Problem other = fitted(problem.from_other_start(), before);
-    const auto began_so = [&](const Case& setup) {
-      return first_difference(before, setup).empty() &&
-             setup.solver.return_fragments == before.solver.return_fragments &&
-             (setup.mesh.sequence > 1) == (before.mesh.sequence > 1);
-    };
-    if (began_so(other.setup) && !began_so(own.setup)) return other;
-    if (!difference.empty() && first_difference(before, other.setup).empty()) return other;
-  }
+  if (difference.empty() && searches_alike(before, own.setup)) return own;
+  const std::optional<Problem> other = other_start_of(problem, before);
+  if (other && (!difference.empty() || searches_alike(before, other->setup))) return *other;
   if (!difference.empty()) throw InputError("cannot resume another case: " + difference);
   return own;
 }

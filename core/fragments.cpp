@@ -33,6 +33,7 @@ void return_fragments(Simulation& simulation) {
                               : 0.0;
   simulation.solver().trim(swelling);
   const Bulk before = std::exchange(now.bulk, simulation.solver().measure());
+  now.bulk.velocity = before.velocity;
   now.traffic.escaped += before.gas_volume - now.bulk.gas_volume;
   std::vector<double>& returned = now.notes[note_of_mesh("returned gas")];
   returned.resize(1);

@@ -1,4 +1,4 @@
-// problem = "bubble": a bubble or a drop that rises or sinks from rest in open fluid.
+// problem = "bubble": a bubble or a drop that rises or sinks in open fluid.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -84,14 +84,16 @@ std::vector<double> gauge_shape_and_wake(Simulation& simulation) {
 double blockage(Simulation& simulation, double speed) {
   const Case& setup = simulation.setup();
   const double side = setup.domain.origin[1] + setup.domain.size[1];
-  // Nothing slips along a side that is given its velocity.
-  const double reach = setup.boundary[3].type == BoundaryType::slip ? side : side / 2;
+  // Nothing slips along a side that is given its velocity. The flow halfway ahead is of like size.
+  const Point<3> place = setup.boundary[3].type == BoundaryType::slip
+                             ? Point<3>{0, side, 0}
+                             : Point<3>{std::copysign(side / 2, speed), 0, 0};
   // The bubble is slowed by 2.4 times that flow if it creeps, and 1.2 times once inertia screens
   // it.
   const Fluid& liquid = setup.fluids.liquid;
   const double effect =
       1.2 + 1.3 / (1 + liquid.density * std::abs(speed) * side / liquid.viscosity);
-  return effect * std::abs(flow_at(simulation, {0, reach, 0}) / speed);
+  return effect * std::abs(flow_at(simulation, place) / speed);
 }
 
 /// A large bubble's wake is turbulent, and a flow that is held symmetric cannot be. Its vortex

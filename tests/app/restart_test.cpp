@@ -165,6 +165,18 @@ TEST_F(Resume, GoesOnFromEitherStart) {
   EXPECT_EQ(summary("plain")["status"], "steady");
 }
 
+TEST_F(Resume, KeepsItsDomainUnderANewTarget) {
+  write("case.toml",
+        "problem = 'bubble'\nBo = 5\nGa = 100\ncells_per_diameter = 16\n"
+        "time.max_steps = 10");
+  run("");
+  const std::string domain =
+      read("case.out/case.toml").substr(read("case.out/case.toml").find("[domain]"), 30);
+  for (const char* steps : {"20", "30"})
+    run(std::string("--resume --set target_error=0.003 --set time.max_steps=") + steps);
+  EXPECT_TRUE(mentions(read("case.out/case.toml"), {domain, "target_error"}));
+}
+
 TEST_F(Resume, FollowsASignalOrAWallLimit) {
   const std::string options = "--set time.max_steps=500 --set Bo=5 --set event.1.every=5 ";
   run(options + "-o whole");
