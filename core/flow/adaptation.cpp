@@ -244,7 +244,12 @@ void add_level(Flow<Dim>& flow) {
   Refinement<Dim> refinement(flow.tree, 0);
   split_parents_and(flow.tree, refinement.marks(), band);
   if (std::optional<Tree<Dim>> finer = refinement.build()) move_to(flow, std::move(*finer));
-  sharpen(flow.interface);
+  if (flow.setup.fluids.holds_interface) {
+    // It would keep the coarse mesh's corners for good.
+    fill(flow.interface, flow.library.load(flow.setup.initial.gas, Scope::position));
+  } else {
+    sharpen(flow.interface);
+  }
   settle(flow);
 }
 

@@ -163,6 +163,19 @@ TEST(Plateau, IsNoSteadyStateWithEventsOrWithout) {
   EXPECT_NEAR(result(plain, "reynolds"), result(watched, "reynolds"), 1);
 }
 
+TEST(Cavity, RefinesItsMeniscusAndKeepsItsHeat) {
+  const auto under_vapour = [](const char* meshes) {
+    return results_of(shipped("cavity"), {"air_fraction=0", "cells_per_diameter=32", meshes});
+  };
+  const Results direct = under_vapour("mesh.sequence=1");
+  const Results refined = under_vapour("mesh.sequence=2");
+  EXPECT_NEAR(result(refined, "heat_flow") / result(direct, "heat_flow"), 1, 0.005);
+  const Results long_run = results_of(
+      shipped("cavity"), {"air_fraction=0", "temperature_difference=10", "cells_per_diameter=16",
+                          "mesh.sequence=1", "time.steady=2e-4"});
+  EXPECT_LT(std::abs(result(long_run, "heat_imbalance")), 0.002);
+}
+
 TEST(OpenTail, HoldsWhereTheFilmWouldBeadUp) {
   const Results results = results_of(
       "problem = 'taylor'\ndiameter = 0.013\nfluids = { liquid = 'water', gas = 'air' }\n"
