@@ -112,7 +112,8 @@ class Runner:
             shutil.rmtree(folder, ignore_errors=True)
             shutil.copytree(run.folder, folder)
         options = ["-o", str(folder), "--threads", "1", "--resume", "--quiet"]
-        arguments = ["run", str(run.folder / "case.toml"), *options, f"--set=time.end={end}"]
+        times = [f"--set=time.{key}" for key in (f"end={end}", "steady=0", "accuracy=0.1")]
+        arguments = ["run", str(run.folder / "case.toml"), *options, *times]
         return Run(folder, self._pool.submit(self._call, arguments, folder.name))
 
     def _start(self, text: str, keys: dict[str, object]) -> Run:
