@@ -49,11 +49,13 @@ double starting_friction(const Simulation& simulation, double dt) {
   constexpr double kFriction = 3;
   constexpr double kWindows = 4;
   const Case& setup = simulation.setup();
-  if (!setup.refines() || setup.frame.follow == Follow::none || was_refined(simulation)) return 0;
+  if (!setup.refines() || setup.frame.follow == Follow::none) return 0;
   const double density = setup.fluids.liquid.density + setup.fluids.gas.density;
-  double speed = norm(simulation.frame_velocity());
+  // On a refined mesh it would only damp a cycle that has to grow again.
+  double speed = was_refined(simulation) ? 0.0 : norm(simulation.frame_velocity());
   if (setup.frame.follow == Follow::nose) {
     // A wide nose is kept whole by waves that leave it before they grow, which friction would hold.
+    // A narrow one needs it after each refinement too, since little else damps its ripples.
     constexpr double kWidestBond = 5;
     const double width = setup.domain.size[1];
     const double bond =
