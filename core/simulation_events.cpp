@@ -106,9 +106,9 @@ std::optional<Settled> Simulation::settled() const {
   const double tolerance = setup_.time.steady > 0 ? setup_.time.steady : kUsualTolerance;
   const History& history = progress_.history;
   std::optional<Settled> found = history.settled(setup_.time.steady_window, tolerance);
-  if (found || !setup_.time.watch.empty() || !has_bubble()) return found;
-  if (setup_.refines()) found = history.extrapolated(tolerance);
-  if (found || !(setup_.refines() || sheds_gas())) return found;
+  const bool seeks_speed = setup_.refines() && setup_.time.watch.empty() && has_bubble();
+  if (!found && seeks_speed) found = history.extrapolated(tolerance);
+  if (found || !(seeks_speed || sheds_gas())) return found;
   // A mean improves only as the root of the time, and at the last a rough one is better than none.
   constexpr double kLoosening = 5;
   constexpr double kRoughest = 0.1;

@@ -49,8 +49,10 @@ std::optional<Settled> find_steady(Values values, std::size_t span, double toler
   const std::array<double, 3> means = block_means<3>(values, bins);
   const double size = std::abs(means.back());
   const double change = change_to_come(means[0], means[1], means[2]);
-  if (change > tolerance * size || range_of(values.last(2 * bins)) > wander * size)
-    return std::nullopt;
+  // Written so that what is not a number is not steady.
+  const bool is_steady =
+      change <= tolerance * size && range_of(values.last(2 * bins)) <= wander * size;
+  if (!is_steady) return std::nullopt;
   return Settled{means.back(), size > 0 ? change / size : 0.0};
 }
 
@@ -194,8 +196,8 @@ std::optional<Settled> History::averaged(double tolerance) const {
   if (2 * drift > range_of(Values(speeds).last(kBlocks / 2 * bins))) return std::nullopt;
   const double error =
       std::max(kCoverage * std::sqrt(squares / (kBlocks * (kBlocks - 1))), drift) / std::abs(mean);
-  if (error > tolerance) return std::nullopt;
-  return Settled{.mean = mean, .error = error, .on_average = true};
+  if (error <= tolerance) return Settled{.mean = mean, .error = error, .on_average = true};
+  return std::nullopt;
 }
 
 std::optional<Settled> History::while_it_lasted() const {

@@ -106,6 +106,13 @@ TEST(Steadiness, WaitsForASlowTransient) {
   EXPECT_NEAR(history_of(slow, 20).settled(1, 2e-3).value_or(Settled{}).mean, 1, 2e-3);
 }
 
+TEST(Steadiness, NeverTakesWhatIsNotANumber) {
+  const History history = history_of([](double) { return std::nan(""); }, 30);
+  EXPECT_FALSE(history.settled(1, 2e-3));
+  EXPECT_FALSE(history.extrapolated(2e-3));
+  EXPECT_FALSE(history.averaged(0.01));
+}
+
 TEST(Steadiness, LeapsToTheLimitOfADecayButNotOfADrift) {
   const auto decay = [](double time) { return 1 - 0.01 * std::exp(-time / 4); };
   EXPECT_NEAR(history_of(decay, 4).extrapolated(2e-3).value_or(Settled{}).mean, 1, 1e-5);
