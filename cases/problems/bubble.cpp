@@ -127,8 +127,9 @@ void measure_shape(Simulation& simulation, Results& results) {
   const double width = simulation.setup().geometry == Geometry::three_d ? std::max(size[1], size[2])
                                                                         : 2 * extent.high[1];
   results.values.push_back({"aspect_ratio", size[0] / width});
+  if (!simulation.sheds_gas()) return;
   const std::vector<Region> regions = simulation.regions();
-  if (simulation.sheds_gas() && !regions.empty())
+  if (!regions.empty())
     results.values.push_back(
         {"shed_gas", 1 - regions.front().volume / simulation.progress().first_volume});
 }
