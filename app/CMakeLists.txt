@@ -1,12 +1,12 @@
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
-add_library(velia_job job.cpp progress_line.cpp restart.cpp)
+add_library(velia_job ../cases/job/job.cpp ../cases/job/progress_line.cpp ../cases/job/restart.cpp)
 target_link_libraries(velia_job PUBLIC velia_cases)
 
 add_executable(velia bench.cpp check.cpp devices.cpp interruption.cpp main.cpp model.cpp run.cpp study.cpp
-               study/analysis.cpp study/curves.cpp study/ledger.cpp study/plan.cpp study/ranks.cpp
-               study/subject.cpp)
+               ../study/analysis.cpp ../study/curves.cpp ../study/ledger.cpp ../study/plan.cpp ../study/ranks.cpp
+               ../study/subject.cpp)
 target_link_libraries(velia PRIVATE velia_job CLI11::CLI11 nlohmann_json::nlohmann_json)
 target_compile_definitions(velia PRIVATE VELIA_VERSION="${PROJECT_VERSION}")
 set_target_properties(velia PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
@@ -16,7 +16,7 @@ if(VELIA_MPI)
 endif()
 if(VELIA_MPI AND MPI_C_FOUND)
   target_link_libraries(velia PRIVATE MPI::MPI_C)
-  set_source_files_properties(study/ranks.cpp PROPERTIES
+  set_source_files_properties(../study/ranks.cpp PROPERTIES
                               COMPILE_DEFINITIONS "VELIA_HAS_MPI;OMPI_SKIP_MPICXX;MPICH_SKIP_MPICXX")
   set(VELIA_MPIRUN ${MPIEXEC_EXECUTABLE} PARENT_SCOPE)
 endif()

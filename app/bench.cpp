@@ -4,10 +4,10 @@
 #include <nlohmann/json.hpp>
 
 #include "app/commands.h"
-#include "app/progress_line.h"
 #include "cases/benchmark.h"
-#include "core/mesh_size.h"
-#include "core/simulation.h"
+#include "cases/job/progress_line.h"
+#include "core/run/mesh_size.h"
+#include "core/run/simulation.h"
 #include "io/text_file.h"
 
 namespace velia {

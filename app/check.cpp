@@ -2,7 +2,7 @@
 #include <fmt/format.h>
 
 #include "app/commands.h"
-#include "app/job.h"
+#include "cases/job/job.h"
 
 namespace velia {
 

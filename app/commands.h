@@ -3,7 +3,7 @@
 
 #include <CLI/App.hpp>
 
-#include "io/document.h"
+#include "core/case/document.h"
 
 namespace velia {
 

@@ -6,8 +6,8 @@
 #include <csignal>
 #include <regex>
 
-#include "app/progress_line.h"
-#include "core/case.h"
+#include "cases/job/progress_line.h"
+#include "core/case/case.h"
 #include "gpu/errors.h"
 
 namespace velia {

@@ -1,7 +1,7 @@
 // The public header, in terms of the rest.
 #include <algorithm>
 
-#include "app/job.h"
+#include "cases/job/job.h"
 #include "gpu/errors.h"
 #include "io/text_file.h"
 #include "velia/velia.h"

@@ -6,8 +6,8 @@
 #include <CLI/CLI.hpp>
 
 #include "app/commands.h"
-#include "io/csv_file.h"
-#include "io/summary.h"
+#include "io/output/csv_file.h"
+#include "io/output/summary.h"
 
 namespace velia {
 namespace {

@@ -3,7 +3,7 @@
 
 #include "app/commands.h"
 #include "app/interruption.h"
-#include "app/job.h"
+#include "cases/job/job.h"
 
 namespace velia {
 namespace {

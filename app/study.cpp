@@ -6,10 +6,10 @@
 
 #include "app/commands.h"
 #include "app/interruption.h"
-#include "app/study/ledger.h"
-#include "app/study/ranks.h"
-#include "app/study/subject.h"
 #include "gpu/errors.h"
+#include "study/ledger.h"
+#include "study/ranks.h"
+#include "study/subject.h"
 
 namespace velia {
 namespace {

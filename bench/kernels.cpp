@@ -2,7 +2,7 @@
 #include <benchmark/benchmark.h>
 
 #include "cases/benchmark.h"
-#include "core/simulation.h"
+#include "core/run/simulation.h"
 
 namespace velia {
 namespace {

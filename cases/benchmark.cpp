@@ -1,7 +1,7 @@
 #include "cases/benchmark.h"
 
 #include "cases/problems/problem.h"
-#include "io/case_keys.h"
+#include "io/case/case_keys.h"
 
 namespace velia {
 

@@ -1,7 +1,7 @@
 // The fixed cases that speed is measured on.
 #pragma once
 
-#include "core/case.h"
+#include "core/case/case.h"
 
 namespace velia {
 

@@ -4,17 +4,17 @@ find_package(VTK REQUIRED COMPONENTS CommonCore CommonDataModel IOXML)
 include(GoogleTest)
 
 # These are built for each backend.
-set(kernel_tests amr/tree_test.cpp core/projection_test.cpp)
+set(kernel_tests amr/tree_test.cpp core/flow/projection_test.cpp)
 
 add_executable(velia_tests ${kernel_tests}
   amr/layout_test.cpp
-  app/library_test.cpp app/restart_test.cpp app/run_test.cpp app/study_test.cpp
-               cases/models_test.cpp core/chaos_test.cpp
-  cases/problems_test.cpp cases/steady_answers_test.cpp
-  core/events_test.cpp core/expression_test.cpp core/heat_test.cpp core/phase_change_test.cpp core/wetting_test.cpp
-               core/interface_test.cpp core/plane_test.cpp
-  core/rising_bubble_test.cpp core/step_control_test.cpp core/surface_tension_test.cpp core/viscous_flow_test.cpp
-  io/case_file_test.cpp)
+  app/library_test.cpp cases/job/restart_test.cpp app/run_test.cpp study/study_test.cpp
+               cases/models/models_test.cpp models/uq/chaos_test.cpp
+  cases/problems/problems_test.cpp cases/problems/steady_answers_test.cpp
+  core/run/events_test.cpp core/case/expression_test.cpp core/physics/heat/heat_test.cpp core/physics/phase_change/phase_change_test.cpp core/vof/wetting_test.cpp
+               core/vof/interface_test.cpp core/vof/plane_test.cpp
+  core/flow/rising_bubble_test.cpp core/run/step_control_test.cpp core/flow/surface_tension_test.cpp core/flow/viscous_flow_test.cpp
+  io/case/case_file_test.cpp)
 target_link_libraries(velia_tests PRIVATE
   velia_cases velia::velia GTest::gtest_main nlohmann_json::nlohmann_json ${VTK_LIBRARIES})
 target_compile_definitions(velia_tests PRIVATE

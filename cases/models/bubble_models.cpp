@@ -2,8 +2,8 @@
 #include <cmath>
 
 #include "cases/models/model.h"
-#include "core/models/bretherton.h"
-#include "core/models/correlations.h"
+#include "models/bretherton.h"
+#include "models/correlations.h"
 
 namespace velia {
 namespace {

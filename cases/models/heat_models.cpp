@@ -5,12 +5,12 @@
 #include <numbers>
 
 #include "cases/models/model.h"
-#include "core/models/contact_line.h"
-#include "core/models/layer_stability.h"
-#include "core/models/random_conduction.h"
-#include "core/models/return_flow.h"
 #include "gpu/vec.h"
-#include "io/case_keys.h"
+#include "io/case/case_keys.h"
+#include "models/contact_line.h"
+#include "models/layer_stability.h"
+#include "models/random_conduction.h"
+#include "models/return_flow.h"
 
 namespace velia {
 namespace {

@@ -1,8 +1,8 @@
 // Reduced models: answers in a moment, with no mesh.
 #pragma once
 
-#include "core/results.h"
-#include "io/document.h"
+#include "core/case/document.h"
+#include "models/results.h"
 
 namespace velia {
 

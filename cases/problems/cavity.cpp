@@ -8,7 +8,7 @@
 #include <numbers>
 
 #include "cases/problems/short_case.h"
-#include "io/case_keys.h"
+#include "io/case/case_keys.h"
 
 namespace velia {
 namespace {

@@ -1,9 +1,9 @@
 // The sealed cell of problem = "cavity", and its results.
 #pragma once
 
-#include "core/models/volatile_fluid.h"
-#include "core/results.h"
-#include "core/simulation.h"
+#include "core/run/simulation.h"
+#include "models/results.h"
+#include "models/volatile_fluid.h"
 
 namespace velia {
 

@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "cases/problems/cavity.h"
-#include "core/models/return_flow.h"
+#include "models/return_flow.h"
 
 namespace velia {
 namespace {

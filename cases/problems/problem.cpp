@@ -6,9 +6,9 @@
 
 #include "cases/problems/error_bars.h"
 #include "cases/problems/short_case.h"
-#include "core/built_in_events.h"
-#include "io/case_file.h"
-#include "io/case_keys.h"
+#include "core/run/built_in_events.h"
+#include "io/case/case_file.h"
+#include "io/case/case_keys.h"
 
 namespace velia {
 namespace {

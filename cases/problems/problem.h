@@ -3,9 +3,9 @@
 
 #include <functional>
 
-#include "core/results.h"
-#include "core/simulation.h"
-#include "io/document.h"
+#include "core/case/document.h"
+#include "core/run/simulation.h"
+#include "models/results.h"
 
 namespace velia {
 

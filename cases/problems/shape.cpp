@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <set>
 
-#include "core/fragments.h"
+#include "core/run/fragments.h"
 
 namespace velia {
 

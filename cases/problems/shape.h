@@ -1,8 +1,8 @@
 // Measures of a bubble's shape, from the facets of its interface.
 #pragma once
 
-#include "core/facets.h"
-#include "core/simulation.h"
+#include "core/measure/facets.h"
+#include "core/run/simulation.h"
 
 namespace velia {
 

@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
-#include "core/models/named_fluids.h"
-#include "core/models/volatile_fluid.h"
-#include "io/case_file.h"
-#include "io/case_keys.h"
+#include "io/case/case_file.h"
+#include "io/case/case_keys.h"
+#include "models/named_fluids.h"
+#include "models/volatile_fluid.h"
 
 namespace velia {
 namespace {

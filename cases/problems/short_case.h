@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cases/problems/problem.h"
-#include "core/models/correlations.h"
+#include "models/correlations.h"
 
 namespace velia {
 

@@ -5,7 +5,7 @@
 #include "amr/loops.h"
 #include "amr/transfer.h"
 #include "core/flow/flow.h"
-#include "core/heat/gas_state.h"
+#include "core/physics/phase_change/gas_state.h"
 #include "gpu/errors.h"
 
 namespace velia::VELIA_BACKEND {

@@ -3,8 +3,8 @@
 
 #include "amr/field.h"
 #include "amr/tree.h"
-#include "core/case.h"
-#include "core/expression/library.h"
+#include "core/case/case.h"
+#include "core/case/expression/library.h"
 
 namespace velia::VELIA_BACKEND {
 

@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <numbers>
 
-#include "core/flow/leaks.h"
+#include "core/physics/held_interface/leaks.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {

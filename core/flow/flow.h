@@ -8,9 +8,9 @@
 #include "core/flow/boundary.h"
 #include "core/flow/mixture.h"
 #include "core/flow/pieces.h"
+#include "core/flow/step.h"
 #include "core/flow/viscosity.h"
-#include "core/heat/heat.h"
-#include "core/step.h"
+#include "core/physics/heat/heat.h"
 #include "core/vof/interface.h"
 
 namespace velia::VELIA_BACKEND {

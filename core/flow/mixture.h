@@ -1,7 +1,7 @@
 // The density and viscosity of a cell, from its gas fraction.
 #pragma once
 
-#include "core/case.h"
+#include "core/case/case.h"
 
 namespace velia {
 

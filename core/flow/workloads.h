@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/flow/flow.h"
-#include "core/workload.h"
+#include "core/flow/workload.h"
 
 namespace velia::VELIA_BACKEND {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/flow/flow.h"
-#include "core/snapshot.h"
+#include "core/measure/snapshot.h"
 
 namespace velia::VELIA_BACKEND {
 

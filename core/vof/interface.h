@@ -5,8 +5,8 @@
 #pragma once
 
 #include "amr/refinement.h"
-#include "core/expression/program.h"
-#include "core/snapshot.h"
+#include "core/case/expression/program.h"
+#include "core/measure/snapshot.h"
 #include "core/vof/wetting.h"
 
 namespace velia::VELIA_BACKEND {

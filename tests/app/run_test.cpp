@@ -6,8 +6,8 @@
 #include <vtkXMLPolyDataReader.h>
 #include <vtkXMLUnstructuredGridReader.h>
 
-#include "io/csv_file.h"
-#include "io/output_folder.h"
+#include "io/output/csv_file.h"
+#include "io/output/output_folder.h"
 #include "tests/support/program.h"
 
 namespace velia {

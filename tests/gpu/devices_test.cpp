@@ -1,7 +1,7 @@
 #include <future>
 
 #include "cases/self_test.h"
-#include "io/checkpoint.h"
+#include "io/output/checkpoint.h"
 #include "tests/support/cases.h"
 #include "tests/support/kernel_test.h"
 

@@ -1,7 +1,7 @@
 // A libFuzzer target: whatever the bytes, the reader gives a case or an InputError.
 #include "cases/problems/problem.h"
 #include "gpu/errors.h"
-#include "io/case_file.h"
+#include "io/case/case_file.h"
 #include "io/text_file.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t count) {

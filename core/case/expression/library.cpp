@@ -1,0 +1,34 @@
+#include "core/case/expression/library.h"
+
+#include "gpu/launch.h"
+
+namespace velia::VELIA_BACKEND {
+
+ExpressionLibrary::ExpressionLibrary(Queue& queue, const Variables& variables)
+    : variables_(variables), globals_(queue, 1) {
+  publish();
+}
+
+Expression ExpressionLibrary::load(const Formula& text, Scope scope) {
+  const auto known = entries_.find({text, scope});
+  if (known != entries_.end()) return known->second.expression;
+  const Program program = compile(text, variables_, scope);
+  Entry entry{Buffer<Instruction>(globals_.queue()), {}};
+  if (program.is_constant()) {
+    entry.expression.constant = program.code.front().value;
+  } else {
+    entry.code.upload(program.code);
+    entry.expression = {entry.code.data(), static_cast<int>(program.code.size()), 0, globals()};
+  }
+  return entries_.emplace(std::pair{text, scope}, std::move(entry)).first->second.expression;
+}
+
+void ExpressionLibrary::publish() {
+  store(globals_.queue(), globals_.data(), variables_.globals());
+}
+
+void ExpressionLibrary::publish_time(double time) {
+  store(globals_.queue(), &globals_.data()->items[slot::kTime], time);
+}
+
+}  // namespace velia::VELIA_BACKEND

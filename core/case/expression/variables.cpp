@@ -1,0 +1,110 @@
+#include "core/case/expression/variables.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "core/case/expression/compiler.h"
+#include "gpu/errors.h"
+
+namespace velia {
+namespace {
+
+constexpr std::pair<const char*, int> kSideVariables[] = {
+    {"heat_flow_", slot::kHeatFlow},
+    {"wall_temperature_", slot::kWallTemperature},
+    {"nusselt_", slot::kNusselt}};
+
+bool is_identifier(const std::string& name) {
+  const auto is_letter = [](char c) {
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_';
+  };
+  const auto is_part = [&](char c) { return is_letter(c) || (c >= '0' && c <= '9'); };
+  constexpr std::size_t kLongestName = 64;
+  return !name.empty() && name.size() <= kLongestName && is_letter(name.front()) &&
+         std::all_of(name.begin(), name.end(), is_part);
+}
+
+}  // namespace
+
+Variables::Variables(const Case& setup)
+    : slots_{{"p", slot::kPressure},
+             {"f", slot::kFraction},
+             {"gas_fraction", slot::kFraction},
+             {"rho", slot::kDensity},
+             {"mu", slot::kViscosity},
+             {"t", slot::kTime},
+             {"time", slot::kTime},
+             {"step", slot::kStep},
+             {"dt", slot::kTimeStep},
+             {"cells", slot::kCells},
+             {"gas_volume", slot::kGasVolume},
+             {"interface_area", slot::kInterfaceArea},
+             {"nose_x", slot::kNose},
+             {"nose_velocity", slot::kNoseVelocity},
+             {"max_speed", slot::kMaxSpeed}} {
+  for (int axis = 0; axis < 3; ++axis) {
+    const std::string name(1, "xyz"[axis]);
+    slots_[name] = slot::kPosition + axis;
+    slots_[std::string(1, "uvw"[axis])] = slot::kVelocity + axis;
+    slots_["centroid_" + name] = slot::kCentroid + axis;
+    slots_["velocity_" + name] = slot::kGasVelocity + axis;
+    slots_["frame_" + name] = slot::kFramePosition + axis;
+    slots_["frame_velocity_" + name] = slot::kFrameVelocity + axis;
+  }
+  if (setup.has_heat()) {
+    slots_.insert({{"T", slot::kTemperature},
+                   {"T_liquid", slot::kFluidTemperatures},
+                   {"T_gas", slot::kFluidTemperatures + 1},
+                   {"air_fraction", slot::kAirFraction},
+                   {"gas_pressure", slot::kGasPressure},
+                   {"evaporation", slot::kEvaporation}});
+    for (int side = 0; side < 2 * setup.dimensions(); ++side) {
+      for (const auto& [name, first] : kSideVariables)
+        slots_[name + kSideNames[side]] = first + side;
+    }
+  }
+  for (const auto& [name, value] : setup.variables) globals_[declare(name)] = value;
+  for (const CaseEvent& event : setup.events) {
+    for (const auto& entry : event.measure) declare(entry.first);
+    for (const auto& entry : event.set) declare(entry.first);
+  }
+}
+
+int Variables::declare(const std::string& name) {
+  const auto found = slots_.find(name);
+  if (found != slots_.end() && found->second >= slot::kFirstNamed) return found->second;
+  if (found != slots_.end() || is_reserved_word(name)) {
+    throw InputError(fmt::format("the name '{}' is built in: choose another", name));
+  }
+  if (!is_identifier(name)) {
+    throw InputError(fmt::format(
+        "'{}' cannot name a variable: use up to 64 letters, digits and '_', with no digit first",
+        name));
+  }
+  if (next_slot_ == slot::kCount) {
+    throw InputError(fmt::format("a case may have {} variables and measures at most",
+                                 slot::kCount - slot::kFirstNamed));
+  }
+  return slots_[name] = next_slot_++;
+}
+
+double Variables::value(const std::string& name) const {
+  const auto found = slots_.find(name);
+  if (found == slots_.end() || found->second < slot::kFirstGlobal) {
+    throw InputError(fmt::format("there is no variable '{}'", name));
+  }
+  return globals_[found->second];
+}
+
+std::vector<std::string> heat_variables(const Case& setup) {
+  std::vector<std::string> names;
+  for (int side = 0; side < 2 * setup.dimensions(); ++side) {
+    if (!setup.boundary.at(side).passes_heat()) continue;
+    for (const auto& variable : kSideVariables) names.push_back(variable.first + kSideNames[side]);
+  }
+  if (setup.changes_phase()) names.insert(names.end(), {"gas_pressure", "evaporation"});
+  return names;
+}
+
+}  // namespace velia

@@ -1,0 +1,145 @@
+#include "core/run/forcing.h"
+
+#include <algorithm>
+
+#include "core/case/expression/bounds.h"
+#include "core/run/event.h"
+
+namespace velia {
+namespace {
+
+bool reads(const Program& program, int first_slot, int end_slot) {
+  return std::ranges::any_of(program.code, [&](const Instruction& next) {
+    return next.operation == Operation::variable && next.slot >= first_slot && next.slot < end_slot;
+  });
+}
+
+/// Three places along each axis, off any plane of symmetry, in a mixture of both fluids.
+std::vector<Locals> places_on(const Case& setup, int side) {
+  constexpr double kShares[] = {0.13, 0.47, 0.79};
+  std::vector<Locals> places;
+  for (int number = 0; number < power(3, setup.dimensions()); ++number) {
+    const Index<3> index = unravel<3>(number, 3);
+    if (side >= 0 && index[side / 2] > 0) continue;
+    Locals place = Locals::filled(0.5);
+    for (int axis = 0; axis < 3; ++axis) {
+      const double share = side >= 0 && axis == side / 2 ? side % 2 : kShares[index[axis]];
+      place[slot::kPosition + axis] = setup.domain.origin[axis] + share * setup.domain.size[axis];
+    }
+    places.push_back(place);
+  }
+  return places;
+}
+
+}  // namespace
+
+Forcing::Forcing(const Case& setup, const Variables& variables)
+    : variables_(variables), end_(setup.time.end) {
+  for (int side = 0; side < 2 * setup.dimensions(); ++side) {
+    const Boundary& boundary = setup.boundary.at(side);
+    for (const Formula& component : boundary.velocity)
+      moves_sides_ = add(setup, component, Scope::position, side) || moves_sides_;
+    for (const Formula& given : {boundary.temperature, boundary.heat_flux, boundary.air_fraction})
+      add(setup, given, Scope::position, side);
+  }
+  for (const Formula& component : setup.fluids.force) add(setup, component, Scope::mixture, -1);
+  add(setup, setup.fluids.tension_formula, Scope::surface, -1);
+}
+
+bool Forcing::add(const Case& setup, const Formula& formula, Scope scope, int side) {
+  if (formula.empty() || formula == "0") return false;
+  Driver driver{compile(formula, variables_, scope), places_on(setup, side)};
+  if (!reads(driver.program, slot::kFirstGlobal, slot::kCount)) return false;
+  if (!reads(driver.program, slot::kPosition, slot::kVelocity)) driver.places.resize(1);
+  drivers_.push_back(std::move(driver));
+  return true;
+}
+
+bool Forcing::may_switch(double start, double end) const {
+  return std::ranges::any_of(drivers_, [&](const Driver& driver) {
+    return reads(driver.program, slot::kTime, slot::kTime + 1) &&
+           std::ranges::any_of(driver.places, [&](const Locals& place) {
+             return bounds_over(driver.program, variables_.globals(), place, start, end).may_switch;
+           });
+  });
+}
+
+std::optional<double> Forcing::next_switch(double start, double end) const {
+  // Bounds that stay too wide, as those of t - t, would be searched without end.
+  constexpr int kMostProbes = 2000;
+  constexpr double kRounding = 1e-13;
+  const double least_span = kRounding * end;
+  // What switches within rounding of the start has been landed on already.
+  double clear = just_after(just_after(start)) + least_span;
+  double span = end - clear;
+  for (int probe = 0; probe < kMostProbes && clear < end; ++probe) {
+    if (!may_switch(clear, std::min(clear + span, end))) {
+      clear += span;
+      span *= 2;
+    } else if (span > least_span) {
+      span /= 4;
+    } else {
+      return clear;
+    }
+  }
+  return std::nullopt;
+}
+
+/// dt^2 f'' over the range of f.
+double Forcing::bend(const Program& program, const Locals& place, double start, double dt) const {
+  // A run with no end is looked at for this many steps ahead.
+  constexpr double kStepsAhead = 1000;
+  // The bounds are too wide by a share of the change, so what they add to the samples counts less.
+  constexpr double kHiddenWeight = 0.05;
+  constexpr double kRounding = 1e-9;
+  Globals globals = variables_.globals();
+  Vec<double, 3> values{};
+  const double first = start + kRounding * dt;
+  const double last = start + (1 - kRounding) * dt;
+  for (int n = 0; n < 3; ++n) {
+    globals[slot::kTime] = std::lerp(first, last, n / 2.0);
+    values[n] = program.evaluate(globals, place);
+  }
+  const auto [least, most] = std::ranges::minmax(values.items);
+  const double horizon = std::isfinite(end_) ? end_ : start + kStepsAhead * dt;
+  double range = bounds_over(program, globals, place, 0, horizon).width();
+  if (!std::isfinite(range)) range = std::max(std::abs(least), std::abs(most));
+  const double hidden = bounds_over(program, globals, place, first, last).width() - (most - least);
+  const double curved = 4 * std::abs(values[0] - 2 * values[1] + values[2]);
+  const double error = std::max(curved, std::isfinite(hidden) ? kHiddenWeight * hidden : 0.0);
+  return range > kRounding * std::abs(most) ? error / range : 0.0;
+}
+
+double Forcing::resolving_step(double start, double dt, double tolerance) const {
+  constexpr double kCut = 0.85;
+  constexpr int kMostCuts = 100;
+  for (const Driver& driver : drivers_) {
+    if (!reads(driver.program, slot::kTime, slot::kTime + 1)) continue;
+    for (const Locals& place : driver.places) {
+      for (int n = 0; n < kMostCuts && bend(driver.program, place, start, dt) > tolerance; ++n)
+        dt *= kCut;
+    }
+  }
+  return dt;
+}
+
+bool Forcing::has_leapt(const Globals& before) const {
+  // A controller that sets a variable at every step changes it by less.
+  constexpr double kLeap = 0.3;
+  Globals after = before;
+  for (int named = slot::kFirstNamed; named < slot::kCount; ++named)
+    after[named] = variables_[named];
+  return std::ranges::any_of(drivers_, [&](const Driver& driver) {
+    double change = 0;
+    double size = 0;
+    for (const Locals& place : driver.places) {
+      const double was = driver.program.evaluate(before, place);
+      const double is = driver.program.evaluate(after, place);
+      change = std::max(change, std::abs(is - was));
+      size = std::max({size, std::abs(was), std::abs(is)});
+    }
+    return change > kLeap * size;
+  });
+}
+
+}  // namespace velia

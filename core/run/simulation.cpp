@@ -1,0 +1,114 @@
+// Starting and ending a run.
+#include "core/run/simulation.h"
+
+#include <algorithm>
+
+#include "core/physics/phase_change/gas_state.h"
+#include "core/run/built_in_events.h"
+#include "core/run/fragments.h"
+#include "core/run/long_steps.h"
+#include "core/run/settling.h"
+
+namespace velia {
+
+Simulation::Simulation(Case setup, const Device& device)
+    : setup_(std::move(setup)),
+      device_(device),
+      variables_(setup_),
+      nusselt_temperature_(compile(setup_.heat.nusselt_temperature, variables_, Scope::global)),
+      forcing_(setup_, variables_),
+      solver_(make_solver(setup_, first_layout(setup_), variables_, device)) {
+  progress_.follow = setup_.frame.follow;
+  if (setup_.frame.follow != Follow::none) add(moving_frame());
+  if (setup_.solver.return_fragments) add(fragment_return());
+  add(adaptation());
+  if (setup_.refines()) add(step_stretching());
+  if (setup_.time.steady_window > 0) add(steadiness_watch(setup_.time.watch, variables_));
+  for (const CaseEvent& event : setup_.events) add_case_event(event);
+}
+
+Solver& Simulation::solver() {
+  if (looks_ahead_) solver_->look_back();
+  looks_ahead_ = false;
+  return *solver_;
+}
+
+Solver& Simulation::observed() {
+  initialise();
+  const Progress& now = progress_;
+  if (!looks_ahead_) {
+    solver_->look_ahead({now.time - now.interface_time, now.datum,
+                         now.coasted > 0 ? 2 * now.coasted / now.dt : 0.0});
+  }
+  looks_ahead_ = true;
+  return *solver_;
+}
+
+void Simulation::start() {
+  initialise();
+  if (!std::exchange(started_, true)) run_events();
+}
+
+void Simulation::initialise() {
+  if (std::exchange(initialised_, true)) return;
+  Progress& now = progress_;
+  solver_->initialise();
+  now.bulk = solver_->measure();
+  now.first_volume = now.bulk.gas_volume;
+  if (needs_heat_totals()) now.heat.totals = solver_->heat_totals();
+  open_account(setup_, now.first_volume, now.heat);
+  update_tension();
+  now.datum = now.bulk.gas_volume > 0 ? now.bulk.centroid : setup_.domain.origin;
+  if (setup_.frame.follow != Follow::none) {
+    place_frame(*this);
+    now.bulk = solver_->measure();
+  }
+  restart_steps();
+  Step first = plan(control().longest_step());
+  first.interface_interval = 0;
+  first.end_time = 0;
+  first.gas = now.heat.gas;
+  first.converges = setup_.fluids.liquid.density + setup_.fluids.gas.density == 0;
+  solver_->find_first_pressure(first);
+  if (first.converges) now.bulk = solver_->measure();
+  update_variables();
+}
+
+void Simulation::update_tension() {
+  if (setup_.varies_tension())
+    setup_.fluids.surface_tension = progress_.heat.totals.largest_tension;
+  setup_.fluids.ripple_tension = ripple_tension(setup_, layout().finest_spacing(), progress_);
+}
+
+Status Simulation::run() {
+  while (step()) {
+  }
+  return status_;
+}
+
+bool Simulation::is_over() const {
+  return status_ != Status::running || just_after(progress_.time) >= setup_.time.end ||
+         progress_.step >= setup_.time.max_steps;
+}
+
+void Simulation::stop(Status status) {
+  if (status_ == Status::running) status_ = status;
+}
+
+void Simulation::warn(const std::string& message) {
+  std::vector<std::string>& warnings = progress_.warnings;
+  if (std::find(warnings.begin(), warnings.end(), message) == warnings.end())
+    warnings.push_back(message);
+}
+
+void Simulation::shift_frame(const Point<3>& change) {
+  Progress& now = progress_;
+  solver().shift_frame(change);
+  variables_.set_vector(slot::kFrameVelocity, frame_velocity() + change);
+  now.frame_change = now.frame_change + change;
+  now.bulk.gas_velocity = now.bulk.gas_velocity - change;
+  now.nose_velocity -= change[0];
+  update_variables();
+}
+
+}  // namespace velia

@@ -1,0 +1,142 @@
+// What the parts of a case must agree on.
+#include <fmt/format.h>
+
+#include <sstream>
+
+#include "core/case/expression/compiler.h"
+#include "core/run/built_in_events.h"
+#include "core/run/mesh_size.h"
+#include "core/run/solver.h"
+#include "gpu/errors.h"
+#include "io/case/case_file.h"
+#include "io/case/case_keys.h"
+
+namespace velia {
+namespace {
+
+bool is_zero(const Formula& text, const Variables& variables) {
+  const Program program = compile(text, variables, Scope::fields);
+  return program.is_constant() && program.evaluate({}) == 0;
+}
+
+void check_boundaries(const Case& setup, const Node& root) {
+  const Variables variables(setup);
+  const bool has_axis = setup.geometry == Geometry::axisymmetric && setup.domain.origin[1] == 0;
+  for (int side = 0; side < 2 * setup.dimensions(); ++side) {
+    const Boundary& boundary = setup.boundary.at(side);
+    const std::string path = "boundary." + kSideNames[side];
+    const bool periodic = boundary.type == BoundaryType::periodic;
+    if (periodic && setup.boundary.at(side ^ 1).type != BoundaryType::periodic) {
+      fail_at(root, path,
+              fmt::format("a periodic side needs {} to be periodic too", kSideNames[side ^ 1]));
+    }
+    if (periodic && side / 2 == 1 && setup.geometry == Geometry::axisymmetric)
+      fail_at(root, path, "the radius cannot be periodic");
+    if ((boundary.type == BoundaryType::axis) != (has_axis && side == 2)) {
+      fail_at(root, path, "the side y = 0 of an axisymmetric case, and no other, must be \"axis\"");
+    }
+    if (boundary.contact_angle != 90 && boundary.type != BoundaryType::wall &&
+        boundary.type != BoundaryType::slip)
+      fail_at(root, path, "only a side of type \"wall\" or \"slip\" takes a contact angle");
+    if (boundary.type == BoundaryType::wall &&
+        !is_zero(boundary.velocity.at(side / 2), variables)) {
+      fail_at(root, path, "nothing passes through a wall: use type = \"velocity\"");
+    }
+  }
+}
+
+void check_fluids(const Case& setup, const Node& root) {
+  const Case::Fluids& fluids = setup.fluids;
+  for (const auto& [name, fluid] :
+       {std::pair{"fluids.liquid", fluids.liquid}, {"fluids.gas", fluids.gas}}) {
+    if (fluid.density == 0 && fluid.viscosity == 0)
+      fail_at(root, name, "a fluid needs a density, a viscosity or both");
+  }
+  if (setup.time.resolve_waves && fluids.liquid.density + fluids.gas.density == 0) {
+    fail_at(root, "time.resolve_waves", "fluids with no density have no capillary waves");
+  }
+  if (fluids.holds_interface && setup.frame.follow != Follow::none)
+    fail_at(root, "fluids.interface", "a held interface leaves the frame nothing to follow");
+  if (setup.solver.return_fragments && (fluids.holds_interface || setup.has_heat())) {
+    fail_at(root, "solver.return_fragments",
+            "this moves gas without its heat, so it needs a moving interface and no temperature");
+  }
+  if (setup.geometry != Geometry::axisymmetric) return;
+  if (setup.domain.origin[1] < 0)
+    fail_at(root, "domain.origin", "y is the radius, and cannot be negative");
+  if (fluids.gravity[1] != 0) {
+    fail_at(root, "fluids.gravity",
+            "in an axisymmetric case gravity lies along the axis, x; for a plane flow set geometry "
+            "= \"planar\"");
+  }
+}
+
+void check_time(const Case& setup, const Node& root) {
+  bool ends = std::isfinite(setup.time.end) || setup.time.steady > 0 ||
+              setup.time.max_steps < Case::Time{}.max_steps;
+  for (const CaseEvent& event : setup.events) ends = ends || event.action == Action::stop;
+  if (!ends)
+    fail_at(root, "time.end",
+            "the run has no end: give end, steady, max_steps or an event that stops it");
+  if (setup.mesh.target_error > 0 && setup.time.steady == 0) {
+    fail_at(root, root.find("target_error") != nullptr ? "target_error" : "mesh.target_error",
+            "this is for a steady answer, and the case runs to a given end");
+  }
+  const Vec<bool, 3> followed = followed_axes(setup);
+  if (setup.frame.follow != Follow::none && !followed[0] && !followed[1] && !followed[2]) {
+    fail_at(
+        root, "frame.follow",
+        "the frame can move only along an axis whose two ends are velocity, outflow or periodic");
+  }
+}
+
+void check_mesh(const Case& setup, const Node& root) {
+  if (setup.mesh.coarsest < setup.mesh.finest)
+    fail_at(root, "mesh.coarsest", fmt::format("this is below mesh.finest, {}", setup.mesh.finest));
+  const std::string path =
+      root.find("cells_per_diameter") != nullptr ? "cells_per_diameter" : "mesh.finest";
+  MeshSize size;
+  try {
+    size = estimate_mesh(setup);
+  } catch (const InputError& error) {
+    fail_at(root, path, error.what());
+  }
+  if (size.cells > kMostCells)
+    fail_at(root, path,
+            fmt::format("the mesh would have about {:.2g} cells, and the limit is {:.0g}",
+                        size.cells, kMostCells));
+  if (!size.shape_is_finite)
+    fail_at(root, "initial.gas", "the expression is not a number in part of the domain");
+  const bool is_meant_empty =
+      compile(setup.initial.gas, Variables(setup), Scope::position).is_constant();
+  if (!size.has_gas && !is_meant_empty) {
+    fail_at(root, "initial.gas",
+            "there is no gas in the domain: the expression is nowhere positive in it, or only "
+            "within less than a cell");
+  }
+  if (!size.has_gas && setup.frame.follow != Follow::none)
+    fail_at(root, "frame.follow", "there is no gas to follow");
+}
+
+}  // namespace
+
+void fail_at(const Node& root, const std::string& path, const std::string& cause) {
+  const Node* place = &root;
+  std::istringstream keys(path);
+  for (std::string key; std::getline(keys, key, '.') && place->kind == Node::Kind::table;) {
+    const Node* child = place->find(key);
+    if (child == nullptr) break;
+    place = child;
+  }
+  throw InputError(fmt::format("{}: {}: {}", place->where, path, cause));
+}
+
+void check_case(const Case& setup, const Node& root) {
+  check_fluids(setup, root);
+  check_boundaries(setup, root);
+  check_heat(setup, root);
+  check_time(setup, root);
+  check_mesh(setup, root);
+}
+
+}  // namespace velia

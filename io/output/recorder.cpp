@@ -1,0 +1,236 @@
+#include "io/output/recorder.h"
+
+#include <fmt/format.h>
+
+#include <set>
+
+#include "core/run/bubble_tracker.h"
+#include "io/output/output_folder.h"
+#include "io/report/picture.h"
+#include "io/text_file.h"
+
+namespace velia {
+namespace {
+
+std::vector<std::string> operator+(std::vector<std::string> a, const std::vector<std::string>& b) {
+  std::copy(b.begin(), b.end(), std::back_inserter(a));
+  return a;
+}
+
+std::string file_name(const std::string& collection, std::size_t number, int part, int parts) {
+  const std::string suffix = parts > 1 ? fmt::format("_{}", part) : "";
+  return fmt::format("{}/{:06}{}.{}", collection, number, suffix,
+                     collection == "fields" ? "vtu" : "vtp");
+}
+
+std::string picture_name(std::size_t number) {
+  return fmt::format("pictures/{:06}.png", number);
+}
+
+}  // namespace
+
+Recorder::Recorder(Simulation& simulation, std::filesystem::path folder)
+    : simulation_(simulation), folder_(std::move(folder)) {
+  series_columns_ = std::vector<std::string>{"time",       "step",           "dt",       "cells",
+                                             "gas_volume", "interface_area", "max_speed"} +
+                    by_axis("centroid_") + by_axis("velocity_");
+  if (simulation.setup().frame.follow == Follow::nose)
+    series_columns_ = series_columns_ + std::vector<std::string>{"nose_x", "nose_velocity"};
+  series_columns_ = series_columns_ + heat_variables(simulation.setup());
+  for (const auto& [name, number] : simulation.variables().slots()) {
+    if (number >= slot::kFirstNamed) series_columns_.push_back(name);
+  }
+  simulation.set_output_handler([this](Simulation&, const CaseEvent& event) { handle(event); });
+  simulation.add({"series", {.every_steps = 1}, [this](Simulation&) { write_row(); }});
+  if (const std::int64_t steps = simulation.setup().output.bubbles_every_steps; steps > 0) {
+    simulation.add({"bubbles", {.every_steps = steps}, [this](Simulation&) { write_bubbles(); }});
+  }
+}
+
+std::vector<std::string> Recorder::by_axis(const std::string& prefix) const {
+  std::vector<std::string> names{prefix + "x", prefix + "y", prefix + "z"};
+  names.resize(simulation_.setup().dimensions());
+  return names;
+}
+
+void Recorder::handle(const CaseEvent& event) {
+  if (event.probe) write_probe(*event.probe);
+  if (event.action == Action::fields) write_fields();
+  if (event.action == Action::fields || event.action == Action::interface) write_interface();
+  if (event.action == Action::bubbles) write_bubbles();
+  if (event.action == Action::picture) write_picture();
+  if (event.action == Action::checkpoint) wants_checkpoint_ = true;
+}
+
+void Recorder::write_state() {
+  write_fields();
+  write_interface();
+  if (simulation_.setup().output.bubbles_every_steps > 0) write_bubbles();
+}
+
+bool Recorder::is_new(const std::string& output) {
+  const std::vector<double> now{static_cast<double>(simulation_.steps())};
+  return std::exchange(simulation_.progress().notes["last step of " + output], now) != now;
+}
+
+CsvFile& Recorder::csv(const std::string& name, const std::vector<std::string>& columns) {
+  if (const auto open = files_.find(name); open != files_.end()) return open->second;
+  const std::vector<double>& length = simulation_.progress().notes["length of " + name];
+  const auto kept = static_cast<std::uintmax_t>(length.empty() ? 0 : length.front());
+  return files_.try_emplace(name, folder_ / name, columns, kept).first->second;
+}
+
+void Recorder::flush() {
+  for (auto& [name, file] : files_)
+    simulation_.progress().notes["length of " + name] = {static_cast<double>(file.flush())};
+  for (auto& [name, writing] : writing_) {
+    if (writing.valid()) writing.get();
+  }
+}
+
+void Recorder::write_row() {
+  std::vector<double> row;
+  for (const std::string& column : series_columns_) row.push_back(simulation_.value(column));
+  csv("series.csv", series_columns_).add(row);
+  // Often enough to be watched as it grows.
+  const auto now = std::chrono::steady_clock::now();
+  if (now - flushed_at_ < std::chrono::seconds(1)) return;
+  flushed_at_ = now;
+  for (auto& entry : files_) entry.second.flush();
+}
+
+void Recorder::write_probe(const Probe& probe) {
+  const int dimensions = simulation_.setup().dimensions();
+  std::vector<std::string> components{"u", "v", "w"};
+  components.resize(dimensions);
+  const bool has_heat = simulation_.setup().has_heat();
+  std::vector<std::string> scalars{"p", "f", "T", "air_fraction"};
+  scalars.resize(has_heat ? 4 : 2);
+  CsvFile& file = csv("probes/" + probe.name + ".csv", std::vector<std::string>{"time", "point"} +
+                                                           by_axis("") + components + scalars);
+  const std::vector<Sample> samples = simulation_.probe(probe.points);
+  const std::vector<HeatSample> heat =
+      has_heat ? simulation_.probe_heat(probe.points) : std::vector<HeatSample>{};
+  for (std::size_t n = 0; n < samples.size(); ++n) {
+    const Point<3> place = probe.points[n] + simulation_.frame_position();
+    std::vector<double> row{simulation_.time(), static_cast<double>(n)};
+    row.insert(row.end(), place.items, place.items + dimensions);
+    row.insert(row.end(), samples[n].velocity.items, samples[n].velocity.items + dimensions);
+    row.insert(row.end(), {samples[n].pressure, samples[n].gas_fraction});
+    if (has_heat) row.insert(row.end(), {heat[n].temperature, heat[n].air_fraction});
+    file.add(row);
+  }
+}
+
+void Recorder::write_bubbles() {
+  if (!is_new("bubbles") || simulation_.progress().first_volume <= 0) return;
+  const int dimensions = simulation_.setup().dimensions();
+  CsvFile& file = csv("bubbles.csv", std::vector<std::string>{"time", "step", "bubble", "volume"} +
+                                         by_axis("centroid_") + by_axis("velocity_"));
+  for (const auto& [number, region] : track_bubbles(simulation_)) {
+    std::vector<double> row{simulation_.time(), static_cast<double>(simulation_.steps()),
+                            static_cast<double>(number), region.volume};
+    row.insert(row.end(), region.centroid.items, region.centroid.items + dimensions);
+    row.insert(row.end(), region.velocity.items, region.velocity.items + dimensions);
+    file.add(row);
+  }
+}
+
+Moment Recorder::moment() const {
+  return {simulation_.time(), simulation_.frame_position(), simulation_.frame_velocity()};
+}
+
+std::vector<CollectionEntry> Recorder::entries_of(const std::string& name) {
+  const std::vector<double>& times = simulation_.progress().notes["times of " + name];
+  const std::vector<double>& part_counts = simulation_.progress().notes["parts of " + name];
+  std::vector<CollectionEntry> entries;
+  for (std::size_t number = 0; number < std::min(times.size(), part_counts.size()); ++number) {
+    const auto count = static_cast<int>(part_counts[number]);
+    for (int part = 0; part < count; ++part)
+      entries.push_back({times[number], part, file_name(name, number, part, count)});
+  }
+  return entries;
+}
+
+void Recorder::rewind() {
+  std::set<std::string> kept;
+  for (const std::string name : {"fields", "interface"}) {
+    const std::vector<CollectionEntry> entries = entries_of(name);
+    for (const CollectionEntry& entry : entries) kept.insert(entry.file);
+    write_collection(folder_ / (name + ".pvd"), entries);
+  }
+  NamedNumbers& notes = simulation_.progress().notes;
+  for (std::size_t number = 0; number < notes["times of pictures"].size(); ++number)
+    kept.insert(picture_name(number));
+  for (const std::filesystem::path& file : own_files_in(folder_)) {
+    const std::string name = file.lexically_relative(folder_).generic_string();
+    const auto length = notes.find("length of " + name);
+    if (length != notes.end() && !length->second.empty()) {
+      const auto bytes = static_cast<std::uintmax_t>(length->second.front());
+      if (bytes <= std::filesystem::file_size(file)) {
+        std::filesystem::resize_file(file, bytes);
+      } else {
+        simulation_.warn(name + " was shorter than at the checkpoint, and starts again from there");
+      }
+    } else if (name.ends_with(".csv") || name.ends_with(kPartialSuffix) ||
+               (name.find('/') != std::string::npos && !kept.contains(name))) {
+      std::filesystem::remove(file);
+    }
+  }
+}
+
+void Recorder::write_picture() {
+  if (!is_new("picture")) return;
+  if (writing_["picture"].valid()) writing_["picture"].get();
+  std::vector<double>& times = simulation_.progress().notes["times of pictures"];
+  const std::filesystem::path path = folder_ / picture_name(times.size());
+  times.push_back(simulation_.time());
+  writing_["picture"] = std::async(std::launch::async, [path, scene = capture_scene(simulation_)] {
+    std::error_code reported_by_the_write;
+    std::filesystem::create_directories(path.parent_path(), reported_by_the_write);
+    write_text(path, draw_picture(scene));
+  });
+}
+
+void Recorder::write_later(const std::string& name, int parts,
+                           std::function<void(const std::filesystem::path&, int)> write) {
+  simulation_.progress().notes["times of " + name].push_back(simulation_.time());
+  simulation_.progress().notes["parts of " + name].push_back(parts);
+  const std::vector<CollectionEntry> entries = entries_of(name);
+  writing_[name] = std::async(
+      std::launch::async, [folder = folder_, name, parts, entries, write = std::move(write)] {
+        std::error_code reported_by_the_write;
+        std::filesystem::create_directories(folder / name, reported_by_the_write);
+        for (const CollectionEntry& entry : std::span(entries).last(parts))
+          write(folder / entry.file, entry.part);
+        write_collection(folder / (name + ".pvd"), entries);
+      });
+}
+
+void Recorder::write_fields() {
+  // VTK needs several times the memory of the values, so a large mesh goes in pieces.
+
+  if (!is_new("fields")) return;
+  if (writing_["fields"].valid()) writing_["fields"].get();
+  const int tiles = simulation_.leaf_tiles();
+  const auto pieces = std::make_shared<std::vector<LeafTiles>>();
+  for (int first = 0; first < tiles; first += kTilesAtATime) {
+    pieces->push_back(simulation_.leaves(first, std::min(kTilesAtATime, tiles - first)));
+  }
+  write_later("fields", static_cast<int>(pieces->size()),
+              [pieces, layout = simulation_.layout(), when = moment()](
+                  const std::filesystem::path& path, int part) {
+                velia::write_fields(path, std::exchange((*pieces)[part], {}), layout, when);
+              });
+}
+
+void Recorder::write_interface() {
+  if (!is_new("interface")) return;
+  if (writing_["interface"].valid()) writing_["interface"].get();
+  const auto facets = std::make_shared<std::vector<Facet>>(simulation_.facets());
+  write_later("interface", 1, [facets, when = moment()](const std::filesystem::path& path, int) {
+    velia::write_interface(path, std::exchange(*facets, {}), when);
+  });
+}
+
+}  // namespace velia

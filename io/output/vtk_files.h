@@ -1,0 +1,34 @@
+// Fields and interface for ParaView, in the laboratory frame.
+#pragma once
+
+#include <filesystem>
+#include <span>
+
+#include "amr/layout.h"
+#include "core/measure/snapshot.h"
+
+namespace velia {
+
+/// When a snapshot was taken, and where the mesh was.
+struct Moment {
+  double time;
+  Point<3> frame_position;
+  Point<3> frame_velocity;
+};
+
+/// Each of these throws RunError if it cannot write, and then leaves no part of the file.
+void write_fields(const std::filesystem::path& path, const LeafTiles& leaves, const Layout& layout,
+                  const Moment& moment);
+
+void write_interface(const std::filesystem::path& path, std::span<const Facet> facets,
+                     const Moment& moment);
+
+struct CollectionEntry {
+  double time;
+  int part;
+  std::string file;  ///< Relative to the collection.
+};
+
+void write_collection(const std::filesystem::path& path, std::span<const CollectionEntry> entries);
+
+}  // namespace velia

@@ -1,0 +1,199 @@
+#include "io/case/case_file.h"
+
+#include <regex>
+
+#include "io/case/case_keys.h"
+#include "io/text_file.h"
+#include "study/study_file.h"
+#include "tests/support/program.h"
+
+namespace velia {
+namespace {
+
+const std::string kClean = R"(geometry = "planar"
+[domain]
+size = [1, 2]
+[fluids]
+liquid = { density = 1000, viscosity = 10 }
+gas = { density = 100, viscosity = 1 }
+surface_tension = 24.5
+[initial]
+gas = "0.04 - (x - 0.5)^2 - (y - 0.5)^2"
+[mesh]
+finest = 0.05
+[time]
+end = 3
+resolve_waves = true
+)";
+
+std::string replaced(const std::string& text, const std::string& pattern, const std::string& with) {
+  return std::regex_replace(text, std::regex(pattern), with);
+}
+
+std::string understood(const std::string& bytes) {
+  return print_case(problem_of(decode_text(bytes, "case.toml")).setup);
+}
+
+std::string wide(const std::string& text, bool little_endian) {
+  std::string bytes;
+  for (const char letter : text)
+    bytes += little_endian ? std::string{letter, '\0'} : std::string{'\0', letter};
+  return bytes;
+}
+
+TEST(CaseFile, ReadsAlikeHoweverItWasSaved) {
+  const std::vector<std::string> forms{
+      "\xEF\xBB\xBF" + kClean,
+      "\xFF\xFE" + wide(replaced(kClean, "\n", "\r\n"), true),
+      "\xFE\xFF" + wide(kClean, false),
+      wide(kClean, true),
+      replaced(kClean, "\n", "\r"),
+      "# 20 \xB0, \xB5 in Pa s\n" + kClean,
+      replaced(kClean, " = ", "\t=\t"),
+      replaced(kClean, " = ", "\u00A0= "),
+      replaced(replaced(replaced(replaced(kClean, "mesh", "MESH"), "density", "Density"), "planar",
+                        "Planar"),
+               "true", "True")};
+  for (const std::string& form : forms) EXPECT_EQ(understood(form), understood(kClean));
+}
+
+TEST(CaseFile, PrintsWhatItReads) {
+  const std::string text = kClean + R"(
+    [variables]
+    gain = 0.1
+    [[event]]
+    at = [0.5, 1]
+    when = "gain > 0"
+    measure = { mass = "rho" }
+    set = { gain = "mass / 3" }
+    probe = { points = [[0.1, 0.2]] }
+    do = "picture"
+  )";
+  EXPECT_TRUE(
+      mentions(understood(text), {"gain = 0.1", "at = [0.5, 1]", "[[0.1, 0.2]]", "\"picture\""}));
+  EXPECT_EQ(understood(understood(text)), understood(text));
+}
+
+TEST(CaseFile, GivesTheLineAndCauseOfEachSlip) {
+  struct Slip {
+    const char* pattern;
+    const char* with;
+    std::vector<std::string> message;
+  };
+  const std::vector<Slip> slips{
+      {"surface_tension", "surface_tenson", {"case.toml:7", "did you mean 'surface_tension'"}},
+      {"planar", "planer", {"case.toml:1", "did you mean 'planar'"}},
+      {"24.5", "24,5", {"case.toml:7", "decimal comma"}},
+      {"0.05", ".05", {"case.toml:11", "0.5, not .5"}},
+      {"0.05", "5d-2", {"case.toml:11", "Fortran"}},
+      {"24.5", "24.5 N/m", {"case.toml:7", "unit"}},
+      {"\"planar\"", "\u201Cplanar\u201D", {"case.toml:1", "curly"}},
+      {"\"planar\"", "planar", {"case.toml:1", "quotes"}},
+      {"viscosity", "viscos\u00EDty", {"case.toml:5", "no meaning"}},
+      {"1, 2", "1,5, 2", {"case.toml:3", "2 entries"}},
+      {"1000", "-1000", {"case.toml:5", "negative"}},
+      {"24.5", "nan", {"case.toml:7", "finite"}},
+      {"end = 3", "end = 3\nEnd = 4", {"case.toml:14", "repeats"}},
+      {"end = 3", "", {"time.end", "no end"}},
+      {"0.04 - ", "0.04 - (", {"case.toml:9", "initial.gas"}},
+      {"x - 0.5", "x - 50", {"case.toml:9", "no gas in the domain"}},
+      {"0.04", "sqrt(x - 0.5)", {"case.toml:9", "not a number"}},
+      {"0.05", "0.05\ncoarsest = 0.01", {"case.toml:12", "below mesh.finest"}},
+      {"0.05", "1e-9", {"case.toml:11", "limit"}},
+      {"0.05", "1e-5\ncoarsest = 1e-5", {"case.toml:11", "cells, and the limit"}},
+      {"true", "true\n[boundary]\nx_min = 'periodic'", {"case.toml:16", "x_max"}},
+      {"true", "true\n[frame]\nfollow = 'gas'", {"case.toml:16", "two ends"}},
+      {"true", "true\n[[event]]\ndo = 'fields'", {"case.toml:15", "schedule"}},
+      {"true",
+       "true\n[[event]]\nevery = 1\nmeasure = { '<b>' = 'u' }",
+       {"case.toml:17", "cannot name"}},
+      {"true",
+       "true\n[[event]]\nevery = 1\nprobe = { name = '../x' }",
+       {"case.toml:17", "names a file"}}};
+  for (const Slip& slip : slips) {
+    EXPECT_TRUE(mentions(refusal_of([&] { understood(replaced(kClean, slip.pattern, slip.with)); }),
+                         slip.message))
+        << slip.with;
+  }
+}
+
+TEST(CaseFile, IsRefusedBeyondItsLimits) {
+  std::string dotted;
+  for (int n = 0; n < 100000; ++n) dotted += "a.";
+  EXPECT_TRUE(mentions(refusal_of([&] { understood(dotted + "a = 1"); }), {"nests deeper"}));
+  EXPECT_TRUE(mentions(refusal_of([] { understood("a = " + std::string(100000, '[')); }),
+                       {"nests deeper"}));
+  EXPECT_TRUE(
+      mentions(refusal_of([] { problem_of(kClean, {"initial.gas=x" + std::string(20000, ' ')}); }),
+               {"characters"}));
+  EXPECT_TRUE(mentions(refusal_of([] { read_text("/dev/zero"); }), {"larger than the limit"}));
+  EXPECT_TRUE(mentions(refusal_of([] { understood(std::string("\x89HDF\0\0\0", 7)); }),
+                       {"not a text file"}));
+}
+
+TEST(CaseFile, TakesOverrides) {
+  const Case setup = problem_of(kClean, {"time.end=2", "Fluids.gas.density = 7", "domain.size.1=3",
+                                         "boundary.x_min=slip"})
+                         .setup;
+  EXPECT_EQ(setup.time.end, 2);
+  EXPECT_EQ(setup.fluids.gas.density, 7);
+  EXPECT_EQ(setup.domain.size[1], 3);
+  EXPECT_EQ(setup.boundary[0].type, BoundaryType::slip);
+  EXPECT_TRUE(mentions(refusal_of([] { problem_of(kClean, {"time.ende=2"}); }),
+                       {"--set", "did you mean 'end'"}));
+}
+
+TEST(CaseFile, WithHeatReadsBackAsPrinted) {
+  for (const char* name :
+       {"cavity", "heated_slug", "scriven", "sessile_drop", "thermocapillary_drop"}) {
+    const std::string printed = print_case(problem_of(shipped(name)).setup);
+    EXPECT_EQ(print_case(problem_of(printed).setup), printed) << name;
+  }
+}
+
+TEST(CaseFile, KeysOfHeatThatDisagreeAreNamed) {
+  for (const auto& [name, assignment, cause] :
+       {std::tuple{"slug", "boundary.y_max.temperature=1", "needs initial.temperature"},
+        {"slug", "initial.temperature=1", "a heat_capacity and a conductivity"},
+        {"slug", "fluids.surface_tension='1 - T'", "'T'"},
+        {"slug", "fluids.interface=held", "nothing to follow"},
+        {"slug", "boundary.x_min.contact_angle=40", "takes a contact angle"},
+        {"stefan", "fluids.surface_tension='1 - u'", "cannot depend on 'u'"},
+        {"stefan", "boundary.x_min.heat_flux=1", "either a temperature or a heat_flux"},
+        {"stefan", "boundary.x_min.wall_thickness=1", "wall_conductivity"},
+        {"stefan", "phase_change.air_fraction=0.5", "needs a diffusivity"},
+        {"stefan", "phase_change.antoine=[20, 3000, 0]", "either this or antoine"},
+        {"stefan", "initial.temperature=0", "in kelvin"},
+        {"cavity", "geometry=axisymmetric", "planar"},
+        {"cavity", "depth=0.02", "lower than the cell"}}) {
+    const auto begin = [text = shipped(name), overrides = Overrides{assignment}] {
+      simulation_of(text, overrides)->start();
+    };
+    EXPECT_TRUE(mentions(refusal_of(begin), {cause})) << assignment;
+  }
+}
+
+TEST(Reference, DescribesEveryKeyOfAStudy) {
+  const std::string page = contents_of(VELIA_SOURCE "/docs/studies.md");
+  for (const auto& entry : study_keys()) {
+    for (const std::string& word : entry.second)
+      EXPECT_TRUE(std::regex_search(page, std::regex("`[[\"]*" + word + "[\\]\"]*`"))) << word;
+  }
+}
+
+TEST(Reference, DescribesEveryKeyAndChoice) {
+  const std::string page = contents_of(VELIA_SOURCE "/docs/reference.md");
+  std::vector<Words> lists{kGeometryNames,  kBoundaryNames, kViscosityMeanNames,
+                           kFollowNames,    kActionNames,   kSideNames,
+                           kInterfaceNames, kFluxLawNames,  kVolatileFluidNames};
+  for (const auto* keys : {&kCaseKeys, &problem_keys()}) {
+    for (const auto& entry : *keys) lists.push_back(entry.second);
+  }
+  for (const Words& words : lists) {
+    for (const std::string& word : words)
+      EXPECT_TRUE(std::regex_search(page, std::regex("`[[\"]*" + word + "[\\]\"]*`"))) << word;
+  }
+}
+
+}  // namespace
+}  // namespace velia
