@@ -2,7 +2,8 @@ cmake_minimum_required(VERSION 3.22)
 project(velia VERSION 0.1.0 LANGUAGES C CXX)
 
 option(VELIA_CUDA "Build the CUDA kernels if the toolkit is found" ON)
-
+set(VELIA_GPUS all CACHE STRING "The GPUs to build for: all, or those that are present")
+option(VELIA_QUICK_BUILD "Share the parsing of headers between sources" ON)
 option(VELIA_MPI "Let mpirun spread a study, if MPI is found" ON)
 option(VELIA_WERROR "Treat compiler warnings as errors" OFF)
 option(VELIA_TESTS "Build the tests and benchmarks" ON)
@@ -22,21 +23,24 @@ set(CMAKE_CUDA_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 
 include(cmake/backends.cmake)
+include(cmake/quick_build.cmake)
 
 # Each folder uses only those before it.
 add_subdirectory(gpu)
 add_subdirectory(amr)
+add_subdirectory(models)
 add_subdirectory(core)
-# No time is spent in the rest, which compiles twice as fast this way.
-add_compile_options($<$<CONFIG:Release,Sanitize>:-O1>)
 # These checks keep a kernel's small views in memory, and make it hundreds of times slower. The
 # address sanitizer still sees each of its loads and stores.
-foreach(target velia_amr velia_core)
+foreach(target velia_amr velia_kernels)
   target_compile_options(${target} PRIVATE $<$<CONFIG:Sanitize>:-fno-sanitize-address-use-after-scope
                          -fno-sanitize=pointer-overflow,null,alignment,object-size,vptr>)
 endforeach()
+# No time is spent in the rest, which compiles twice as fast this way.
+add_compile_options($<$<AND:$<CONFIG:Release,Sanitize>,$<COMPILE_LANGUAGE:CXX>>:-O1>)
 add_subdirectory(io)
 add_subdirectory(cases)
+add_subdirectory(study)
 add_subdirectory(app)
 
 include(cmake/install.cmake)

@@ -4,6 +4,7 @@
 # make validate reruns the comparisons with published results (CASES="name ..." picks some)
 # make bench    times Velia and Gerris side by side
 # make package  builds archives for other machines, in build-package/
+# make reference renews the tables of keys in docs/reference.md
 # make lint     checks format and style
 
 PRESET ?= release
@@ -12,16 +13,25 @@ JOBS ?= $(shell nproc)
 # Debian's own, which sees Debian's Python packages.
 PYTHON ?= /usr/bin/python3
 
-.PHONY: all configure run test validate bench package lint clean
+.PHONY: all program configure run test validate bench reference package lint clean
 
-all: configure
+# Only plain `make` builds CUDA for all GPUs. On a first build the other targets do so for those that
+# are present, and later they keep what the build has.
+GPUS = $(if $(wildcard build/CMakeCache.txt),,present)
+ifneq ($(filter all,$(or $(MAKECMDGOALS),all)),)
+GPUS = all
+endif
+
+all: program
+
+program: configure
 	cmake --build build --parallel $(JOBS) --target velia velia_library
 
 configure:
 	@scripts/install-packages build
-	cmake --preset $(PRESET) -DVELIA_TEST_PYTHON=$(PYTHON) $(CMAKE_OPTIONS)
+	cmake --preset $(PRESET) -DVELIA_TEST_PYTHON=$(PYTHON) $(addprefix -DVELIA_GPUS=,$(GPUS)) $(CMAKE_OPTIONS)
 
-run: all
+run: program
 	build/velia run cases/bubble.toml --force
 	@echo "Open bubble.out/fields.pvd and bubble.out/interface.pvd in ParaView."
 
@@ -30,13 +40,17 @@ test: configure
 	cmake --build build --parallel $(JOBS)
 	ctest --test-dir build --parallel $(JOBS) --output-on-failure
 
-validate: all
+validate: program
 	@scripts/install-packages validate
 	$(PYTHON) -m validation $(CASES)
 
-bench: all
+bench: program
 	@scripts/install-packages bench
 	$(PYTHON) bench/compare_with_gerris.py $(CASES)
+
+reference: program
+	build/velia schema --reference docs/reference.md > build/reference.md
+	mv build/reference.md docs/reference.md
 
 package:
 	@scripts/install-packages build package

@@ -2,14 +2,10 @@
 #pragma once
 
 #include "amr/field.h"
+#include "amr/prolongation.h"
 #include "amr/tree.h"
 
 namespace velia::VELIA_BACKEND {
-
-enum class Prolongation {
-  constant,  ///< Exact for a cell that holds one fluid.
-  linear     ///< With slopes from within the coarse tile.
-};
 
 template <int Dim>
 void transfer_cells(const Tree<Dim>& from, const Tree<Dim>& to, Prolongation prolongation,

@@ -1,25 +1,16 @@
 // velia bench
 #include <fmt/format.h>
 
-#include <nlohmann/json.hpp>
-
 #include "app/commands.h"
 #include "cases/benchmark.h"
 #include "cases/job/progress_line.h"
 #include "core/run/mesh_size.h"
 #include "core/run/simulation.h"
+#include "io/json.h"
 #include "io/text_file.h"
 
 namespace velia {
 namespace {
-
-using Json = nlohmann::ordered_json;
-
-struct BenchOptions {
-  DeviceOptions device;
-  std::string json_path;
-  double seconds = 3;
-};
 
 struct Size {
   Geometry geometry;
@@ -93,7 +84,9 @@ void print(const std::string& name, const Json& json) {
   std::fflush(stdout);
 }
 
-void bench(const BenchOptions& options) {
+}  // namespace
+
+int bench_command(const BenchOptions& options) {
   constexpr Geometry kAxis = Geometry::axisymmetric;
   constexpr Geometry kSpace = Geometry::three_d;
   const Device device = choose_device(options.device.request, options.device.threads);
@@ -118,20 +111,8 @@ void bench(const BenchOptions& options) {
     }
     print(name, json["cases"][name] = measure(setup, device, options.seconds));
   }
-  if (!options.json_path.empty()) write_text(options.json_path, json.dump(2) + "\n");
-}
-
-}  // namespace
-
-void add_bench(CLI::App& program) {
-  const auto options = std::make_shared<BenchOptions>();
-  CLI::App& command =
-      *program.add_subcommand("bench", "Measure the speed of a device, in about a minute");
-  options->device.add_to(command);
-  command.add_option("--json", options->json_path, "Also save the figures")->type_name("FILE");
-  command.add_option("--seconds", options->seconds, "How long each case is timed (default: 3)")
-      ->check(CLI::Range(0.0, 3600.0));
-  command.callback([options] { bench(*options); });
+  if (!options.json_path.empty()) write_text(options.json_path, text_of(json));
+  return exit_status::kFinished;
 }
 
 }  // namespace velia

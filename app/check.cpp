@@ -1,17 +1,22 @@
-// velia check
+// velia check, and velia schema
 #include <fmt/format.h>
 
 #include "app/commands.h"
-#include "cases/job/job.h"
+#include "cases/problems/key_manual.h"
+#include "io/text_file.h"
 
 namespace velia {
 
-void add_check(CLI::App& program) {
-  const auto options = std::make_shared<CaseOptions>();
-  CLI::App& command =
-      *program.add_subcommand("check", "Print the general case, with defaults filled in");
-  options->add_to(command);
-  command.callback([options] { fmt::print("{}", describe(read_problem(options->read()))); });
+int check_command(const CaseOptions& options) {
+  fmt::print("{}", describe(read_problem(options.read())));
+  return exit_status::kFinished;
+}
+
+int schema_command(const SchemaOptions& options) {
+  const std::string& reference_path = options.reference_path;
+  fmt::print("{}",
+             reference_path.empty() ? case_schema() : with_key_tables(read_text(reference_path)));
+  return exit_status::kFinished;
 }
 
 }  // namespace velia

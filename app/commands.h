@@ -1,9 +1,8 @@
-// The commands of the program. Each adds itself to the command line, and sets the exit status.
+// The commands of the program, with their options. Each returns the exit status.
 #pragma once
 
-#include <CLI/App.hpp>
-
-#include "core/case/document.h"
+#include "cases/job/job.h"
+#include "study/ledger.h"
 
 namespace velia {
 
@@ -19,7 +18,6 @@ struct CaseOptions {
   std::string path;
   std::vector<std::string> overrides;
 
-  void add_to(CLI::App& command, const std::string& kind = "CASE");
   [[nodiscard]] Node read() const;
   /// Where the output goes, unless another folder is named.
   [[nodiscard]] std::string usual_folder() const;
@@ -28,15 +26,50 @@ struct CaseOptions {
 struct DeviceOptions {
   std::string request = "auto";
   int threads = 0;
-
-  void add_to(CLI::App& command);
 };
 
-void add_run(CLI::App& program, int& status);
-void add_study(CLI::App& program, int& status);
-void add_model(CLI::App& program);
-void add_bench(CLI::App& program);
-void add_check(CLI::App& program);
-void add_devices(CLI::App& program, int& status);
+struct RunOptions {
+  CaseOptions input;
+  DeviceOptions device;
+  JobOptions job;
+  std::string max_wall;
+};
+
+struct StudyOptions {
+  CaseOptions input;
+  DeviceOptions device;
+  LedgerOptions ledger;
+  std::string shard;
+  std::string max_wall;
+  int jobs = 0;
+};
+
+struct ModelOptions {
+  std::string name;
+  std::vector<std::string> assignments;
+  std::string profile_path;
+};
+
+struct BenchOptions {
+  DeviceOptions device;
+  std::string json_path;
+  double seconds = 3;
+};
+
+struct SchemaOptions {
+  std::string reference_path;
+};
+
+struct DevicesOptions {
+  bool self_test = false;
+};
+
+int run_command(RunOptions options);
+int check_command(const CaseOptions& options);
+int schema_command(const SchemaOptions& options);
+int study_command(StudyOptions options);
+int model_command(const ModelOptions& options);
+int devices_command(const DevicesOptions& options);
+int bench_command(const BenchOptions& options);
 
 }  // namespace velia

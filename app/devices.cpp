@@ -39,19 +39,15 @@ bool agrees_with_cpu(const Device& gpu) {
 
 }  // namespace
 
-void add_devices(CLI::App& program, int& status) {
-  CLI::App& command = *program.add_subcommand("devices", "List the devices that can run a case");
-  const CLI::Option* self_test =
-      command.add_flag("--self-test")
-          ->description("Run small cases on each GPU and on the CPU, and compare");
-  command.callback([self_test, &status] {
-    list_devices();
-    if (self_test->count() == 0) return;
-    choose_device("cuda");  // Says what is missing, if anything is.
-    for (const Device& gpu : survey_gpus().gpus) {
-      if (!agrees_with_cpu(gpu)) status = exit_status::kFailed;
-    }
-  });
+int devices_command(const DevicesOptions& options) {
+  list_devices();
+  if (!options.self_test) return exit_status::kFinished;
+  choose_device("cuda");  // Says what is missing, if anything is.
+  int status = exit_status::kFinished;
+  for (const Device& gpu : survey_gpus().gpus) {
+    if (!agrees_with_cpu(gpu)) status = exit_status::kFailed;
+  }
+  return status;
 }
 
 }  // namespace velia

@@ -25,9 +25,10 @@ class SimulationState final : public State {
   PointValues probe(const std::array<double, 3>& point) override {
     const std::vector<Point<3>> points{{point[0], point[1], point[2]}};
     const Sample sample = simulation_.probe(points).front();
-    return {
-        sample.gas_fraction, std::to_array(sample.velocity.items), sample.pressure,
-        simulation_.setup().has_heat() ? simulation_.probe_heat(points).front().temperature : 0.0};
+    const std::vector<double> temperature =
+        values_of(simulation_.probe_fields(points), "temperature");
+    return {sample.gas_fraction, std::to_array(sample.velocity.items), sample.pressure,
+            temperature.empty() ? 0.0 : temperature.front()};
   }
 
  private:

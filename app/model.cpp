@@ -3,20 +3,12 @@
 
 #include <fmt/format.h>
 
-#include <CLI/CLI.hpp>
-
 #include "app/commands.h"
 #include "io/output/csv_file.h"
 #include "io/output/summary.h"
 
 namespace velia {
 namespace {
-
-struct ModelOptions {
-  std::string name;
-  std::vector<std::string> assignments;
-  std::string profile_path;
-};
 
 void list_models() {
   for (const Model& model : models()) {
@@ -51,13 +43,9 @@ void solve(const ModelOptions& options) {
 
 }  // namespace
 
-void add_model(CLI::App& program) {
-  const auto options = std::make_shared<ModelOptions>();
-  CLI::App& command = *program.add_subcommand("model", "Solve a reduced model, or list them all");
-  command.add_option("NAME", options->name, "The model");
-  command.add_option("INPUTS", options->assignments, "Its inputs")->type_name("KEY=VALUE");
-  command.add_option("--csv", options->profile_path, "Also save its profile")->type_name("FILE");
-  command.callback([options] { options->name.empty() ? list_models() : solve(*options); });
+int model_command(const ModelOptions& options) {
+  options.name.empty() ? list_models() : solve(options);
+  return exit_status::kFinished;
 }
 
 }  // namespace velia

@@ -8,13 +8,6 @@
 namespace velia {
 namespace {
 
-struct RunOptions {
-  CaseOptions input;
-  DeviceOptions device;
-  JobOptions job;
-  std::string max_wall;
-};
-
 void print_profile(const Summary& summary) {
   double total = 0;
   for (const auto& entry : summary.profile) total += entry.second;
@@ -38,7 +31,9 @@ void print_results(const Summary& summary) {
   }
 }
 
-int run(RunOptions options) {
+}  // namespace
+
+int run_command(RunOptions options) {
   options.job.interrupted = watch_for_interruption(options.max_wall);
   const Problem problem = read_problem(options.input.read());
   JobOptions& job = options.job;
@@ -65,28 +60,6 @@ int run(RunOptions options) {
   if (!summary.interrupted) return exit_status::kFinished;
   fmt::print(stderr, "Stopped early, with a checkpoint: add --resume to go on.\n");
   return exit_status::kInterrupted;
-}
-
-}  // namespace
-
-void add_run(CLI::App& program, int& status) {
-  const auto options = std::make_shared<RunOptions>();
-  CLI::App& command = *program.add_subcommand("run", "Run a case");
-  options->input.add_to(command);
-  options->device.add_to(command);
-  command.add_option("-o,--output", options->job.folder, "The output folder (default: CASE.out)")
-      ->type_name("DIR");
-  command.add_flag("--force", options->job.force, "Replace the output of an earlier run");
-  command.add_flag("--resume", options->job.resume,
-                   "Go on from the last checkpoint, if there is one");
-  command
-      .add_option("--max-wall", options->max_wall,
-                  "Stop with a checkpoint after this long: 90, 30m, 12h or 11:45:00")
-      ->type_name("TIME");
-  command.add_flag("--profile", options->job.profile,
-                   "Show the time that each phase of the step takes");
-  command.add_flag("--quiet", options->job.quiet, "Show no progress");
-  command.callback([options, &status] { status = run(*options); });
 }
 
 }  // namespace velia

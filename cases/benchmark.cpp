@@ -1,7 +1,7 @@
 #include "cases/benchmark.h"
 
 #include "cases/problems/problem.h"
-#include "io/case/case_keys.h"
+#include "core/case/case_keys.h"
 
 namespace velia {
 

@@ -1,6 +1,7 @@
 #include "cases/self_test.h"
 
 #include "cases/problems/problem.h"
+#include "core/physics/heat/account.h"
 
 namespace velia {
 namespace {
@@ -106,15 +107,16 @@ Outcome outcome_of(const SelfTest& test, const Device& device) {
   simulation.run();
   Outcome outcome;
   const LeafTiles leaves = simulation.leaves(0, simulation.leaf_tiles());
-  for (const HeatSample& sample : leaves.heat) {
-    outcome["temperature"].push_back(sample.temperature - leaves.heat.front().temperature);
-    outcome["air"].push_back(sample.air_fraction);
+  for (const FieldSamples& field : leaves.fields) {
+    // A temperature in kelvin would hide its changes.
+    const double datum = field.name == kTemperature.name ? field.values.front() : 0.0;
+    for (const double value : field.values) outcome[field.name].push_back(value - datum);
   }
-  if (setup.has_heat()) {
-    for (const SurfaceSample& sample : simulation.surface())
+  for (const FieldSamples& field : simulation.probe_fields({0.37 * setup.domain.size}))
+    outcome["probed fields"].push_back(field.values.front());
+  if (HeatAccount* heat = simulation.account<HeatAccount>()) {
+    for (const SurfaceSample& sample : heat->surface())
       outcome["evaporation"].push_back(sample.area * sample.mass_flux);
-    outcome["probed temperature"].push_back(
-        simulation.probe_heat({0.37 * setup.domain.size}).front().temperature);
   }
   std::vector<Sample> samples = leaves.cells;
   samples.push_back(simulation.probe({setup.domain.origin + 0.37 * setup.domain.size}).front());

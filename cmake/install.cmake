@@ -10,7 +10,7 @@ write_basic_package_version_file(veliaConfigVersion.cmake COMPATIBILITY AnyNewer
 install(FILES ${PROJECT_BINARY_DIR}/veliaConfigVersion.cmake DESTINATION ${config_folder})
 install(DIRECTORY include/velia TYPE INCLUDE)
 install(DIRECTORY cases DESTINATION ${CMAKE_INSTALL_DATADIR}/velia
-        FILES_MATCHING PATTERN "*.toml" PATTERN problems EXCLUDE)
+        FILES_MATCHING PATTERN "*.toml" PATTERN problems EXCLUDE PATTERN job EXCLUDE PATTERN models EXCLUDE)
 install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/velia)
 install(DIRECTORY docs TYPE DOC)
 install(FILES LICENSE README.md TYPE DOC)

@@ -11,10 +11,12 @@ find_package(VTK REQUIRED COMPONENTS CommonCore CommonDataModel IOCore IOXML)
 find_package(ZLIB REQUIRED)
 
 add_library(velia_io
-  case/case_check.cpp case/case_heat.cpp case/case_printer.cpp case/case_reader.cpp output/checkpoint.cpp output/csv_file.cpp ../core/case/document.cpp
-  case/document_parser.cpp output/hdf5_file.cpp report/html.cpp output/output_folder.cpp report/picture.cpp output/recorder.cpp report/report.cpp
-  report/scene.cpp output/summary.cpp text_file.cpp output/vtk_files.cpp
-            output/file_lock.cpp ../study/findings.cpp ../study/journal.cpp ../study/study_file.cpp ../study/study_report.cpp)
+  case/case_check.cpp case/case_printer.cpp case/case_reader.cpp case/key_reader.cpp
+  case/key_tables.cpp case/schema.cpp case/toml.cpp output/checkpoint.cpp output/csv_file.cpp
+  output/file_lock.cpp output/hdf5_file.cpp output/output_folder.cpp output/recorder.cpp
+  output/summary.cpp output/vtk_files.cpp report/html.cpp report/picture.cpp report/report.cpp
+  report/scene.cpp text_file.cpp)
+velia_in_batches(velia_io)
 target_include_directories(velia_io SYSTEM PRIVATE ${hdf5_directories})
 target_link_libraries(velia_io
   PUBLIC velia_core

@@ -11,7 +11,7 @@ namespace velia {
 namespace {
 
 /// X, the film H, H', the pressure jump phi, and the flow Q towards the line (eqs. 1.12).
-using Film = Eigen::Matrix<double, 5, 1>;
+using WedgeState = Eigen::Matrix<double, 5, 1>;
 
 struct Lubrication {
   double biot;
@@ -19,27 +19,27 @@ struct Lubrication {
   double slenderness;  ///< The unit of H over that of X.
   double reach;
 
-  [[nodiscard]] double evaporation(const Film& film) const {
+  [[nodiscard]] double evaporation(const WedgeState& film) const {
     return (1 - film[3]) / (1 + biot * film[1]);
   }
-  [[nodiscard]] static double curvature(const Film& film) {
+  [[nodiscard]] static double curvature(const WedgeState& film) {
     return film[3] - std::pow(film[1], -3);
   }
 
   /// The step grows with the film.
-  [[nodiscard]] Film next(const Film& film) const {
+  [[nodiscard]] WedgeState next(const WedgeState& film) const {
     constexpr double kStep = 0.03;
-    const auto slope = [&](const Film& at) {
+    const auto slope = [&](const WedgeState& at) {
       const double bending = std::pow(1 + square(slenderness * at[2]), 1.5) * curvature(at);
-      const Film change(1, at[2], bending, -3 * friction * at[4] / std::pow(at[1], 3),
-                        evaporation(at));
-      return Film(at[1] / std::hypot(1, at[2]) * change);
+      const WedgeState change(1, at[2], bending, -3 * friction * at[4] / std::pow(at[1], 3),
+                              evaporation(at));
+      return WedgeState(at[1] / std::hypot(1, at[2]) * change);
     };
     return runge_kutta(slope, film, kStep);
   }
 
   /// Whether the film ends up bent away from the wall, and not back to it.
-  [[nodiscard]] bool curls_up(Film film) const {
+  [[nodiscard]] bool curls_up(WedgeState film) const {
     for (; film[1] < reach; film = next(film)) {
       if (film[2] < 0) return false;
       if (slenderness * film[2] > kSteepest) return true;
@@ -52,23 +52,23 @@ struct Lubrication {
 
 // A departure from the meniscus grows far faster than the film, so one shot would need more digits
 // than there are. Two shots bracket it instead, and are aimed anew whenever they part.
-std::vector<Film> follow_meniscus(const Lubrication& model) {
-  constexpr double kDeparture = 1e-3;
+std::vector<WedgeState> follow_meniscus(const Lubrication& model) {
+  constexpr double kFirstRise = 1e-3;
   constexpr double kParted = 1e-7;
   const double rate = std::sqrt(3 * model.friction / (1 + model.biot));
   if (rate > 1) throw InputError("the superheat is too small for the film to have a meniscus");
   // The two departures that die towards the adsorbed film (eq. 1.17).
-  const double drop = (3 - square(rate)) * kDeparture;
-  const Film slow(0, 1 + kDeparture, rate * kDeparture, 1 - drop,
-                  rate * drop / (3 * model.friction));
-  const Film fast(0, kDeparture, std::sqrt(3) * kDeparture, 0, 0);
-  Film low = slow - fast;
-  Film high = slow + fast;
-  std::vector<Film> meniscus;
+  const double drop = (3 - square(rate)) * kFirstRise;
+  const WedgeState slow(0, 1 + kFirstRise, rate * kFirstRise, 1 - drop,
+                        rate * drop / (3 * model.friction));
+  const WedgeState fast(0, kFirstRise, std::sqrt(3) * kFirstRise, 0, 0);
+  WedgeState low = slow - fast;
+  WedgeState high = slow + fast;
+  std::vector<WedgeState> meniscus;
   while (low[1] < model.reach) {
     if (meniscus.empty() || (high - low).norm() > kParted * low[1]) {
       for (int n = 0; n < 24; ++n) {
-        const Film middle = (low + high) / 2;
+        const WedgeState middle = (low + high) / 2;
         (model.curls_up(middle) ? high : low) = middle;
       }
     }
@@ -98,7 +98,7 @@ ContactLine solve_contact_line(const WettingFluid& fluid, double superheat, doub
                           fluid.kinematic_viscosity * square(length) * mobility * superheat /
                               (std::pow(thickness, 3) * pressure),
                           thickness / length, reach};
-  const std::vector<Film> meniscus = follow_meniscus(model);
+  const std::vector<WedgeState> meniscus = follow_meniscus(model);
   ContactLine line{thickness,
                    model.biot,
                    model.friction,
@@ -106,7 +106,7 @@ ContactLine solve_contact_line(const WettingFluid& fluid, double superheat, doub
                    heat_flux * length * meniscus.back()[4],
                    std::atan(model.slenderness * meniscus.back()[2]) * 180 / kPi,
                    {{"x", "film", "heat_flux"}, {}}};
-  for (const Film& film : meniscus) {
+  for (const WedgeState& film : meniscus) {
     line.profile.rows.push_back(
         {length * film[0], thickness * film[1], heat_flux * model.evaporation(film)});
     line.peak_heat_flux = std::max(line.peak_heat_flux, line.profile.rows.back()[2]);

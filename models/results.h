@@ -7,8 +7,6 @@
 
 namespace velia {
 
-class Simulation;
-
 struct Table {
   std::vector<std::string> columns;
   std::vector<std::vector<double>> rows;
@@ -62,8 +60,5 @@ struct Results {
   [[nodiscard]] std::optional<double> find(const std::string& name) const;
   [[nodiscard]] std::optional<double> error_of(const std::string& name) const;
 };
-
-/// The bubble's speed, its period if it has one, and the drift in volume.
-Results common_results(const Simulation& simulation);
 
 }  // namespace velia

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <cmath>
+#include <string>
+#include <vector>
 
 #include "gpu/backend.h"
 
@@ -67,6 +69,8 @@ struct VolatileFluid {
 
 /// Hexamethyldisiloxane: Qin (2016), table 6, or with `early` table 2.
 VolatileFluid hmds(bool early);
+
+inline const std::vector<std::string> kVolatileFluidNames{"hmds", "hmds-early"};
 
 // Qin's cell.
 inline constexpr double kCellLength = 48.5e-3;

@@ -7,7 +7,6 @@
 #include <cmath>
 
 #include "gpu/errors.h"
-#include "io/case/case_keys.h"
 
 namespace velia {
 namespace {

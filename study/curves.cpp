@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "gpu/errors.h"
-#include "io/case/case_keys.h"
 #include "study/analysis.h"
 #include "study/subject.h"
 

@@ -3,9 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <nlohmann/json.hpp>
-
-#include "io/case/case_keys.h"
+#include "io/json.h"
 #include "io/output/csv_file.h"
 #include "io/text_file.h"
 
@@ -13,7 +11,6 @@ namespace velia {
 namespace {
 
 namespace fs = std::filesystem;
-using Json = nlohmann::ordered_json;
 
 std::string number_text(double value, int digits) {
   if (std::isnan(value)) return {};
@@ -65,7 +62,7 @@ void write_summary(const fs::path& path, const Findings& findings) {
     json["results"][result.name] = json_of(result, findings);
   if (!findings.spacings.empty()) json["spacings"] = findings.spacings;
   if (!findings.terms.empty()) json["terms"] = findings.terms;
-  write_text(path, json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n");
+  write_text(path, text_of(json));
 }
 
 void write_runs(const fs::path& path, const Findings& findings) {

@@ -1,12 +1,9 @@
 #include "study/journal.h"
 
-#include <nlohmann/json.hpp>
-
+#include "io/json.h"
 #include "io/text_file.h"
 
 namespace velia {
-
-using Json = nlohmann::ordered_json;
 
 std::string to_line(const RunRecord& record) {
   Json json{{"name", record.name},

@@ -5,8 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "io/case/case_keys.h"
-
 namespace velia {
 namespace {
 

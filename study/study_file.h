@@ -4,7 +4,7 @@
 #include <map>
 #include <optional>
 
-#include "core/case/document.h"
+#include "io/case/toml.h"
 #include "models/uq/distribution.h"
 #include "models/uq/random_field.h"
 

@@ -6,20 +6,30 @@ include(GoogleTest)
 # These are built for each backend.
 set(kernel_tests amr/tree_test.cpp core/flow/projection_test.cpp)
 
+# The program, with the worked example in its list of modules.
+add_executable(velia_with_example)
+velia_host_sources(velia_with_example ../core/run/modules.cpp)
+velia_kernel_sources(velia_with_example ../examples/porous_medium.cpp)
+target_compile_definitions(velia_with_example PRIVATE VELIA_WITH_EXAMPLE)
+target_link_libraries(velia_with_example PRIVATE velia_commands)
+
 add_executable(velia_tests ${kernel_tests}
-  amr/layout_test.cpp
-  app/library_test.cpp cases/job/restart_test.cpp app/run_test.cpp study/study_test.cpp
-               cases/models/models_test.cpp models/uq/chaos_test.cpp
-  cases/problems/problems_test.cpp cases/problems/steady_answers_test.cpp
-  core/run/events_test.cpp core/case/expression_test.cpp core/physics/heat/heat_test.cpp core/physics/phase_change/phase_change_test.cpp core/vof/wetting_test.cpp
-               core/vof/interface_test.cpp core/vof/plane_test.cpp
-  core/flow/rising_bubble_test.cpp core/run/step_control_test.cpp core/flow/surface_tension_test.cpp core/flow/viscous_flow_test.cpp
-  io/case/case_file_test.cpp)
+  amr/layout_test.cpp app/library_test.cpp app/run_test.cpp cases/job/restart_test.cpp
+  cases/models/models_test.cpp cases/problems/problems_test.cpp
+  cases/problems/steady_answers_test.cpp core/case/expression_test.cpp
+  core/flow/rising_bubble_test.cpp core/flow/surface_tension_test.cpp
+  core/flow/viscous_flow_test.cpp core/physics/heat/heat_test.cpp
+  core/physics/phase_change/phase_change_test.cpp core/run/events_test.cpp
+  core/run/step_control_test.cpp core/vof/interface_test.cpp core/vof/plane_test.cpp
+  core/vof/wetting_test.cpp examples/porous_medium_test.cpp io/case/case_file_test.cpp
+  models/uq/chaos_test.cpp study/study_test.cpp)
+velia_in_batches(velia_tests)
 target_link_libraries(velia_tests PRIVATE
-  velia_cases velia::velia GTest::gtest_main nlohmann_json::nlohmann_json ${VTK_LIBRARIES})
+  velia_study velia::velia GTest::gtest_main nlohmann_json::nlohmann_json ${VTK_LIBRARIES})
 target_compile_definitions(velia_tests PRIVATE
-  VELIA_PROGRAM="$<TARGET_FILE:velia>" VELIA_MPIRUN="${VELIA_MPIRUN}" VELIA_SOURCE="${PROJECT_SOURCE_DIR}")
-add_dependencies(velia_tests velia)
+  VELIA_PROGRAM="$<TARGET_FILE:velia>" VELIA_MPIRUN="${VELIA_MPIRUN}" VELIA_SOURCE="${PROJECT_SOURCE_DIR}"
+  VELIA_EXAMPLE_PROGRAM="$<TARGET_FILE:velia_with_example>")
+add_dependencies(velia_tests velia velia_with_example)
 gtest_discover_tests(velia_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 300)
 
 add_subdirectory(${PROJECT_SOURCE_DIR}/examples examples)
@@ -33,8 +43,12 @@ foreach(name exact transients)
            COMMAND ${VELIA_TEST_PYTHON} -B -m validation.quick ${name} $<TARGET_FILE:velia>)
 endforeach()
 
+add_test(NAME Layers COMMAND ${VELIA_TEST_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/layers_test.py)
+add_test(NAME Schema COMMAND ${VELIA_TEST_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/io/case/schema_test.py)
+set_tests_properties(Schema PROPERTIES ENVIRONMENT VELIA=$<TARGET_FILE:velia>)
+
 # Only compiled here, so that it stays in step. scripts/fuzz links and runs it.
-add_library(fuzz_case_reader OBJECT io/fuzz_case_reader.cpp)
+add_library(fuzz_case_reader OBJECT io/case/fuzz_case_reader.cpp)
 target_link_libraries(fuzz_case_reader PRIVATE velia_cases)
 
 if(VELIA_HAS_CUDA)

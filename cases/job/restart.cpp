@@ -4,6 +4,7 @@
 
 #include <sstream>
 
+#include "core/run/declarations.h"
 #include "io/case/case_file.h"
 
 namespace velia {
@@ -15,18 +16,14 @@ constexpr const char* kLatest = "checkpoint.h5";
 constexpr const char* kSpare = "checkpoint.previous.h5";
 
 /// What may not change in mid-run, as text: the flow itself, and the columns of its series.
-std::string essence_of(Case setup) {
+std::string essence_of(const Case& setup) {
   std::string names;
-  const Variables variables(setup);
+  const Variables variables = variables_of(setup);
   for (const auto& [name, number] : variables.slots()) {
     if (number >= slot::kFirstNamed) names += " " + name;
   }
-  setup.mesh = {};
-  setup.time = {};
-  setup.solver = {};
-  setup.output = {};
-  setup.events.clear();
-  return fmt::format("variables and measures:{}\n{}", names, print_case(setup));
+  return fmt::format("variables and measures:{}\n{}", names,
+                     print_case(setup, {"mesh", "time", "solver", "output", "event"}));
 }
 
 /// Empty if the two are the same flow.

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "cases/models/model.h"
+#include "core/case/key.h"
 #include "models/bretherton.h"
 #include "models/correlations.h"
 
@@ -40,7 +41,8 @@ Results slug_correlation(const Node& inputs) {
 }
 
 Results rise_correlation(const Node& inputs) {
-  const double bond = inputs.require("Bo").positive_or_infinite();
+  or_infinity(kPositive).check(inputs.require("Bo"));
+  const double bond = inputs.require("Bo").value;
   const double galilei = inputs.require("Ga").positive();
   const FluidRatios ratios{inputs.require("density_ratio").between(1, 1e6),
                            inputs.require("viscosity_ratio").positive()};

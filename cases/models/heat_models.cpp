@@ -6,7 +6,6 @@
 
 #include "cases/models/model.h"
 #include "gpu/vec.h"
-#include "io/case/case_keys.h"
 #include "models/contact_line.h"
 #include "models/layer_stability.h"
 #include "models/random_conduction.h"

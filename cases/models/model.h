@@ -1,7 +1,7 @@
 // Reduced models: answers in a moment, with no mesh.
 #pragma once
 
-#include "core/case/document.h"
+#include "io/case/toml.h"
 #include "models/results.h"
 
 namespace velia {

@@ -100,9 +100,7 @@ double blockage(Simulation& simulation, double speed) {
 /// gathers strength until it pierces the bubble, or drives it too fast. So the liquid gets the
 /// viscosity at which the wake is about to give way, as an eddy viscosity.
 RiseGroups with_eddy_viscosity(const ShortCase& input, RiseGroups groups) {
-  const Node* choice = input.root.find("eddy_viscosity");
-  const bool is_wanted = choice == nullptr || choice->boolean();
-  if (is_wanted && input.starts_near && input.geometry != Geometry::three_d)
+  if (input.eddy_viscosity && input.starts_near && input.geometry != Geometry::three_d)
     groups.galilei = std::min(groups.galilei, last_laminar_galilei(groups.bond, input.ratios));
   return groups;
 }
@@ -162,7 +160,7 @@ Problem expand_bubble(const ShortCase& input) {
   const double cells = wanted_cells(solved, reynolds, input.geometry);
   // An eddy viscosity's error is far larger than that of half the cells.
   const bool is_modelled = solved.galilei < groups.galilei;
-  set_domain(setup, input.cells_per_diameter(is_modelled ? cells / 2 : cells),
+  set_domain(setup, input.cells_for(is_modelled ? cells / 2 : cells),
              wanted_half_width(reynolds, input), ratios.density < 1);
   constexpr double kMostWindows = 60;
   // The time to pass a diameter, or that which a heavy drop's weight needs to bring it up to speed.

@@ -4,11 +4,13 @@
 
 #include <fmt/format.h>
 
-#include <Eigen/QR>
 #include <numbers>
 
 #include "cases/problems/short_case.h"
-#include "io/case/case_keys.h"
+#include "core/physics/heat/account.h"
+#include "core/physics/phase_change/keys.h"
+#include "core/physics/varying_tension/keys.h"
+#include "models/least_squares.h"
 
 namespace velia {
 namespace {
@@ -25,18 +27,18 @@ Formula meniscus(double contact_angle, double capillary_length, const std::strin
     return -std::log(std::abs(std::tan(angle / 4))) - 2 * std::cos(angle / 2);
   };
   const auto rate = [](int term) { return std::exp2(term + 1) - 1; };
-  Eigen::MatrixXd basis(kPoints, kTerms);
-  Eigen::VectorXd rises(kPoints);
+  std::vector basis(kPoints, std::vector<double>(kTerms));
+  std::vector<double> rises(kPoints);
   for (int n = 0; n < kPoints; ++n) {
     const double angle = steepest * (n + 1) / kPoints;
     for (int term = 0; term < kTerms; ++term)
-      basis(n, term) = std::exp(rate(term) * (place(steepest) - place(angle)));
-    rises(n) = 2 * capillary_length * std::sin(angle / 2);
+      basis[n][term] = std::exp(rate(term) * (place(steepest) - place(angle)));
+    rises[n] = 2 * capillary_length * std::sin(angle / 2);
   }
-  const Eigen::VectorXd amplitudes = basis.colPivHouseholderQr().solve(rises);
+  const std::vector<double> amplitudes = least_squares(basis, rises);
   Formula sum;
   for (int term = 0; term < kTerms; ++term)
-    sum += fmt::format("{}({:.8g}) * exp(-{:.8g} * {})", term > 0 ? " + " : "", amplitudes(term),
+    sum += fmt::format("{}({:.8g}) * exp(-{:.8g} * {})", term > 0 ? " + " : "", amplitudes[term],
                        rate(term) / capillary_length, distance);
   return sum;
 }
@@ -44,47 +46,50 @@ Formula meniscus(double contact_angle, double capillary_length, const std::strin
 void set_fluids(const Cavity& cavity, Case& setup) {
   const VolatileFluid& fluid = cavity.fluid;
   const Substance gas = fluid.gas(cavity.air_fraction);
-  setup.fluids.liquid = {fluid.liquid_density, fluid.liquid.viscosity, fluid.liquid.conductivity,
-                         fluid.liquid.heat_capacity, fluid.expansion};
-  setup.fluids.gas = {fluid.gas_density(cavity.air_fraction), gas.viscosity, gas.conductivity,
-                      gas.heat_capacity, 1 / fluid.temperature};
-  setup.fluids.tension_formula = fmt::format("{} - {} * (T - {})", fluid.surface_tension,
-                                             fluid.tension_slope, fluid.temperature);
+  setup.fluids.liquid = {fluid.liquid_density, fluid.liquid.viscosity};
+  setup.fluids.gas = {fluid.gas_density(cavity.air_fraction), gas.viscosity};
   setup.fluids.gravity = {0, -kStandardGravity, 0};
-  setup.fluids.holds_interface = true;
-  setup.heat.reference_temperature = fluid.temperature;
-  setup.initial.temperature = setup.heat.nusselt_temperature = fmt::format("{}", fluid.temperature);
-  setup.heat.nusselt_length = cavity.depth;
-  Case::PhaseChange& change = setup.phase_change;
-  change.latent_heat = fluid.latent_heat;
-  change.molar_mass = fluid.vapour.molar_mass;
-  change.pressure = fluid.pressure(cavity.air_fraction);
-  change.saturation = fluid.saturation;
-  change.air_fraction = cavity.air_fraction;
-  if (cavity.air_fraction == 0) return;
-  change.diffusivity = fluid.diffusivity_pressure / change.pressure;
-  setup.initial.air_fraction = fmt::format("{}", cavity.air_fraction);
+  setup.fluids.has_fixed_interface = true;
+  setup.modules.of<TensionSettings>().formula = fmt::format(
+      "{} - {} * (T - {})", fluid.surface_tension, fluid.tension_slope, fluid.temperature);
+  HeatSettings& heat = setup.modules.of<HeatSettings>();
+  heat.fluids[kLiquid] = {fluid.liquid.conductivity, fluid.liquid.heat_capacity, fluid.expansion};
+  heat.fluids[kGas] = {gas.conductivity, gas.heat_capacity, 1 / fluid.temperature};
+  heat.reference_temperature = fluid.temperature;
+  heat.initial_temperature = heat.nusselt_temperature = fmt::format("{}", fluid.temperature);
+  heat.nusselt_length = cavity.depth;
+  heat.temperature_error = kUnlimited;
 }
 
-void set_walls(const ShortCase& input, const Cavity& cavity, Case& setup) {
-  // Quartz, and the angle that Qin computed with.
+void set_vapour(const Cavity& cavity, PhaseChangeSettings& change) {
+  const VolatileFluid& fluid = cavity.fluid;
+  Vapour& vapour = change.vapour;
+  vapour.latent_heat = fluid.latent_heat;
+  vapour.molar_mass = fluid.vapour.molar_mass;
+  vapour.pressure = fluid.pressure(cavity.air_fraction);
+  vapour.antoine = {fluid.saturation.a, fluid.saturation.b, fluid.saturation.c};
+  vapour.air_fraction = cavity.air_fraction;
+  if (cavity.air_fraction == 0) return;
+  vapour.diffusivity = fluid.diffusivity_pressure / vapour.pressure;
+  change.initial_air = fmt::format("{}", cavity.air_fraction);
+}
+
+void set_walls(const Cavity& cavity, double angle, Case& setup) {
+  // Quartz.
   constexpr double kWallThickness = 1.25e-3;
   constexpr double kWallConductivity = 1.4;
-  constexpr double kContactAngle = 50;
-  const Node* given = input.root.find("contact_angle");
-  const double angle = given != nullptr ? given->between(20, 160) : kContactAngle;
   const double capillary_length =
       std::sqrt(cavity.fluid.surface_tension / (cavity.fluid.liquid_density * kStandardGravity));
   setup.initial.gas = fmt::format("y - {}", cavity.depth);
   for (int side = 0; side < 2 * setup.dimensions(); ++side) {
     if (side / 2 == 1) continue;
-    Boundary& wall = setup.boundary.at(side);
     const std::string name(1, "xyz"[side / 2]);
     const std::string distance =
         side % 2 == 0 ? name : fmt::format("({} - {})", setup.domain.size[side / 2], name);
-    wall.contact_angle = angle;
+    setup.boundary.at(side).contact_angle = angle;
     setup.initial.gas += fmt::format(" - ({})", meniscus(angle, capillary_length, distance));
     if (side >= 2) continue;
+    HeatSettings::Side& wall = setup.modules.of<HeatSettings>().sides.at(side);
     wall.temperature =
         fmt::format("{}", cavity.fluid.temperature + (side - 0.5) * cavity.temperature_difference);
     wall.wall_thickness = kWallThickness;
@@ -120,13 +125,13 @@ Event hastened_warming() {
             const Case& setup = simulation.setup();
             const Progress& now = simulation.progress();
             const Case::Fluids& fluids = setup.fluids;
-            const double capacity =
-                fluids.liquid.density * fluids.liquid.heat_capacity *
-                    (setup.volume() - now.bulk.gas_volume) +
-                fluids.gas.density * fluids.gas.heat_capacity * now.bulk.gas_volume;
-            double net = 0;
-            for (const double flow : now.heat.totals.heat_flow.items) net += flow;
-            simulation.solver().warm(kGain * net * kSteps * now.dt / capacity);
+            const double capacity = fluids.liquid.density *
+                                        heat_of(setup).fluids[kLiquid].heat_capacity *
+                                        (setup.volume() - now.bulk.gas_volume) +
+                                    fluids.gas.density * heat_of(setup).fluids[kGas].heat_capacity *
+                                        now.bulk.gas_volume;
+            HeatAccount& heat = *simulation.account<HeatAccount>();
+            heat.warm(kGain * heat.totals().net_flow() * kSteps * now.dt / capacity);
           }};
 }
 
@@ -135,37 +140,34 @@ Event hastened_warming() {
 Problem expand_cavity(const ShortCase& input) {
   constexpr double kUsualCells = 64;
   const Node& root = input.root;
-  const Node* fluid = root.find("fluid");
-  const Cavity cavity{hmds(fluid != nullptr && fluid->choice(kVolatileFluidNames) == 1),
-                      root.require("temperature_difference").between(1e-6, 100),
-                      root.require("air_fraction").between(0, 0.9999),
-                      input.positive("depth").value_or(kLayerDepth)};
+  const ShortKeys::Cell& cell = input.cavity;
+  const Cavity cavity{hmds(cell.has_early_fluid), cell.temperature_difference.value_or(0),
+                      cell.air_fraction.value_or(0), cell.depth};
   Problem problem;
   problem.title = fmt::format("Sealed cavity, {:.4g} K, air fraction {:.4g}",
                               cavity.temperature_difference, cavity.air_fraction);
   Case& setup = problem.setup;
-  setup.geometry = root.find("geometry") != nullptr ? input.geometry : Geometry::planar;
+  setup.geometry = input.geometry;
   if (setup.geometry == Geometry::axisymmetric)
     root.require("geometry").fail("a cavity is \"planar\" or \"3d\"");
   const bool is_whole = setup.geometry == Geometry::three_d;
-  problem.diameter = input.positive("height").value_or(kCellHeight);
+  problem.diameter = cell.size[1];
   if (cavity.depth >= problem.diameter)
     root.require(root.find("depth") != nullptr ? "depth" : "height")
         .fail("the liquid must be lower than the cell");
-  setup.domain.size = {input.positive("length").value_or(kCellLength), problem.diameter,
-                       is_whole ? input.positive("width").value_or(kCellWidth) : 0.0};
+  setup.domain.size = {cell.size[0], cell.size[1], is_whole ? cell.size[2] : 0.0};
   const double depths = problem.diameter / cavity.depth * kLayerDepth / kCellHeight;
-  setup.mesh.finest =
-      problem.diameter / input.cells_per_diameter(kUsualCells * depths / (is_whole ? 2 : 1));
+  setup.mesh.finest = problem.diameter / input.cells_for(kUsualCells * depths / (is_whole ? 2 : 1));
   constexpr double kFewestCellsInDepth = 3.5;
   problem.roughest = cavity.depth / kFewestCellsInDepth;
   // The gas diffuses a hundred times faster than the liquid, and has no thin layers.
   setup.mesh.cell_size =
       fmt::format("y < {} ? {} : {}", cavity.depth, setup.mesh.finest, 4 * setup.mesh.finest);
-  setup.mesh.velocity_error = setup.mesh.temperature_error = kUnlimited;
+  setup.mesh.velocity_error = kUnlimited;
   setup.output.bubbles_every_steps = 0;
   set_fluids(cavity, setup);
-  set_walls(input, cavity, setup);
+  set_vapour(cavity, setup.modules.of<PhaseChangeSettings>());
+  set_walls(cavity, cell.contact_angle, setup);
   watch_the_rolls(cavity, setup);
   if (input.starts_near) problem.events.push_back(hastened_warming());
   problem.measure = [cavity](Simulation& simulation, Results& results) {

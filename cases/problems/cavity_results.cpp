@@ -1,9 +1,9 @@
-
-
-#include <Eigen/QR>
+// What is measured in the cavity.
 #include <algorithm>
 
 #include "cases/problems/cavity.h"
+#include "core/physics/heat/account.h"
+#include "models/least_squares.h"
 #include "models/return_flow.h"
 
 namespace velia {
@@ -13,7 +13,7 @@ namespace {
 Table interface_profile(Simulation& simulation) {
   const Layout& layout = simulation.layout();
   const double spacing = layout.spacing(layout.finest_level, 0);
-  std::vector<SurfaceSample> facets = simulation.surface();
+  std::vector<SurfaceSample> facets = simulation.account<HeatAccount>()->surface();
   if (layout.dimensions == 3) {
     std::erase_if(facets, [&](const SurfaceSample& facet) {
       return std::abs(facet.position[2] - layout.origin[2] - layout.size[2] / 2) >
@@ -51,12 +51,14 @@ Table interface_profile(Simulation& simulation) {
 double core_gradient(const Table& profile, double margin) {
   const std::vector<double> x = profile.column("x");
   const std::vector<double> temperature = profile.column("temperature");
-  const Eigen::Index first = std::ranges::lower_bound(x, x.front() + margin) - x.begin();
-  const Eigen::Index count = std::ranges::lower_bound(x, x.back() - margin) - x.begin() - first;
-  if (count < 2) return std::nan("");
-  Eigen::MatrixX2d basis(count, 2);
-  basis << Eigen::VectorXd::Ones(count), Eigen::VectorXd::Map(&x[first], count);
-  return basis.colPivHouseholderQr().solve(Eigen::VectorXd::Map(&temperature[first], count))(1);
+  std::vector<std::vector<double>> basis;
+  std::vector<double> values;
+  for (std::size_t n = 0; n < x.size(); ++n) {
+    if (x[n] < x.front() + margin || x[n] >= x.back() - margin) continue;
+    basis.push_back({1, x[n]});
+    values.push_back(temperature[n]);
+  }
+  return values.size() < 2 ? std::nan("") : least_squares(basis, values)[1];
 }
 
 /// The largest size of the liquid's stream function above each place along the cell.
@@ -126,7 +128,7 @@ void measure_cavity(const Cavity& cavity, Simulation& simulation, Results& resul
   // The end walls' own rolls are about two depths long.
   const double gradient = core_gradient(profile, 2 * cavity.depth);
   const int rolls = count_rolls(circulation_along(simulation, profile));
-  const Vec<double, 6>& heat = simulation.progress().heat.totals.heat_flow;
+  const Vec<double, 6>& heat = simulation.account<HeatAccount>()->totals().heat_flow;
   const double heat_flow = (heat[1] - heat[0]) / 2;
   const double imbalance = (heat[1] + heat[0]) / heat_flow;
   results.values.insert(

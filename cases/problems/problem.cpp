@@ -7,14 +7,16 @@
 #include "cases/problems/error_bars.h"
 #include "cases/problems/short_case.h"
 #include "core/run/built_in_events.h"
+#include "core/run/common_results.h"
 #include "io/case/case_file.h"
-#include "io/case/case_keys.h"
 
 namespace velia {
 namespace {
 
 Words joined(Words words, const Words& more) {
-  words.insert(words.end(), more.begin(), more.end());
+  for (const std::string& word : more) {
+    if (std::ranges::count(words, word) == 0) words.push_back(word);
+  }
   return words;
 }
 
@@ -75,12 +77,16 @@ void plan_sequence(const Node& root, Problem& problem) {
   setup.time.end = meshes * (setup.time.patience + setup.time.steady_window);
 }
 
-using Expansion = Problem (*)(const ShortCase&);
+Words key_names_of(ProblemKind kind) {
+  ShortKeys given(kind);
+  return keys_of(given).names();
+}
 
-Problem expand(const Node& root, Expansion expansion, bool seeks) {
-  ShortCase input(root);
+Problem expand(const Node& root, ProblemKind kind, bool seeks) {
+  constexpr std::array kExpansions{expand_bubble, expand_slug, expand_taylor, expand_cavity};
+  ShortCase input(root, kind);
   input.starts_near = seeks && !changes_flow(root) && !follows_the_way(root);
-  Problem problem = expansion(input);
+  Problem problem = kExpansions.at(static_cast<int>(kind))(input);
   Case& setup = problem.setup;
   if (input.target_error) {
     // The mesh takes the largest share of the error.
@@ -114,21 +120,6 @@ void look_for_diagnosis(const Problem& problem, Simulation& simulation) {
 
 }  // namespace
 
-const std::map<std::string, Words>& problem_keys() {
-  static const Words kCommon{"problem",         "cells_per_diameter", "density_ratio",
-                             "viscosity_ratio", "diameter",           "target_error"};
-  static const Words kRising = joined(kCommon, {"Bo", "Eo", "Ga", "Nf", "Mo"});
-  static const Words kTube{"bubble_volume", "length", "mean_velocity"};
-  static const std::map<std::string, Words> kKeys{
-      {"bubble", joined(kRising, {"eddy_viscosity"})},
-      {"slug", joined(joined(kCommon, kTube), {"Ca", "Re"})},
-      {"taylor", joined(joined(kRising, kTube), {"liquid_velocity", "tail"})},
-      {"cavity",
-       {"problem", "cells_per_diameter", "temperature_difference", "air_fraction", "fluid", "depth",
-        "length", "height", "width", "contact_angle", "target_error"}}};
-  return kKeys;
-}
-
 Problem read_problem(const Node& root) {
   const Node* kind = root.find("problem");
   Problem problem;
@@ -138,23 +129,20 @@ Problem read_problem(const Node& root) {
     for (const char* group : {"Bo", "Eo", "Ga", "Nf", "Mo", "Ca", "Re"}) {
       const Node* stray = root.find(group);
       if (stray != nullptr)
-        root.expect_keys(joined(joined(kCaseKeys.at("top"), problem_keys().at("slug")),
-                                problem_keys().at("taylor")));
+        root.expect_keys(joined(joined(general_key_names(), key_names_of(ProblemKind::slug)),
+                                key_names_of(ProblemKind::taylor)));
       if (stray != nullptr)
         stray->fail("this belongs to a short case, but the key 'problem' is missing");
     }
     problem.setup = read_general_case(root);
     return problem;
   }
-  const Words names{"bubble", "slug", "taylor", "cavity"};
-  const std::vector<Expansion> expansions{expand_bubble, expand_slug, expand_taylor, expand_cavity};
-  const int number = kind->choice(names);
-  root.expect_keys(joined(kCaseKeys.at("top"), problem_keys().at(names[number])));
-  const Expansion expansion = expansions[number];
+  const auto chosen = static_cast<ProblemKind>(kind->choice(kProblemNames));
+  root.expect_keys(joined(general_key_names(), key_names_of(chosen)));
   const bool seeks = seeks_steady_state(root);
-  problem = expand(root, expansion, seeks);
+  problem = expand(root, chosen, seeks);
   check_case(problem.setup, root);
-  problem.from_other_start = [=] { return expand(root, expansion, !seeks); };
+  problem.from_other_start = [=] { return expand(root, chosen, !seeks); };
   return problem;
 }
 

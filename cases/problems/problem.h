@@ -3,8 +3,8 @@
 
 #include <functional>
 
-#include "core/case/document.h"
 #include "core/run/simulation.h"
+#include "io/case/toml.h"
 #include "models/results.h"
 
 namespace velia {
@@ -48,8 +48,5 @@ Results measure_results(const Problem& problem, Simulation& simulation);
 std::optional<Results> results_of_lifetime(const Problem& problem, Simulation& simulation);
 
 Results evaluate(const Problem& problem, Simulation& simulation);
-
-/// The top-level keys of each short case, besides those of a general one.
-const std::map<std::string, std::vector<std::string>>& problem_keys();
 
 }  // namespace velia

@@ -2,11 +2,11 @@
 
 #include <fmt/format.h>
 
-#include <Eigen/QR>
 #include <algorithm>
 #include <set>
 
 #include "core/run/fragments.h"
+#include "models/least_squares.h"
 
 namespace velia {
 
@@ -70,13 +70,14 @@ double nose_radius(const std::vector<OutlinePoint>& outline, double reach) {
                [&](const OutlinePoint& point) {
                  return point.radius <= reach && point.x > outline.back().x - 2 * reach;
                });
-  Eigen::MatrixX3d basis(nose.size(), 3);
-  Eigen::VectorXd heights(nose.size());
-  for (Eigen::Index n = 0; n < basis.rows(); ++n) {
-    basis.row(n) << 1, square(nose[n].radius), square(square(nose[n].radius));
-    heights(n) = nose[n].x;
+  if (nose.size() < 2) return std::nan("");
+  std::vector<std::vector<double>> basis;
+  std::vector<double> heights;
+  for (const OutlinePoint& point : nose) {
+    basis.push_back({1, square(point.radius), square(square(point.radius))});
+    heights.push_back(point.x);
   }
-  return nose.size() < 2 ? std::nan("") : -0.5 / basis.colPivHouseholderQr().solve(heights)(1);
+  return -0.5 / least_squares(basis, heights)[1];
 }
 
 std::string diagnose_break_up(Simulation& simulation, double most_shed) {

@@ -2,42 +2,41 @@
 
 #include <fmt/format.h>
 
-#include "io/case/case_file.h"
-#include "io/case/case_keys.h"
+#include "io/case/key_reader.h"
 #include "models/named_fluids.h"
-#include "models/volatile_fluid.h"
 
 namespace velia {
 namespace {
 
 /// Null if the fluid is given by its properties.
-const NamedFluid* named(const Node* fluid) {
-  if (fluid == nullptr || fluid->kind != Node::Kind::text) return nullptr;
-  Words names;
-  for (const NamedFluid& known : named_fluids()) names.push_back(known.name);
-  return &named_fluids()[fluid->choice(names)];
+const NamedFluid* named(const ShortKeys::SiFluid& fluid) {
+  return fluid.name == ShortKeys::kNotChosen ? nullptr : &named_fluids()[fluid.name];
 }
 
-Fluid read_fluid(const Node& fluid) {
-  if (const NamedFluid* known = named(&fluid)) return {known->density, known->viscosity};
-  fluid.expect_keys({"density", "viscosity"});
-  return {fluid.require("density").positive(), fluid.require("viscosity").positive()};
+Fluid properties_of(const ShortKeys::SiFluid& fluid) {
+  const NamedFluid* known = named(fluid);
+  return known != nullptr ? Fluid{known->density, known->viscosity} : fluid.properties;
 }
 
-double read_tension(const Node& fluids) {
-  const NamedFluid* liquid = named(fluids.find("liquid"));
-  const NamedFluid* gas = named(fluids.find("gas"));
-  if (liquid == nullptr || gas == nullptr || fluids.find("surface_tension") != nullptr)
-    return fluids.require("surface_tension").non_negative();
+/// For a key that only some cases need.
+double needed(const std::optional<double>& value, const Node& table, const char* key) {
+  return value ? *value : table.require(key).number();
+}
+
+double tension_of(const ShortKeys& given, const Node& fluids) {
+  const NamedFluid* liquid = named(given.liquid);
+  const NamedFluid* gas = named(given.gas);
+  if (liquid == nullptr || gas == nullptr || given.surface_tension)
+    return needed(given.surface_tension, fluids, "surface_tension");
   if (const std::optional<double> known = tension_between(*liquid, *gas)) return *known;
   fluids.fail(fmt::format("{} and {} mix, or their tension is not known: give surface_tension",
                           liquid->name, gas->name));
 }
 
-double magnitude_of(const Node& gravity) {
-  if (gravity.kind != Node::Kind::list) return std::abs(gravity.number());
+double magnitude_of(const std::vector<double>& vector) {
+  if (vector.size() == 1) return std::abs(vector.front());
   double sum = 0;
-  for (const Node& component : gravity.list()) sum += square(component.number());
+  for (const double component : vector) sum += square(component);
   return std::sqrt(sum);
 }
 
@@ -51,48 +50,41 @@ double sensible(double value, const Node& cause, const char* name) {
 
 }  // namespace
 
-ShortCase::ShortCase(const Node& document) : root(document) {
-  constexpr double kLargestRatio = 1e6;
-  if (const Node* node = root.find("geometry"))
-    geometry = static_cast<Geometry>(node->choice(kGeometryNames));
-  if (const Node* node = root.find("density_ratio"))
-    ratios.density = node->between(1 / kLargestRatio, kLargestRatio);
-  if (const Node* node = root.find("viscosity_ratio"))
-    ratios.viscosity = node->between(1 / kLargestRatio, kLargestRatio);
-  if (const Node* node = root.find("target_error")) target_error = read_target_error(*node);
-  if (const Node* node = root.find("diameter")) {
-    read_si(*node);
-  } else if (const Node* stray = root.find("mean_velocity")) {
-    stray->fail("this is for a case in SI, which also needs a diameter and a [fluids] table");
+ShortCase::ShortCase(const Node& document, ProblemKind problem)
+    : ShortKeys(problem), root(document) {
+  KeyReader(KeyReader::Needs::all).read_entries(keys_of(*this), root);
+  for (const auto& [name, other_name] : {std::pair{"Bo", "Eo"}, {"Ga", "Nf"}}) {
+    if (const Node* second = root.find(other_name); second != nullptr && root.find(name) != nullptr)
+      second->fail(fmt::format("this is another name for {}: give one of them", name));
+  }
+  if (diameter) {
+    read_si();
+  } else if (mean_velocity) {
+    root.require("mean_velocity")
+        .fail("this is for a case in SI, which also needs a diameter and a [fluids] table");
   }
 }
 
-void ShortCase::read_si(const Node& diameter) {
+void ShortCase::read_si() {
   for (const char* group : {"Bo", "Eo", "Ga", "Nf", "Mo", "Ca", "Re", "liquid_velocity"}) {
     if (const Node* node = root.find(group))
       node->fail("give either dimensionless groups or a diameter in SI, not both");
   }
   const Node& fluids = root.require("fluids");
-  fluids.expect_keys({"liquid", "gas", "surface_tension", "gravity", "viscosity_mean"});
-  const Node* gravity = fluids.find("gravity");
-  si_ = {diameter.positive(), read_fluid(fluids.require("liquid")), read_tension(fluids),
-         gravity != nullptr ? magnitude_of(*gravity) : kStandardGravity};
+  Key keys;
+  add_si_fluids(*this, keys);
+  KeyReader(KeyReader::Needs::all).read_entries(keys, root);
+  std::ignore = fluids.require("liquid");
+  si_ = {needed(diameter, root, "diameter"), properties_of(liquid), tension_of(*this, fluids),
+         magnitude_of(gravity)};
   const Node* table = fluids.find("gas");
   if (table == nullptr) return;
   for (const char* ratio : {"density_ratio", "viscosity_ratio"}) {
     if (const Node* node = root.find(ratio)) node->fail("fluids.gas sets this already");
   }
-  const Fluid gas = read_fluid(*table);
-  ratios = {sensible(si_->liquid.density / gas.density, *table, "density_ratio"),
-            sensible(si_->liquid.viscosity / gas.viscosity, *table, "viscosity_ratio")};
-}
-
-const Node* ShortCase::either(const std::string& key, const std::string& other_name) const {
-  const Node* first = root.find(key);
-  const Node* second = root.find(other_name);
-  if (first != nullptr && second != nullptr)
-    second->fail(fmt::format("this is another name for {}: give one of them", key));
-  return first != nullptr ? first : second;
+  const Fluid other = properties_of(gas);
+  ratios = {sensible(si_->liquid.density / other.density, *table, "density_ratio"),
+            sensible(si_->liquid.viscosity / other.viscosity, *table, "viscosity_ratio")};
 }
 
 void ShortCase::refuse_densities(const std::string& cause) const {
@@ -111,20 +103,17 @@ RiseGroups ShortCase::rise_groups() const {
               si_->liquid.density * speed * si_->diameter / si_->liquid.viscosity,
               Units{si_->diameter, speed, pressure}};
   } else {
-    const Node* bond = either("Bo", "Eo");
-    const Node* galilei = either("Ga", "Nf");
-    const Node* morton = root.find("Mo");
-    if (bond != nullptr && galilei != nullptr && morton != nullptr)
-      morton->fail("give two of Bo, Ga and Mo: the third follows from Mo = Bo^3 / Ga^4");
-    if (morton == nullptr ? bond == nullptr || galilei == nullptr
-                          : bond == nullptr && galilei == nullptr)
+    if (bond && galilei && morton)
+      root.require("Mo").fail("give two of Bo, Ga and Mo: the third follows from Mo = Bo^3 / Ga^4");
+    if (bond && galilei) {
+      groups = {*bond, *galilei, {}};
+    } else if (bond && morton) {
+      groups = {*bond, std::pow(std::pow(*bond, 3) / *morton, 0.25), {}};
+    } else if (galilei && morton) {
+      groups = {std::cbrt(*morton * std::pow(*galilei, 4)), *galilei, {}};
+    } else {
       problem.fail("this needs two of Bo, Ga and Mo");
-    groups.bond = bond != nullptr
-                      ? bond->positive_or_infinite()
-                      : std::cbrt(morton->positive() * std::pow(galilei->positive(), 4));
-    groups.galilei = galilei != nullptr
-                         ? galilei->positive()
-                         : std::pow(std::pow(groups.bond, 3) / morton->positive(), 0.25);
+    }
   }
   sensible(groups.galilei, problem, "Ga");
   if (std::isfinite(groups.bond)) sensible(groups.bond, problem, "Bo");
@@ -135,41 +124,34 @@ SlugGroups ShortCase::slug_groups() const {
   const Node& problem = root.require("problem");
   SlugGroups groups{};
   if (si_) {
-    const Node* gravity = root.require("fluids").find("gravity");
-    if (gravity != nullptr && si_->gravity != 0)
-      gravity->fail("a slug has no gravity: for a vertical tube use problem = \"taylor\"");
-    const double speed = root.require("mean_velocity").positive();
-    const Fluid& liquid = si_->liquid;
-    groups = {liquid.viscosity * speed / si_->surface_tension,
-              liquid.density * speed * si_->diameter / liquid.viscosity,
-              Units{si_->diameter, speed, liquid.viscosity * speed / si_->diameter}};
+    const Node* weight = root.require("fluids").find("gravity");
+    if (weight != nullptr && si_->gravity != 0)
+      weight->fail("a slug has no gravity: for a vertical tube use problem = \"taylor\"");
+    const double speed = needed(mean_velocity, root, "mean_velocity");
+    const Fluid& fluid = si_->liquid;
+    groups = {fluid.viscosity * speed / si_->surface_tension,
+              fluid.density * speed * si_->diameter / fluid.viscosity,
+              Units{si_->diameter, speed, fluid.viscosity * speed / si_->diameter}};
   } else {
-    groups = {root.require("Ca").positive(), root.require("Re").non_negative(), std::nullopt};
+    groups = {needed(capillary, root, "Ca"), needed(reynolds, root, "Re"), std::nullopt};
   }
   sensible(groups.capillary, problem, "Ca");
   if (groups.reynolds > 0) sensible(groups.reynolds, problem, "Re");
   return groups;
 }
 
-std::optional<double> ShortCase::positive(const std::string& key) const {
-  const Node* node = root.find(key);
-  return node != nullptr ? std::optional(node->positive()) : std::nullopt;
-}
-
-double ShortCase::cells_per_diameter(double wanted) const {
-  constexpr double kFewest = 4;
-  constexpr double kMost = 1e5;
-  if (const Node* node = root.find("cells_per_diameter")) return node->between(kFewest, kMost);
+double ShortCase::cells_for(double wanted) const {
+  if (cells_per_diameter) return *cells_per_diameter;
   const double power_of_two = std::exp2(std::ceil(std::log2(wanted)));
   return wanted <= 0.75 * power_of_two ? 0.75 * power_of_two : power_of_two;
 }
 
-Case ShortCase::begin(const Fluid& liquid, double surface_tension) const {
+Case ShortCase::begin(const Fluid& own_liquid, double tension) const {
   Case setup;
   setup.geometry = geometry;
-  setup.fluids.liquid = liquid;
-  setup.fluids.gas = {liquid.density / ratios.density, liquid.viscosity / ratios.viscosity};
-  setup.fluids.surface_tension = surface_tension;
+  setup.fluids.liquid = own_liquid;
+  setup.fluids.gas = {own_liquid.density / ratios.density, own_liquid.viscosity / ratios.viscosity};
+  setup.fluids.surface_tension = tension;
   if (geometry == Geometry::axisymmetric) setup.boundary[2].type = BoundaryType::axis;
   if (geometry == Geometry::planar) setup.boundary[2].type = BoundaryType::slip;
   setup.frame.follow = Follow::gas;

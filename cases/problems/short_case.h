@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cases/problems/problem.h"
-#include "models/correlations.h"
+#include "cases/problems/short_keys.h"
 
 namespace velia {
 
@@ -20,23 +20,21 @@ struct SlugGroups {
   std::optional<Units> units;
 };
 
-class ShortCase {
+class ShortCase : public ShortKeys {
  public:
-  explicit ShortCase(const Node& document);
+  /// The caller has checked the top-level keys.
+  ShortCase(const Node& document, ProblemKind problem);
 
   [[nodiscard]] RiseGroups rise_groups() const;
   [[nodiscard]] SlugGroups slug_groups() const;
 
   [[noreturn]] void refuse_densities(const std::string& cause) const;
 
-  /// A positive number, if the case gives it.
-  [[nodiscard]] std::optional<double> positive(const std::string& key) const;
-
   /// The case's choice, or else `wanted` rounded up to where the tree's roots fit well.
-  [[nodiscard]] double cells_per_diameter(double wanted) const;
+  [[nodiscard]] double cells_for(double wanted) const;
 
   /// With the geometry, the fluids, an axis or mirror at y = 0 in 2D, and a frame that follows.
-  [[nodiscard]] Case begin(const Fluid& liquid, double surface_tension) const;
+  [[nodiscard]] Case begin(const Fluid& own_liquid, double tension) const;
 
   /// The squared distance from the x axis, as an expression.
   [[nodiscard]] std::string radius_squared() const {
@@ -47,9 +45,6 @@ class ShortCase {
   [[nodiscard]] int space() const { return geometry == Geometry::planar ? 2 : 3; }
 
   const Node& root;
-  Geometry geometry = Geometry::axisymmetric;
-  FluidRatios ratios;
-  std::optional<double> target_error;
   /// Whether the run is to start near its steady state, and keep its bubble whole on the way.
   bool starts_near = false;
 
@@ -61,8 +56,7 @@ class ShortCase {
     double gravity;
   };
 
-  void read_si(const Node& diameter);
-  [[nodiscard]] const Node* either(const std::string& key, const std::string& other_name) const;
+  void read_si();
 
   std::optional<SiFluids> si_;
 };

@@ -9,7 +9,7 @@
 namespace velia {
 namespace {
 
-double wanted_cells(const SlugGroups& groups, double film, const ShortCase& input) {
+double cells_for_film(const SlugGroups& groups, double film, const ShortCase& input) {
   // Without an error bar there must be more to spare.
   const double across_film = input.starts_near ? 3 : 3.3;
   constexpr double kMostCells = 2048;
@@ -64,10 +64,10 @@ Problem expand_slug(const ShortCase& input) {
   // The correlation holds up to a film of about this share of the diameter.
   constexpr double kThickestFilm = 0.18;
   const double film = std::min(film_for_speed(speed), kThickestFilm);
-  const std::optional<double> volume = input.positive("bubble_volume");
+  const std::optional<double> volume = input.bubble_volume;
   const Capsule bubble = volume ? Capsule::holding(*volume, 0.5 - film, input.geometry)
                                 : Capsule{0.5 - film, wanted_straight_length(groups)};
-  const std::optional<double> given_length = input.positive("length");
+  const std::optional<double> given_length = input.length;
   if (given_length && *given_length < bubble.length() + 1) {
     input.root.require("length").fail(
         fmt::format("the bubble is {:.3g} diameters long, and the tube must be one more at least",
@@ -80,7 +80,7 @@ Problem expand_slug(const ShortCase& input) {
   problem.units = groups.units;
   Case& setup = problem.setup = input.begin({groups.reynolds, 1}, 1 / groups.capillary);
   set_duct(setup, 0, given_length.value_or(bubble.length() + 2 * wanted_clearance(groups)),
-           given_length.has_value(), input.cells_per_diameter(wanted_cells(groups, film, input)));
+           given_length.has_value(), input.cells_for(cells_for_film(groups, film, input)));
   problem.roughest = roughest_for_film(film);
   problem.error_of_setup = disturbance_ahead;
   setup.initial.gas = bubble.formula((setup.domain.size[0] + bubble.length()) / 2, input);

@@ -71,17 +71,12 @@ struct Taylor {
 };
 
 double read_liquid_velocity(const ShortCase& input, const RiseGroups& groups) {
-  constexpr double kFastest = 100;
-  if (const Node* node = input.root.find("liquid_velocity"))
-    return node->between(-kFastest, kFastest);
-  const Node* node = input.root.find("mean_velocity");
-  return node != nullptr && groups.units
-             ? node->between(-kFastest * groups.units->speed, kFastest * groups.units->speed) /
-                   groups.units->speed
-             : 0.0;
+  if (!input.mean_velocity || !groups.units) return input.liquid_velocity;
+  const double fastest = kFastestLiquid * groups.units->speed;
+  return input.root.require("mean_velocity").between(-fastest, fastest) / groups.units->speed;
 }
 
-double wanted_cells(const Taylor& taylor, double film) {
+double cells_for_film_and_nose(const Taylor& taylor, double film) {
   constexpr double kCellsAcrossFilm = 4.5;
   const double for_nose = std::min({kCapillaryLengthInCells * std::sqrt(taylor.groups.bond),
                                     std::cbrt(square(taylor.groups.galilei)), 96.0});
@@ -153,12 +148,12 @@ Problem expand_taylor(const ShortCase& input) {
     input.refuse_densities("the gas must be lighter than the liquid to rise");
   const RiseGroups groups = input.rise_groups();
   const Taylor taylor{groups, input.geometry, read_liquid_velocity(input, groups)};
-  const std::optional<double> volume = input.positive("bubble_volume");
-  const std::optional<double> given_length = input.positive("length");
-  const Node* tail = input.root.find("tail");
-  const bool open = tail != nullptr ? tail->choice({"closed", "open"}) == 1
-                                    : !taylor.tail_holds() && !volume &&
-                                          (input.starts_near || taylor.film_drains());
+  const std::optional<double> volume = input.bubble_volume;
+  const std::optional<double> given_length = input.length;
+  const bool open =
+      input.has_open_tail != ShortKeys::kNotChosen
+          ? input.has_open_tail == 1
+          : !taylor.tail_holds() && !volume && (input.starts_near || taylor.film_drains());
   if (open && volume)
     input.root.require("bubble_volume")
         .fail("a bubble with an open tail has no volume: use length");
@@ -184,7 +179,7 @@ Problem expand_taylor(const ShortCase& input) {
   setup.fluids.gravity = {-1, 0, 0};
   set_duct(setup, 0,
            given_length.value_or(kHeadroom + (open ? kOpenLength : closed.length() + wake)),
-           given_length.has_value(), input.cells_per_diameter(wanted_cells(taylor, film)));
+           given_length.has_value(), input.cells_for(cells_for_film_and_nose(taylor, film)));
   setup.domain.origin[0] = kHeadroom - setup.domain.size[0];
   hold_nose_together(problem);
   problem.roughest = roughest_for_film(film);

@@ -1,4 +1,4 @@
-// A general case: everything that defines a run. docs/reference.md describes each key.
+// A general case: everything that defines a run. case_keys.cpp gives the meaning of each part.
 #pragma once
 
 #include <algorithm>
@@ -11,8 +11,8 @@
 #include <string>
 #include <vector>
 
+#include "core/case/settings.h"
 #include "gpu/vec.h"
-#include "models/volatile_fluid.h"
 
 namespace velia {
 
@@ -29,7 +29,6 @@ using VectorFormula = std::array<Formula, 3>;
 enum class Geometry { planar, axisymmetric, three_d };
 enum class BoundaryType { wall, slip, axis, velocity, outflow, periodic };
 enum class ViscosityMean { arithmetic, harmonic, sharp };
-enum class FluxLaw { kinetic, thermodynamic, statistical_rate };
 enum class Follow { none, gas, largest, nose };
 
 /// Whether fluid may pass through.
@@ -38,12 +37,13 @@ constexpr bool is_open(BoundaryType type) {
          type == BoundaryType::periodic;
 }
 
+/// Indices of the two fluids.
+inline constexpr int kLiquid = 0;
+inline constexpr int kGas = 1;
+
 struct Fluid {
   double density = 1;
   double viscosity = 0;
-  double conductivity = 0;
-  double heat_capacity = 0;  ///< Per unit mass.
-  double expansion = 0;      ///< -d ln(rho) / dT
 };
 
 inline const std::vector<std::string> kSideNames{"x_min", "x_max", "y_min",
@@ -53,15 +53,6 @@ struct Boundary {
   BoundaryType type = BoundaryType::wall;
   VectorFormula velocity{"0", "0", "0"};  ///< In the laboratory frame.
   double contact_angle = 90;              ///< In degrees, through the liquid.
-  // With none of these three, nothing diffuses through the side.
-  Formula temperature = {};
-  Formula heat_flux = {};  ///< Into the domain.
-  Formula air_fraction = {};
-  /// A thin wall, with the temperature on its outside.
-  double wall_thickness = 0;
-  double wall_conductivity = 0;
-
-  [[nodiscard]] bool passes_heat() const { return !temperature.empty() || !heat_flux.empty(); }
 };
 
 /// When an event runs. With both a time or step and `when`, it runs if the condition holds then.
@@ -98,41 +89,24 @@ struct Case {
   struct Fluids {
     Fluid liquid;
     Fluid gas;
-    /// With a formula, this is its largest value on the interface, which the simulation keeps up.
+    /// Where it varies, this is its largest value on the interface, which a module keeps up.
     double surface_tension = 0;
-    Formula tension_formula;
-    /// What phase change needs on the shortest waves. The simulation keeps it up too.
+    /// A tension that a module puts on the shortest waves alone, and keeps up likewise.
     double ripple_tension = 0;
-    bool holds_interface = false;
+    /// The flow does not carry the interface, and a module's constraint keeps each fluid to its
+    /// side.
+    bool has_fixed_interface = false;
     Point<3> gravity{};
     VectorFormula force{"0", "0", "0"};  ///< Per unit volume.
     ViscosityMean viscosity_mean = ViscosityMean::sharp;
 
+    const Fluid& operator[](int fluid) const { return fluid == kGas ? gas : liquid; }
+
     /// The surface tension that resists a move of the interface.
     [[nodiscard]] double stiffness() const {
-      return holds_interface ? 0.0 : std::max(surface_tension, ripple_tension);
+      return has_fixed_interface ? 0.0 : std::max(surface_tension, ripple_tension);
     }
   } fluids;
-
-  struct Heat {
-    double reference_temperature = 0;  ///< At which the fluids have their densities.
-    double nusselt_length = 1;
-    Formula nusselt_temperature = "0";
-  } heat;
-
-  /// In SI.
-  struct PhaseChange {
-    double latent_heat = 0;  ///< Zero for none.
-    double molar_mass = 0;
-    double air_molar_mass = kAirMolarMass;
-    /// The gas has its density and diffusivity at this pressure and mole fraction of air.
-    double pressure = kAtmosphere;
-    double air_fraction = 0;
-    double diffusivity = 0;
-    Antoine saturation;
-    FluxLaw law = FluxLaw::kinetic;
-    double accommodation = 1;
-  } phase_change;
 
   /// In the order of `kSideNames`.
   std::array<Boundary, 6> boundary;
@@ -140,8 +114,6 @@ struct Case {
   struct Initial {
     Formula gas = "-1";  ///< Gas where positive.
     VectorFormula velocity{"0", "0", "0"};
-    Formula temperature;   ///< Empty in an isothermal case.
-    Formula air_fraction;  ///< Empty in pure vapour.
   } initial;
 
   struct Mesh {
@@ -149,8 +121,6 @@ struct Case {
     double coarsest = kUnlimited;
     /// As a share of the largest speed in the laboratory frame.
     double velocity_error = 0.003;
-    /// As a share of the range of the temperature.
-    double temperature_error = 0.003;
     Formula cell_size;
     /// A steady state is sought on this many meshes, each twice as fine as the one before.
     int sequence = 1;
@@ -192,6 +162,8 @@ struct Case {
   std::map<std::string, double> variables;
   std::vector<CaseEvent> events;
 
+  Settings modules;
+
   [[nodiscard]] int dimensions() const { return geometry == Geometry::three_d ? 3 : 2; }
 
   [[nodiscard]] double volume() const {
@@ -219,19 +191,7 @@ struct Case {
     constexpr double kRounding = 1e-6;
     return refines() ? std::exp2(std::ceil(std::log2(spacing / mesh.finest) - kRounding)) : 1.0;
   }
-  [[nodiscard]] bool has_heat() const { return !initial.temperature.empty(); }
-  [[nodiscard]] bool changes_phase() const { return phase_change.latent_heat > 0; }
-  [[nodiscard]] bool has_air() const { return !initial.air_fraction.empty(); }
-  [[nodiscard]] bool varies_tension() const { return !fluids.tension_formula.empty(); }
   [[nodiscard]] bool is_sealed() const { return !has_side(BoundaryType::outflow); }
-  /// Of pure vapour at the gas's pressure.
-  [[nodiscard]] double vapour_density() const {
-    const PhaseChange& change = phase_change;
-    return changes_phase()
-               ? fluids.gas.density * change.molar_mass /
-                     std::lerp(change.molar_mass, change.air_molar_mass, change.air_fraction)
-               : 0.0;
-  }
   [[nodiscard]] BoundaryType boundary_type(int axis, bool high) const {
     return boundary.at(2 * axis + (high ? 1 : 0)).type;
   }

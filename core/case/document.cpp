@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <sstream>
 #include <utility>
 
 #include "gpu/errors.h"
@@ -109,10 +110,6 @@ double Node::positive() const {
   return value;
 }
 
-double Node::positive_or_infinite() const {
-  return kind == Kind::number && std::isinf(value) && value > 0 ? value : positive();
-}
-
 double Node::between(double least, double most) const {
   if (number() < least || value > most)
     fail(fmt::format("must be from {} to {}, but is {}", least, most, value));
@@ -164,6 +161,17 @@ const std::vector<Node>& Node::list(std::size_t size) const {
 const std::vector<Node>& Node::table() const {
   expect_kind(*this, Kind::table, "a table");
   return children;
+}
+
+void fail_at(const Node& root, const std::string& path, const std::string& cause) {
+  const Node* place = &root;
+  std::istringstream keys(path);
+  for (std::string key; std::getline(keys, key, '.') && place->kind == Node::Kind::table;) {
+    const Node* child = place->find(key);
+    if (child == nullptr) break;
+    place = child;
+  }
+  throw InputError(fmt::format("{}: {}: {}", place->where, path, cause));
 }
 
 std::string quoted(const std::string& text) {

@@ -1,11 +1,13 @@
 // A TOML file as a tree of values that know where they came from. Letter case in keys is no matter.
 #pragma once
 
-#include <filesystem>
+#include <cstdint>
 #include <string>
 #include <vector>
 
 namespace velia {
+
+using Words = std::vector<std::string>;
 
 struct Node {
   enum class Kind { number, boolean, text, list, table };
@@ -31,7 +33,6 @@ struct Node {
   [[nodiscard]] double number() const;
   [[nodiscard]] double non_negative() const;
   [[nodiscard]] double positive() const;
-  [[nodiscard]] double positive_or_infinite() const;
   [[nodiscard]] double between(double least, double most) const;
   [[nodiscard]] std::int64_t whole(std::int64_t least,
                                    std::int64_t most = std::int64_t{1} << 53) const;
@@ -44,16 +45,8 @@ struct Node {
   [[nodiscard]] const std::vector<Node>& table() const;
 };
 
-/// `name` is for messages. Throws InputError, with a hint for the usual slips, if it is not TOML.
-Node parse_document(const std::string& text, const std::string& name);
-
-Node read_document(const std::filesystem::path& path);
-
-/// Applies "KEY=VALUE". A value that is not TOML is taken as text.
-void override_key(Node& root, const std::string& assignment, const std::string& where = "--set");
-
-/// Puts `value` at a dotted `path`, in which a number picks an entry of a list.
-void set_key(Node& root, const std::string& path, Node value);
+/// Fails at the key `path`, or at the nearest table above it that the document has.
+[[noreturn]] void fail_at(const Node& root, const std::string& path, const std::string& cause);
 
 /// The value as TOML, on one line.
 std::string to_toml(const Node& node);

@@ -5,7 +5,6 @@
 #include "amr/loops.h"
 #include "amr/transfer.h"
 #include "core/flow/flow.h"
-#include "core/physics/phase_change/gas_state.h"
 #include "gpu/errors.h"
 
 namespace velia::VELIA_BACKEND {
@@ -45,15 +44,12 @@ Refinement<Dim> begin_refinement(Flow<Dim>& flow) {
 }
 
 template <int Dim>
-std::optional<Tree<Dim>> adapted_tree(Flow<Dim>& flow, const Tolerances& tolerances) {
+std::optional<Tree<Dim>> adapted_tree(Flow<Dim>& flow, double tolerance) {
   Refinement<Dim> refinement = begin_refinement(flow);
   mark_band(flow.interface, refinement.marks());
   const double scale = coarsening_of(flow);
-  if (tolerances.velocity > 0)
-    refinement.mark_interpolation_error(flow.velocity.view(), scale * tolerances.velocity);
-  if (tolerances.temperature > 0)
-    refinement.mark_interpolation_error(flow.heat.scalars[kLiquid].view(),
-                                        scale * tolerances.temperature);
+  if (tolerance > 0) refinement.mark_interpolation_error(flow.velocity.view(), scale * tolerance);
+  for (const auto& module : flow.modules) module->mark(refinement, scale);
   return refinement.build();
 }
 
@@ -116,16 +112,7 @@ void move_to(Flow<Dim>& flow, Tree<Dim> adapted) {
   restrict_cells(flow.tree, flow.pressure.view());
   transfer_cells(flow.tree, adapted, Prolongation::constant, flow.interface.fraction);
   transfer_cells(flow.tree, adapted, Prolongation::linear, flow.pressure);
-  for (int scalar = 0; scalar < scalar_count(flow.setup); ++scalar) {
-    // The air fraction means nothing in the liquid, so it has no slope across the interface.
-    const bool splits_band = adapted.depth() > flow.tree.depth();
-    const Prolongation prolongation =
-        scalar == kAir && splits_band ? Prolongation::constant : Prolongation::linear;
-    for (auto* fields : {&flow.heat.scalars, &flow.heat.midway})
-      transfer_cells(flow.tree, adapted, prolongation, fields->at(scalar));
-  }
-  if (flow.setup.fluids.holds_interface)
-    transfer_cells(flow.tree, adapted, Prolongation::constant, flow.multiplier);
+  transfer_fields(flow, adapted);
   transfer_faces(flow.tree, adapted, flow.velocity);
   transfer_faces(flow.tree, adapted, flow.previous);
   flow.tree = std::move(adapted);
@@ -133,38 +120,14 @@ void move_to(Flow<Dim>& flow, Tree<Dim> adapted) {
   settle(flow);
   flow.boundaries.fill(flow.tree, flow.velocity.view());
   flow.boundaries.fill(flow.tree, flow.previous.view());
-  if (!flow.setup.has_heat()) return;
-  for (auto* fields : {&flow.heat.scalars, &flow.heat.midway}) fill_scalars(flow, *fields);
+  fill_fields(flow);
 }
 
-/// Sets the starting scalars, and returns the range of the temperature.
 template <int Dim>
-double set_heat(Flow<Dim>& flow) {
-  if (!flow.setup.has_heat()) return 0;
+void start_modules(Flow<Dim>& flow) {
   settle(flow);
-  initialise_heat(flow);
-  survey_heat(flow);
-  return flow.heat.totals.read().temperature_range;
-}
-
-/// The fields that only some cases have.
-template <int Dim>
-void settle_extras(Flow<Dim>& flow) {
-  const Case& setup = flow.setup;
-  Heat<Dim>& heat = flow.heat;
-  const auto resize = [&](auto&... fields) { (fields.resize(flow.tree.size()), ...); };
-  resize(flow.cuts);
-  cut(flow.interface, flow.cuts);
-  for (int scalar = 0; scalar < scalar_count(setup); ++scalar)
-    resize(heat.spares.at(scalar), heat.spare_midway.at(scalar), heat.conducted.at(scalar));
-  if (setup.has_heat()) {
-    resize(heat.flux, heat.smooth_flux, heat.carried_change, heat.capacity, heat.inertia,
-           heat.lead);
-    heat.solver.resize();
-  }
-  if (setup.changes_phase()) resize(heat.source, heat.to_liquid, heat.to_gas);
-  if (setup.varies_tension()) resize(flow.tension, flow.tension_slope, flow.traction);
-  if (setup.fluids.holds_interface) resize(flow.multiplier_update, flow.spare_multiplier);
+  resize_fields(flow.fields, flow.tree.size());
+  for (const auto& module : flow.modules) module->start();
 }
 
 template <int Dim>
@@ -186,9 +149,14 @@ void settle(Flow<Dim>& flow) {
   flow.damping.resize(size);
   flow.spare_pressure.resize(flow.tree.real().count);
   for (auto* field : {&flow.lead, &flow.rounded, &flow.mass_flux, &flow.force}) field->resize(size);
-  if (flow.setup.fluids.surface_tension > 0 || flow.setup.varies_tension())
+  if (flow.setup.fluids.surface_tension > 0 || flow.terms.tension != nullptr)
     flow.pieces.resize(flow.tree);
-  if (needs_cut_cells(flow.setup)) settle_extras(flow);
+  if (flow.has_cuts) {
+    flow.cuts.resize(size);
+    cut(flow.interface, flow.cuts);
+  }
+  resize_spares(flow.fields, size);
+  for (const auto& module : flow.modules) module->resize();
 }
 
 template <int Dim>
@@ -208,20 +176,16 @@ void initialise(Flow<Dim>& flow) {
   for (int round = 0;; ++round) {
     speed = set_velocity(flow);
     flow.boundaries.fill(flow.tree, flow.velocity.view());
-    const double range = set_heat(flow);
+    if (!flow.modules.empty()) start_modules(flow);
     if (round == rounds) break;
-    std::optional<Tree<Dim>> better = adapted_tree(
-        flow, {flow.setup.mesh.velocity_error * speed, flow.setup.mesh.temperature_error * range});
+    std::optional<Tree<Dim>> better = adapted_tree(flow, flow.setup.mesh.velocity_error * speed);
     if (!better) break;
     transfer_cells(flow.tree, *better, Prolongation::constant, flow.interface.fraction);
     flow.tree = std::move(*better);
     settle(flow.interface);
   }
-  settle(flow);
+  if (flow.modules.empty()) settle(flow);
   flow.pressure.resize(flow.tree.size());
-  if (flow.setup.fluids.holds_interface) flow.multiplier.resize(flow.tree.size());
-  if (flow.setup.changes_phase()) change_phase(flow, reference_gas(flow.setup), 0);
-  if (flow.setup.varies_tension()) vary_tension(flow, reference_gas(flow.setup));
   make_solenoidal(flow, speed);
   flow.boundaries.fill(flow.tree, flow.velocity.view());
   flow.previous.resize(flow.tree.size());
@@ -229,8 +193,8 @@ void initialise(Flow<Dim>& flow) {
 }
 
 template <int Dim>
-void adapt(Flow<Dim>& flow, const Tolerances& tolerances) {
-  if (std::optional<Tree<Dim>> adapted = adapted_tree(flow, tolerances))
+void adapt(Flow<Dim>& flow, double tolerance) {
+  if (std::optional<Tree<Dim>> adapted = adapted_tree(flow, tolerance))
     move_to(flow, std::move(*adapted));
 }
 
@@ -244,7 +208,7 @@ void add_level(Flow<Dim>& flow) {
   Refinement<Dim> refinement(flow.tree, 0);
   split_parents_and(flow.tree, refinement.marks(), band);
   if (std::optional<Tree<Dim>> finer = refinement.build()) move_to(flow, std::move(*finer));
-  if (flow.setup.fluids.holds_interface) {
+  if (flow.setup.fluids.has_fixed_interface) {
     // It would keep the coarse mesh's corners for good.
     fill(flow.interface, flow.library.load(flow.setup.initial.gas, Scope::position));
   } else {
@@ -257,7 +221,7 @@ void add_level(Flow<Dim>& flow) {
   template void add_level(Flow<Dim>&);  \
   template void settle(Flow<Dim>&);     \
   template void initialise(Flow<Dim>&); \
-  template void adapt(Flow<Dim>&, const Tolerances&);
+  template void adapt(Flow<Dim>&, double);
 VELIA_INSTANTIATE(2)
 VELIA_INSTANTIATE(3)
 

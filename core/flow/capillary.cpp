@@ -99,7 +99,7 @@ void resist_motion(Flow<Dim>& flow, double friction, double interval) {
                     double change = 0;
                     unrolled<kLinks<Dim>>([&](auto link) {
                       constexpr Index<Dim> kOffset = link_direction<Dim>(link);
-                      change += (now(kOffset) - before(kOffset)) / (1 << dot(kOffset, kOffset));
+                      change += nearness(kOffset) * (now(kOffset) - before(kOffset));
                     });
                     // With these weights, df/dt = speed |grad f| holds for the sums.
                     const double slope = norm(physical_normal(youngs_normal<Dim>(now), site));
@@ -112,20 +112,24 @@ void resist_motion(Flow<Dim>& flow, double friction, double interval) {
 }  // namespace
 
 template <int Dim>
-void update_capillary_terms(Flow<Dim>& flow, const Step& step) {
+void set_jump(Flow<Dim>& flow, const Step& step) {
   const Case::Fluids& fluids = flow.setup.fluids;
   const Point<Dim> buoyancy =
       (fluids.liquid.density - fluids.gas.density) * hydrostatic_gravity(flow);
-  const bool varies = flow.setup.varies_tension();
-  update_curvature(flow.interface,
-                   {varies ? 0.0 : fluids.surface_tension, buoyancy, resized<Dim>(step.datum)});
-  if (varies) vary_tension(flow, step.gas);
-  if (fluids.surface_tension > 0 && step.has_gas) remove_net_forces(flow);
+  const double tension = flow.terms.tension != nullptr ? 0.0 : fluids.surface_tension;
+  update_curvature(flow.interface, {tension, buoyancy, resized<Dim>(step.datum)});
+}
+
+template <int Dim>
+void balance_jump(Flow<Dim>& flow, const Step& step) {
+  if (flow.setup.fluids.surface_tension > 0 && step.has_gas) remove_net_forces(flow);
   if (step.friction > 0 && step.interface_interval > 0)
     resist_motion(flow, step.friction, step.interface_interval);
-  if (fluids.ripple_tension > fluids.surface_tension)
-    smooth_ripples(flow, fluids.ripple_tension - fluids.surface_tension);
+}
 
+template <int Dim>
+void follow_jump(Flow<Dim>& flow, const Step& step) {
+  const Case::Fluids& fluids = flow.setup.fluids;
   // Each fluid takes beta by its share in resisting the shortest wave. In a thin gas, an equal
   // share would hold any error in the velocity beside the interface for thousands of steps.
   const double spacing = flow.tree.layout().finest_spacing();
@@ -137,7 +141,11 @@ void update_capillary_terms(Flow<Dim>& flow, const Step& step) {
   follow_interface(flow, {beta * liquid, beta * gas}, yielding);
 }
 
-template void update_capillary_terms(Flow<2>&, const Step&);
-template void update_capillary_terms(Flow<3>&, const Step&);
+#define VELIA_INSTANTIATE(Dim)                         \
+  template void set_jump(Flow<Dim>&, const Step&);     \
+  template void balance_jump(Flow<Dim>&, const Step&); \
+  template void follow_jump(Flow<Dim>&, const Step&);
+VELIA_INSTANTIATE(2)
+VELIA_INSTANTIATE(3)
 
 }  // namespace velia::VELIA_BACKEND

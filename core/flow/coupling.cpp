@@ -12,14 +12,14 @@
 namespace velia::VELIA_BACKEND {
 namespace {
 
-/// The velocity's components, then the pressure, and then a held interface's multiplier.
+/// The velocity's components, then the pressure, and then a constraint's multiplier.
 template <int Dim>
 struct Packing {
   Forest<Dim> forest;
   FaceView<double> velocity;
   CellView<double> pressure;
   CellView<double> multiplier;
-  bool is_held;
+  bool is_constrained;
   CellView<float> content;
   Mixture mixture;
   double dt;
@@ -57,15 +57,15 @@ struct Packing {
       });
     };
     add(Dim, pressure);
-    if (is_held) add(Dim + 1, multiplier);
+    if (is_constrained) add(Dim + 1, multiplier);
   }
 };
 
 template <int Dim>
 Packing<Dim> packing_of(const Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass) {
   const Case::Fluids& fluids = flow.setup.fluids;
-  return {flow.tree.view().forest, pass.velocity,       pass.pressure,   pass.multiplier,
-          fluids.holds_interface,  flow.content.view(), Mixture(fluids), step.dt};
+  return {flow.tree.view().forest,          pass.velocity,       pass.pressure,   pass.multiplier,
+          flow.terms.constraint != nullptr, flow.content.view(), Mixture(fluids), step.dt};
 }
 
 /// fields = kept * fields + vector
@@ -181,11 +181,12 @@ double weakest_response(const Case& setup, const Layout& layout, const Step& ste
   // The body holds only some of the cells, so its error shows less in their mean.
   constexpr double kShareOfCells = 0.2;
   const double body = layout.axisymmetric ? std::max(turning, kMoving) : kShareOfCells * turning;
-  // A held interface answers the longest wave of its multiplier least.
-  const double holding = fluids.holds_interface ? layout.finest_spacing() / norm(layout.size) : 1.0;
+  // A fixed interface answers the longest wave of its multiplier least.
+  const double fixing =
+      fluids.has_fixed_interface ? layout.finest_spacing() / norm(layout.size) : 1.0;
   // The passes' single precision shows no less.
   constexpr double kLeast = 1e-5;
-  return std::clamp(std::min(body, holding), kLeast, kUsual);
+  return std::clamp(std::min(body, fixing), kLeast, kUsual);
 }
 
 /// Work space, which only a step that is solved again holds.
@@ -199,7 +200,7 @@ struct Trial {
     velocity.resize(flow.tree.size());
     pressure.resize(flow.tree.size());
     resistance.resize(flow.tree.size());
-    if (flow.setup.fluids.holds_interface) multiplier.resize(flow.tree.size());
+    if (flow.terms.constraint != nullptr) multiplier.resize(flow.tree.size());
   }
 
   [[nodiscard]] Pass<Dim> pass(bool is_increment) const {
@@ -228,7 +229,7 @@ bool converge(Flow<Dim>& flow, const Step& step, Effort& effort) {
   effort.viscous += measure_resistance(flow, step, trial.resistance.view());
   const Packing<Dim> state = packing_of(flow, step, own_pass(flow));
   const Packing<Dim> work = packing_of(flow, step, trial.pass(true));
-  Gmres gmres(tree.queue(), tree.face_holders().count, state.is_held ? Dim + 2 : Dim + 1);
+  Gmres gmres(tree.queue(), tree.face_holders().count, state.is_constrained ? Dim + 2 : Dim + 1);
   const auto apply = [&](Packed vector, Packed image) {
     unpack(tree, vector, 0, work);
     flow.still_boundaries.fill(tree, work.velocity);
@@ -247,13 +248,13 @@ bool converge(Flow<Dim>& flow, const Step& step, Effort& effort) {
   for (int iterations = 0; iterations < kMostIterations;) {
     trial.velocity.copy_from(flow.velocity);
     trial.pressure.copy_from(flow.pressure);
-    if (state.is_held) trial.multiplier.copy_from(flow.multiplier);
+    if (state.is_constrained) trial.multiplier.copy_from(flow.terms.constraint->multiplier());
     flow.force.copy_from(flow.mass_flux);
     add_forces(flow, step);
     make_pass(flow, step, trial.pass(false), effort);
     pack_change(tree, state, work, gmres.vector());
     level_pressure(flow, work, gmres.vector());
-    if (iterations == 0 && !state.is_held) {
+    if (iterations == 0 && !state.is_constrained) {
       // Most checks end here: what one more pass would change is too little to matter.
       const double error = size_of(flow, gmres.vector(), Dim + 1) / goal.weakest / tolerance;
       if (error <= 1) {

@@ -7,11 +7,12 @@
 #include "amr/elliptic_solver.h"
 #include "core/flow/boundary.h"
 #include "core/flow/mixture.h"
+#include "core/flow/module.h"
 #include "core/flow/pieces.h"
+#include "core/flow/readings.h"
 #include "core/flow/step.h"
 #include "core/flow/viscosity.h"
-#include "core/physics/heat/heat.h"
-#include "core/vof/interface.h"
+#include "core/vof/cut_cells.h"
 
 namespace velia::VELIA_BACKEND {
 
@@ -32,14 +33,15 @@ struct FlowScalars {
   Floating floating;
   double integral;
   double exit_jump;  ///< The mean pressure jump where the interface meets an outflow.
-  /// The rate at which a sealed gas makes room for vapour, per unit volume.
-  double squeezing;
-  double air_factor;  ///< What scales a sealed gas's air to its known amount.
 };
 
 template <int Dim>
 struct Flow {
-  Flow(Queue& queue, const Case& case_setup, const Layout& layout, ExpressionLibrary& expressions);
+  Flow(Queue& queue, const Case& case_setup, const Layout& layout, ExpressionLibrary& expressions,
+       const std::vector<FieldDeclaration>& declared = {});
+
+  /// One that was declared.
+  [[nodiscard]] Field& field(const FieldDeclaration& declaration);
 
   const Case& setup;
   ExpressionLibrary& library;
@@ -71,13 +73,13 @@ struct Flow {
   // These are empty unless the case needs them.
   InterfacePieces<Dim> pieces;
   CutCells<Dim> cuts;
-  Heat<Dim> heat;
-  CellField<double> tension;  ///< In interfacial cells, where it varies.
-  FaceField<float, Dim> tension_slope;
-  FaceField<float, Dim> traction;  ///< The tangential force per unit volume.
-  CellField<double> multiplier;    ///< The state of a held interface.
-  CellField<double> multiplier_update;
-  CellField<double> spare_multiplier;
+  bool has_cuts = false;  ///< A module that reads them says so here.
+
+  // What modules add.
+  std::vector<Field> fields;
+  Terms<Dim> terms;
+  Readings readings;
+  std::vector<std::unique_ptr<Module<Dim>>> modules;
 
   Buffer<FlowScalars> scalars;
 
@@ -92,10 +94,6 @@ struct Flow {
   [[nodiscard]] bool is_floating() const { return floats[0] || floats[1] || floats[2]; }
 };
 
-inline bool needs_cut_cells(const Case& setup) {
-  return setup.has_heat() || setup.varies_tension() || setup.fluids.holds_interface;
-}
-
 /// Follows a change of the tree, given the state on its leaves.
 template <int Dim>
 void settle(Flow<Dim>& flow);
@@ -104,10 +102,10 @@ void settle(Flow<Dim>& flow);
 template <int Dim>
 void initialise(Flow<Dim>& flow);
 
-/// Refines where an interpolation error exceeds its tolerance, coarsens where it may, and
-/// renews the band around the interface.
+/// Refines where interpolation misses the velocity by `tolerance`, or a module asks for it,
+/// coarsens where it may, and renews the band around the interface.
 template <int Dim>
-void adapt(Flow<Dim>& flow, const Tolerances& tolerances);
+void adapt(Flow<Dim>& flow, double tolerance);
 
 /// Splits the cells of the finest level.
 template <int Dim>
@@ -142,13 +140,17 @@ Point<Dim> hydrostatic_gravity(const Flow<Dim>& flow) {
 
 // The stages of a step, in order.
 
-/// Sets the jump across the interface that has just moved, and moves the pressure's jump with it.
+/// Sets the curvature of the interface that has just moved, and the pressure's jump across it.
 template <int Dim>
-void update_capillary_terms(Flow<Dim>& flow, const Step& step);
+void set_jump(Flow<Dim>& flow, const Step& step);
 
-/// Adds a varying surface tension to the jump, and sets its traction.
+/// Takes the net force out of the jump, and adds the step's friction.
 template <int Dim>
-void vary_tension(Flow<Dim>& flow, const GasState& gas);
+void balance_jump(Flow<Dim>& flow, const Step& step);
+
+/// Moves the pressure's own jump with the interface, and sets the damping.
+template <int Dim>
+void follow_jump(Flow<Dim>& flow, const Step& step);
 
 /// Corrects the jump so that no closed interface feels a net force from its tension.
 template <int Dim>
@@ -181,22 +183,11 @@ void fill_viscosity(Flow<Dim>& flow);
 template <int Dim>
 void mix_viscosity(Flow<Dim>& flow);
 
-/// The fields that a pass improves, and how.
-template <int Dim>
-struct Pass {
-  FaceView<double> velocity;
-  CellView<double> pressure;
-  CellView<double> multiplier;
-  CellView<float> resistance{};  ///< To a smooth force, if it has been measured.
-  /// The fields are a change of the flow, so sides and sources give nothing.
-  bool is_increment = false;
-  /// Each solve is one multigrid cycle.
-  bool is_linear = false;
-};
-
 template <int Dim>
 Pass<Dim> own_pass(const Flow<Dim>& flow) {
-  return {flow.velocity.view(), flow.pressure.view(), flow.multiplier.view()};
+  Constraint<Dim>* constraint = flow.terms.constraint;
+  return {flow.velocity.view(), flow.pressure.view(),
+          constraint != nullptr ? constraint->multiplier().view() : CellView<double>{}};
 }
 
 /// Sets `force` to that of advection, which no pass changes.
@@ -211,19 +202,17 @@ void add_forces(Flow<Dim>& flow, const Step& step);
 template <int Dim>
 void sum_resisting_forces(Flow<Dim>& flow, const Step& step, const Pass<Dim>& increment);
 
-// These two add to `force`.
+/// Guesses the new velocity, and finds what that leaves of the momentum balance.
 template <int Dim>
-void add_traction(Flow<Dim>& flow);
-template <int Dim>
-void add_holding_force(Flow<Dim>& flow, CellView<double> multiplier);
+void begin_momentum(Flow<Dim>& flow, const Step& step);
 
-/// Adds to a held interface's multiplier what would stop the flow through it.
+/// That, and the passes that solve for the new velocity and pressure.
 template <int Dim>
-void hold(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass);
+Effort solve_momentum(Flow<Dim>& flow, const Step& step);
 
-/// Adds a further share of that.
+/// A pass that leaves viscosity out of its solves. It is exact if there is none.
 template <int Dim>
-void add_update(Flow<Dim>& flow, CellView<double> multiplier, double share);
+void make_free_pass(Flow<Dim>& flow, const Step& step, Effort& effort);
 
 /// One pass: the increment that `force` gives, and a projection.
 template <int Dim>

@@ -213,7 +213,7 @@ void add_outside_forces(Flow<Dim>& flow, const Step& step) {
     given[axis] = flow.library.load(flow.setup.fluids.force.at(axis), Scope::mixture);
     is_given = is_given || !given[axis].is_constant();
   }
-  if (!is_given && !flow.setup.has_heat()) return;
+  if (!is_given && flow.modules.empty()) return;
   if (flow.is_floating()) count_impulse(flow, step, true);
   // The sides have moved the device's clock on to the end of the step.
   const bool turns_clock = is_given && step.sides_vary;
@@ -222,8 +222,17 @@ void add_outside_forces(Flow<Dim>& flow, const Step& step) {
     if (!given[axis].is_constant()) add_given_force(flow, given[axis], axis);
   }
   if (turns_clock) flow.library.publish_time(step.end_time);
-  if (flow.setup.has_heat()) add_buoyancy(flow);
+  for (const auto& module : flow.modules) module->add_forces();
   if (flow.is_floating()) count_impulse(flow, step, false);
+}
+
+template <int Dim>
+void add_traction(Flow<Dim>& flow) {
+  const FaceView<float> traction = flow.terms.traction->view();
+  const FaceView<float> force = flow.force.view();
+  for_each_face(flow.tree, flow.tree.finest(), "traction", [=] VELIA_KERNEL(const Face<Dim>& face) {
+    force.at(face) += traction.at(face) * static_cast<float>(face.volume());
+  });
 }
 
 /// The coarse face takes the seam's pressure gradient. If it is stored in a parent, the fine faces
@@ -261,8 +270,8 @@ void add_forces(Flow<Dim>& flow, const Step& step) {
     add_damping(flow);
   }
   add_outside_forces(flow, step);
-  if (flow.setup.varies_tension()) add_traction(flow);
-  if (flow.setup.fluids.holds_interface) add_holding_force(flow, flow.multiplier.view());
+  if (flow.terms.traction != nullptr) add_traction(flow);
+  if (flow.terms.constraint != nullptr) flow.terms.constraint->add_force(own_pass(flow).multiplier);
   sum_on_seams(flow, flow.pressure.view());
 }
 
@@ -271,7 +280,7 @@ void sum_resisting_forces(Flow<Dim>& flow, const Step& step, const Pass<Dim>& in
   strain(flow, flow.tree.all(), increment.velocity, step.implicitness, 0);
   resist_on_faces(flow, step, increment.pressure);
   if (step.damping > 0) add_damping(flow);
-  if (flow.setup.fluids.holds_interface) add_holding_force(flow, increment.multiplier);
+  if (flow.terms.constraint != nullptr) flow.terms.constraint->add_force(increment.multiplier);
   sum_on_seams(flow, increment.pressure);
 }
 

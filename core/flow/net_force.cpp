@@ -140,8 +140,8 @@ void sum_pieces(Flow<Dim>& flow, const Pieces<Dim> pieces, const Scales scales) 
   }
   const CellView<double> fraction = flow.interface.fraction.view();
   const CellView<float> curvature = flow.interface.curvature.view();
-  const CellView<double> local_tension = flow.tension.view();
-  const bool varies = flow.setup.varies_tension();
+  const bool varies = flow.terms.tension != nullptr;
+  const CellView<double> local_tension = varies ? flow.terms.tension->view() : CellView<double>{};
   const double tension = varies ? 0.0 : flow.setup.fluids.surface_tension;
   const int* active = flow.interface.active.data();
   for_each_tile(
@@ -164,10 +164,10 @@ void sum_pieces(Flow<Dim>& flow, const Pieces<Dim> pieces, const Scales scales) 
       });
 }
 
-/// The traction of a varying tension lies on the cells around the interface too.
+/// A traction lies on the cells around the interface too.
 template <int Dim>
 void add_tractions(Flow<Dim>& flow, const Pieces<Dim> pieces, const Scales scales) {
-  const FaceView<float> traction = flow.traction.view();
+  const FaceView<float> traction = flow.terms.traction->view();
   for_each_tile(
       flow.tree, flow.tree.finest(), "sum tractions", [=] VELIA_KERNEL(const Site<Dim>& site) {
         const auto force_on = [&](int n) {
@@ -248,7 +248,7 @@ void remove_net_forces(Flow<Dim>& flow) {
   const Scales scales{area * spacing / flow.setup.fluids.surface_tension, area};
   label_pieces(flow, pieces);
   sum_pieces(flow, pieces, scales);
-  if (flow.setup.varies_tension()) add_tractions(flow, pieces, scales);
+  if (flow.terms.traction != nullptr) add_tractions(flow, pieces, scales);
   cancel_forces(flow, pieces, scales);
 }
 

@@ -38,7 +38,7 @@ void survey_exits(Flow<Dim>& flow, const Step& step) {
   const std::uint32_t outflows = flow.boundaries.outflows();
   const CellView<float> curvature = flow.interface.curvature.view();
   const Case& setup = flow.setup;
-  const bool goes_straight = setup.frame.follow == Follow::nose && !setup.varies_tension();
+  const bool goes_straight = setup.frame.follow == Follow::nose && flow.terms.tension == nullptr;
   const double tension = goes_straight ? setup.fluids.surface_tension : 0.0;
   const double turn = setup.geometry == Geometry::planar ? 0.0 : 2 * std::numbers::pi;
   const double interval = step.interface_interval;

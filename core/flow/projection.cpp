@@ -66,8 +66,8 @@ void set_source(Flow<Dim>& flow, const Pass<Dim>& pass, float stiffness) {
   const CellView<float> residual = flow.solver.residual();
   const ViscosityView<Dim> viscosity = flow.viscosity.view();
   const CellView<float> damping = flow.damping.view();
-  const CellView<float> source = flow.heat.source.view();
-  const bool has_source = flow.setup.changes_phase() && !pass.is_increment;
+  const bool has_source = flow.terms.source != nullptr && !pass.is_increment;
+  const CellView<float> source = has_source ? flow.terms.source->view() : CellView<float>{};
   for_each_tile(
       flow.tree, flow.tree.leaves(), "divergence", [=] VELIA_KERNEL(const Site<Dim>& site) {
         spread_cells(site, [&](const Cell<Dim>& cell) {

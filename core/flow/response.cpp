@@ -90,7 +90,7 @@ int measure_resistance(Flow<Dim>& flow, const Step& step, const CellView<float> 
                 [=] VELIA_KERNEL(const Site<Dim>& site) {
                   const Metric<Dim> metric(site);
                   spread_cells(site, [&](const Cell<Dim>& cell) {
-                    // No cell responds less than it would with its neighbours held.
+                    // No cell responds less than it would with its neighbours at rest.
                     const float least = metric.box * metric.ring(cell) / matrix.diagonal(cell);
                     resistance.at(cell) = 1 / greater(static_cast<float>(response.at(cell)), least);
                   });

@@ -3,7 +3,8 @@
 
 #include <cstdint>
 
-#include "core/physics/heat/totals.h"
+#include "core/flow/variation.h"
+#include "gpu/vec.h"
 
 namespace velia {
 
@@ -37,7 +38,8 @@ struct Step {
   double dt = 0;
   /// The sides' velocities are those of this time. All else that is given is that of mid-step.
   double end_time = 0;
-  /// The time before its start that the velocity was extrapolated across, and heat has to make up.
+  /// The time before its start that the velocity was extrapolated across, and that modules have to
+  /// make up.
   double coasted = 0;
   double interface_interval = 0;
   int first_axis = 0;
@@ -74,7 +76,11 @@ struct Step {
   bool measures_slip = false;
   bool gas_may_leave = false;
   bool has_gas = true;
-  GasState gas;
+
+  /// Turns a change over the step into a rate. A step with no past tells none.
+  [[nodiscard]] double inverse_interval() const {
+    return previous_age > 0 && interface_interval > 0 ? 1 / interface_interval : 0.0;
+  }
 
   [[nodiscard]] double second_order_implicitness() const {
     return previous_age > 0 ? (lag + dt / 2) / (lag + dt) : 1.0;
@@ -86,13 +92,7 @@ struct Look {
   double lag = 0;  ///< Of the interface.
   Point<3> datum{};
   /// The time that was coasted, over half the last step.
-  double conduction_share = 0;
-};
-
-/// The interpolation errors at which the mesh is refined.
-struct Tolerances {
-  double velocity = 0;
-  double temperature = 0;
+  double coasted_share = 0;
 };
 
 /// What a step's solves took, and what they left.

@@ -186,10 +186,10 @@ void mix_viscosity(Flow<Dim>& flow) {
   const SharpMean mean{static_cast<float>(fluids.liquid.viscosity),
                        static_cast<float>(fluids.gas.viscosity)};
   if (mean.liquid == mean.gas) return;
-  // A held interface is a liquid's surface. The arithmetic mean carries the liquid's profile
+  // A fixed interface is a liquid's surface. The arithmetic mean carries the liquid's profile
   // through it unbent, so that its speed can be read there.
   const bool is_sharp = fluids.viscosity_mean == ViscosityMean::sharp &&
-                        std::min(mean.liquid, mean.gas) > 0 && !fluids.holds_interface;
+                        std::min(mean.liquid, mean.gas) > 0 && !fluids.has_fixed_interface;
   const Spare spare{flow.force.view().component(0), flow.force.view().component(1)};
   flow.mixing.run(flow.tree.queue(), flow.tree.version(), [&] {
     for (int point = 0; point < kStressPoints<Dim>; ++point) {

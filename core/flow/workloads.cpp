@@ -43,7 +43,7 @@ std::vector<Workload> workloads_of(Flow<Dim>& flow, const Step& step) {
       // Two tolerances in turn, so that the tree changes every time.
       {"adaptation", 0, [&flow, step, strict = false]() mutable {
          strict = !strict;
-         adapt(flow, {(strict ? 0.1 : 10) * flow.setup.mesh.velocity_error * step.speed});
+         adapt(flow, (strict ? 0.1 : 10) * flow.setup.mesh.velocity_error * step.speed);
        }}};
   for (Workload& workload : workloads) {
     workload.run = [&queue = tree.queue(), launch = workload.run] {

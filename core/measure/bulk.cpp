@@ -132,7 +132,7 @@ Bulk measure_bulk(const Flow<Dim>& flow, const Point<3>& frame_velocity, Buffer<
   const Fluid& liquid = flow.setup.fluids.liquid;
   constexpr double kLeastWeight = 0.1;
   const bool may_outrun =
-      flow.setup.fluids.holds_interface && gas.viscosity > 0 && liquid.density > 0;
+      flow.setup.fluids.has_fixed_interface && gas.viscosity > 0 && liquid.density > 0;
   const double in_gas =
       may_outrun ? std::clamp(liquid.viscosity * gas.density / (liquid.density * gas.viscosity),
                               kLeastWeight, 1.0)

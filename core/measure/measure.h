@@ -27,8 +27,9 @@ template <int Dim>
 std::vector<Sample> probe(const Flow<Dim>& flow, const Observer& observer,
                           const std::vector<Point<3>>& points);
 
+/// Likewise the modules' fields.
 template <int Dim>
-std::vector<HeatSample> probe_heat(const Flow<Dim>& flow, const std::vector<Point<3>>& points);
+std::vector<FieldSamples> probe_fields(const Flow<Dim>& flow, const std::vector<Point<3>>& points);
 
 /// The cells of `count` leaf tiles, from the `first`.
 template <int Dim>

@@ -84,31 +84,35 @@ struct Sampler {
 };
 
 template <int Dim>
-struct HeatSampler {
-  CellView<double> liquid;
-  CellView<double> gas;
-  CellView<double> air;
+struct FieldSampler {
+  ShownField field;
   CellView<double> fraction;
-  bool has_air;
 
-  explicit HeatSampler(const Flow<Dim>& flow)
-      : liquid(flow.heat.spares[kLiquid].view()),
-        gas(flow.heat.spares[kGas].view()),
-        air(flow.heat.spares[kAir].view()),
-        fraction(flow.interface.fraction.view()),
-        has_air(flow.setup.has_air()) {}
-
-  [[nodiscard]] VELIA_DEVICE HeatSample in(const Cell<Dim>& cell) const {
-    const double share = fraction.at(cell);
-    return {(1 - share) * liquid.at(cell) + share * gas.at(cell),
-            has_air && share > 0 ? air.at(cell) : 0.0};
+  [[nodiscard]] VELIA_DEVICE double in(const Cell<Dim>& cell) const {
+    return field.at(cell.address(), fraction.at(cell));
   }
 
-  [[nodiscard]] VELIA_DEVICE HeatSample near(const Cell<Dim>& cell, const Point<Dim>& local) const {
-    return {interpolated(fraction.at(cell) > 0.5 ? gas : liquid, cell, local),
-            in(cell).air_fraction};
+  /// Only a field that has a meaning in all the cells around is interpolated.
+  [[nodiscard]] VELIA_DEVICE double near(const Cell<Dim>& cell, const Point<Dim>& local) const {
+    const bool has_parts = field.place == Place::each_fluid;
+    if (!has_parts && field.place != Place::cells) return in(cell);
+    return interpolated(has_parts && fraction.at(cell) > 0.5 ? field.parts[kGas] : field.parts[0],
+                        cell, local);
   }
 };
+
+/// `sample(sampler)` gives the values of each field that has a variable.
+template <int Dim, class Action>
+std::vector<FieldSamples> sample_each_field(const Flow<Dim>& flow, const Action& sample) {
+  std::vector<FieldSamples> samples;
+  for (const Field& field : flow.fields) {
+    if (field.declaration.variable.empty()) continue;
+    const FieldSampler<Dim> sampler{shown(field, flow.library.variables()),
+                                    flow.interface.fraction.view()};
+    samples.push_back({field.declaration.name, field.declaration.variable, sample(sampler)});
+  }
+  return samples;
+}
 
 /// The leaf that holds a point, which becomes relative to that leaf's corner, in its cells.
 template <int Dim>
@@ -177,8 +181,10 @@ template <int Dim>
 double integrate(const Flow<Dim>& flow, const Observer& observer, const Expression integrand) {
   using Sum = Tally<1, 0>;
   const Sampler<Dim> sampler(flow, observer);
-  const HeatSampler<Dim> heat(flow);
-  const bool has_heat = flow.setup.has_heat();
+  ShownFields fields;
+  for (const Field& field : flow.fields) {
+    if (!field.declaration.variable.empty()) fields.add(shown(field, flow.library.variables()));
+  }
   FlowScalars* scalars = flow.scalars.data();
   reduce_cells<Sum>(
       flow.tree, flow.tree.leaves(), "integrate",
@@ -191,12 +197,7 @@ double integrate(const Flow<Dim>& flow, const Observer& observer, const Expressi
         locals[slot::kFraction] = sample.gas_fraction;
         locals[slot::kDensity] = sampler.mixture.density(sample.gas_fraction);
         locals[slot::kViscosity] = sampler.mixture.viscosity(sample.gas_fraction);
-        if (has_heat) {
-          locals[slot::kTemperature] = heat.in(cell).temperature;
-          locals[slot::kFluidTemperatures + kLiquid] = heat.liquid.at(cell);
-          locals[slot::kFluidTemperatures + kGas] = heat.gas.at(cell);
-          locals[slot::kAirFraction] = heat.in(cell).air_fraction;
-        }
+        fields.set_locals(cell.address(), sample.gas_fraction, locals);
         tally.add(0, cell.n, integrand.at(cell.centre(), locals) * cell.volume());
       },
       [=] VELIA_KERNEL(const Sum::Result& totals) { scalars->integral = totals.sum(0); });
@@ -210,8 +211,10 @@ std::vector<Sample> probe(const Flow<Dim>& flow, const Observer& observer,
 }
 
 template <int Dim>
-std::vector<HeatSample> probe_heat(const Flow<Dim>& flow, const std::vector<Point<3>>& points) {
-  return sample_points<HeatSample>(flow.tree, HeatSampler<Dim>(flow), points);
+std::vector<FieldSamples> probe_fields(const Flow<Dim>& flow, const std::vector<Point<3>>& points) {
+  return sample_each_field(flow, [&](const FieldSampler<Dim>& sampler) {
+    return sample_points<double>(flow.tree, sampler, points);
+  });
 }
 
 template <int Dim>
@@ -223,11 +226,10 @@ LeafTiles sample_leaves(const Flow<Dim>& flow, const Observer& observer, int fir
   launch_items(flow.tree.queue(), "place leaves", count, [=] VELIA_KERNEL(int n) {
     places[n] = {resized<3>(tree.tiles[leaves[n]].position), tree.tiles[leaves[n]].level};
   });
-  LeafTiles tiles{
-      buffer.download(), sample_tiles<Sample>(flow.tree, Sampler<Dim>(flow, observer), leaves), {}};
-  if (flow.setup.has_heat())
-    tiles.heat = sample_tiles<HeatSample>(flow.tree, HeatSampler<Dim>(flow), leaves);
-  return tiles;
+  return {buffer.download(), sample_tiles<Sample>(flow.tree, Sampler<Dim>(flow, observer), leaves),
+          sample_each_field(flow, [&](const FieldSampler<Dim>& sampler) {
+            return sample_tiles<double>(flow.tree, sampler, leaves);
+          })};
 }
 
 template <int Dim>
@@ -253,12 +255,12 @@ Point<3> find_fastest_place(const Flow<Dim>& flow) {
   return place;
 }
 
-#define VELIA_INSTANTIATE(Dim)                                                                 \
-  template Point<3> find_fastest_place(const Flow<Dim>&);                                      \
-  template double integrate(const Flow<Dim>&, const Observer&, Expression);                    \
-  template std::vector<Sample> probe(const Flow<Dim>&, const Observer&,                        \
-                                     const std::vector<Point<3>>&);                            \
-  template std::vector<HeatSample> probe_heat(const Flow<Dim>&, const std::vector<Point<3>>&); \
+#define VELIA_INSTANTIATE(Dim)                                                                     \
+  template Point<3> find_fastest_place(const Flow<Dim>&);                                          \
+  template double integrate(const Flow<Dim>&, const Observer&, Expression);                        \
+  template std::vector<Sample> probe(const Flow<Dim>&, const Observer&,                            \
+                                     const std::vector<Point<3>>&);                                \
+  template std::vector<FieldSamples> probe_fields(const Flow<Dim>&, const std::vector<Point<3>>&); \
   template LeafTiles sample_leaves(const Flow<Dim>&, const Observer&, int, int);
 VELIA_INSTANTIATE(2)
 VELIA_INSTANTIATE(3)

@@ -1,9 +1,10 @@
 // What the host gets to see of the solution.
 #pragma once
 
+#include <string>
 #include <vector>
 
-#include "core/physics/heat/totals.h"
+#include "core/vof/facet.h"
 
 namespace velia {
 
@@ -15,6 +16,22 @@ struct Sample {
   double reduced_pressure;  ///< Less the hydrostatic part of the fluid that is there.
 };
 
+/// A module's field, in some cells or at some points.
+struct FieldSamples {
+  std::string name;
+  std::string variable;
+  std::vector<double> values;
+};
+
+/// Empty if there is no field of that name.
+inline std::vector<double> values_of(const std::vector<FieldSamples>& fields,
+                                     const std::string& name) {
+  for (const FieldSamples& field : fields) {
+    if (field.name == name) return field.values;
+  }
+  return {};
+}
+
 /// Some leaf tiles. Each has tile_width^dimensions cells, x fastest.
 struct LeafTiles {
   struct Place {
@@ -23,7 +40,7 @@ struct LeafTiles {
   };
   std::vector<Place> places;
   std::vector<Sample> cells;
-  std::vector<HeatSample> heat;  ///< Empty in an isothermal case.
+  std::vector<FieldSamples> fields;
 };
 
 /// A connected region of gas.
@@ -31,14 +48,6 @@ struct Region {
   double volume;
   Point<3> centroid;
   Point<3> velocity;
-};
-
-/// The piece of the interface in one cell: a segment in 2D, a polygon in 3D.
-struct Facet {
-  static constexpr int kMostVertices = 6;
-  Point<3> vertices[kMostVertices];
-  int count;
-  double curvature;
 };
 
 }  // namespace velia

@@ -76,8 +76,7 @@ void adapt_if_needed(Simulation& simulation) {
   if (now.step == 0 || layout.level_for(mesh.coarsest) == layout.finest_level) return;
   if (!now.bulk.band_is_thin && now.step - now.adapted_at < kInterval) return;
   const double least_speed = kLeastCourant * layout.finest_spacing() / now.dt_limit;
-  simulation.solver().adapt({mesh.velocity_error * std::max(now.bulk.max_speed, least_speed),
-                             mesh.temperature_error * now.heat.totals.temperature_range});
+  simulation.solver().adapt(mesh.velocity_error * std::max(now.bulk.max_speed, least_speed));
   now.adapted_at = now.step;
 }
 

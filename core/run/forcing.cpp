@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "core/case/case_keys.h"
 #include "core/case/expression/bounds.h"
+#include "core/run/declarations.h"
 #include "core/run/event.h"
 
 namespace velia {
@@ -35,15 +37,23 @@ std::vector<Locals> places_on(const Case& setup, int side) {
 
 Forcing::Forcing(const Case& setup, const Variables& variables)
     : variables_(variables), end_(setup.time.end) {
-  for (int side = 0; side < 2 * setup.dimensions(); ++side) {
-    const Boundary& boundary = setup.boundary.at(side);
-    for (const Formula& component : boundary.velocity)
-      moves_sides_ = add(setup, component, Scope::position, side) || moves_sides_;
-    for (const Formula& given : {boundary.temperature, boundary.heat_flux, boundary.air_fraction})
-      add(setup, given, Scope::position, side);
-  }
-  for (const Formula& component : setup.fluids.force) add(setup, component, Scope::mixture, -1);
-  add(setup, setup.fluids.tension_formula, Scope::surface, -1);
+  Case bound = setup;
+  Key root = keys_of(bound);
+  const auto add_drivers = [&](Key& table, int side) {
+    for_each_key(table, [&](Key& key) {
+      if (!std::exchange(key.is_driver, false)) return;
+      const Node value = key.get();
+      for (const Node& formula :
+           key.shape == Key::Shape::single ? std::vector{value} : value.children) {
+        const bool varies = add(setup, formula.characters, key.scope, side);
+        if (varies && side >= 0 && key.name == "velocity") moves_sides_ = true;
+      }
+    });
+  };
+  for (int side = 0; side < 2 * setup.dimensions(); ++side)
+    add_drivers(keys_of_side(root, side), side);
+  // Those that are left act on the whole domain.
+  add_drivers(root, -1);
 }
 
 bool Forcing::add(const Case& setup, const Formula& formula, Scope scope, int side) {

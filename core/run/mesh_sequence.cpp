@@ -110,7 +110,6 @@ void Simulation::start_over(Layout next) {
   now.follow = setup_.frame.follow;
   now.traffic = {};
   now.control = {};
-  now.heat = {};
   failure_.clear();
   forget_mesh();
   initialised_ = false;

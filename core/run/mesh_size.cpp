@@ -8,6 +8,7 @@
 #include <random>
 
 #include "core/case/expression/compiler.h"
+#include "core/run/declarations.h"
 #include "core/run/solver.h"
 #include "gpu/errors.h"
 
@@ -24,7 +25,7 @@ class ShapeSearch {
  public:
   explicit ShapeSearch(const Case& setup)
       : dimensions_(setup.dimensions()),
-        variables_(setup),
+        variables_(variables_of(setup)),
         shape_(compile(setup.initial.gas, variables_, Scope::position)) {}
 
   /// How many boxes a level may keep within a fixed amount of work.
@@ -131,8 +132,8 @@ MeshSize estimate_mesh(const Case& setup) {
   const double rings = band > 0 ? std::pow(4, layout.dimensions) * layout.finest_level : 0.0;
   const double tiles = std::min(uniform_tiles(layout.level_for(setup.mesh.coarsest)) + band + rings,
                                 uniform_tiles(layout.finest_level));
-  const double for_heat = setup.has_heat() || setup.varies_tension() ? 1.6 : 1;
-  const double bytes_per_cell = for_heat * (layout.dimensions == 2 ? 400 : 500);
+  const double bytes_per_cell =
+      declarations_of(setup).memory * (layout.dimensions == 2 ? 400 : 500);
   return {kTileCells * tiles, bytes_per_cell * kTileCells * tiles, search.has_gas,
           search.is_finite};
 }

@@ -45,7 +45,6 @@ struct Progress {
 
   ControlState control;
   Bulk bulk;
-  HeatProgress heat;
   History history;
   /// What events keep from one call to the next, by names of their own choice.
   NamedNumbers notes;

@@ -14,28 +14,20 @@ double watched_speed(const Simulation& simulation) {
                                  : simulation.progress().bulk.max_speed;
 }
 
-/// What must be steady besides: a bubble's area, or else the heat that comes in.
+/// What must be steady besides: a bubble's area, or else what modules let in.
 double watched_shape(const Simulation& simulation) {
   const Progress& now = simulation.progress();
   // A nose can be steady ahead of a tail that never is.
   if (simulation.has_bubble()) return now.follow == Follow::nose ? 0.0 : now.bulk.interface_area;
-  double heat_in = 0;
-  for (const double flow : now.heat.totals.heat_flow.items) heat_in += std::max(flow, 0.0);
-  return heat_in;
+  return simulation.demands().inflow;
 }
 
-/// In a closed box that still stores heat, anything else may pause at a turning point.
-bool stores_heat(const Simulation& simulation) {
+/// In a closed box that still stores what comes in, anything else may pause at a turning point.
+bool is_filling(const Simulation& simulation) {
   constexpr double kLoosening = 8;
   const Case& setup = simulation.setup();
   if (!setup.is_sealed() || setup.has_side(BoundaryType::velocity)) return false;
-  double net = 0;
-  double gross = 0;
-  for (const double flow : simulation.progress().heat.totals.heat_flow.items) {
-    net += flow;
-    gross += std::abs(flow) / 2;
-  }
-  return std::abs(net) > kLoosening * setup.time.steady * gross;
+  return simulation.demands().imbalance > kLoosening * setup.time.steady;
 }
 
 /// Reads the problem's gauges for the last `bins`, and returns whether all have settled.
@@ -59,7 +51,7 @@ Status verdict(Simulation& simulation, bool gauges_have_settled) {
   const std::optional<Settled> settled = simulation.settled();
   const bool is_late = has_lost_patience(simulation);
   if (settled && settled->period > 0) return Status::periodic;
-  if (settled && !stores_heat(simulation) && (gauges_have_settled || settled->on_average))
+  if (settled && !is_filling(simulation) && (gauges_have_settled || settled->on_average))
     return Status::steady;
   return is_late ? Status::end : Status::running;
 }

@@ -3,8 +3,8 @@
 
 #include <algorithm>
 
-#include "core/physics/phase_change/gas_state.h"
 #include "core/run/built_in_events.h"
+#include "core/run/declarations.h"
 #include "core/run/fragments.h"
 #include "core/run/long_steps.h"
 #include "core/run/settling.h"
@@ -14,8 +14,7 @@ namespace velia {
 Simulation::Simulation(Case setup, const Device& device)
     : setup_(std::move(setup)),
       device_(device),
-      variables_(setup_),
-      nusselt_temperature_(compile(setup_.heat.nusselt_temperature, variables_, Scope::global)),
+      variables_(variables_of(setup_)),
       forcing_(setup_, variables_),
       solver_(make_solver(setup_, first_layout(setup_), variables_, device)) {
   progress_.follow = setup_.frame.follow;
@@ -55,8 +54,8 @@ void Simulation::initialise() {
   solver_->initialise();
   now.bulk = solver_->measure();
   now.first_volume = now.bulk.gas_volume;
-  if (needs_heat_totals()) now.heat.totals = solver_->heat_totals();
-  open_account(setup_, now.first_volume, now.heat);
+  solver_->take_readings();
+  for (Account* account : solver_->accounts()) account->open(standing());
   update_tension();
   now.datum = now.bulk.gas_volume > 0 ? now.bulk.centroid : setup_.domain.origin;
   if (setup_.frame.follow != Follow::none) {
@@ -67,7 +66,6 @@ void Simulation::initialise() {
   Step first = plan(control().longest_step());
   first.interface_interval = 0;
   first.end_time = 0;
-  first.gas = now.heat.gas;
   first.converges = setup_.fluids.liquid.density + setup_.fluids.gas.density == 0;
   solver_->find_first_pressure(first);
   if (first.converges) now.bulk = solver_->measure();
@@ -75,9 +73,22 @@ void Simulation::initialise() {
 }
 
 void Simulation::update_tension() {
-  if (setup_.varies_tension())
-    setup_.fluids.surface_tension = progress_.heat.totals.largest_tension;
-  setup_.fluids.ripple_tension = ripple_tension(setup_, layout().finest_spacing(), progress_);
+  for (const Account* account : solver_->accounts())
+    account->update_tension(standing(), setup_.fluids);
+}
+
+Standing Simulation::standing() const {
+  return {progress_.bulk, progress_.first_volume, progress_.time, layout().finest_spacing()};
+}
+
+Demands Simulation::demands() const {
+  Demands demands;
+  for (const Account* account : solver_->accounts()) account->add_demands(standing(), demands);
+  return demands;
+}
+
+void Simulation::add_module_results(Results& results) const {
+  for (const Account* account : solver_->accounts()) account->add_results(standing(), results);
 }
 
 Status Simulation::run() {

@@ -63,7 +63,7 @@ class Simulation {
 
   /// Whether there is gas that is free to move.
   [[nodiscard]] bool has_bubble() const {
-    return progress_.bulk.gas_volume > 0 && !setup_.fluids.holds_interface;
+    return progress_.bulk.gas_volume > 0 && !setup_.fluids.has_fixed_interface;
   }
   /// The speed of what the frame follows, or of all the gas: against gravity, or else along x.
   [[nodiscard]] double bubble_velocity() const;
@@ -81,12 +81,8 @@ class Simulation {
   [[nodiscard]] std::vector<Sample> probe(const std::vector<Point<3>>& points) {
     return observed().probe(points);
   }
-  // These two are for a case with heat. The surface keeps the interface's time.
-  [[nodiscard]] std::vector<HeatSample> probe_heat(const std::vector<Point<3>>& points) {
-    return observed().probe_heat(points);
-  }
-  [[nodiscard]] std::vector<SurfaceSample> surface() {
-    return solver().surface(progress_.heat.gas);
+  [[nodiscard]] std::vector<FieldSamples> probe_fields(const std::vector<Point<3>>& points) {
+    return observed().probe_fields(points);
   }
   [[nodiscard]] int leaf_tiles() const { return solver_->leaf_tiles(); }
   [[nodiscard]] LeafTiles leaves(int first, int count) { return observed().leaves(first, count); }
@@ -95,6 +91,17 @@ class Simulation {
   [[nodiscard]] std::vector<Region> regions();
   [[nodiscard]] Point<3> frame_position() const { return variables_.vector(slot::kFramePosition); }
   [[nodiscard]] Point<3> frame_velocity() const { return variables_.vector(slot::kFrameVelocity); }
+
+  /// That of one module, for a problem that knows it. Null if the case lacks the module.
+  template <class Own>
+  [[nodiscard]] Own* account() {
+    for (Account* each : solver().accounts()) {
+      if (auto* own = dynamic_cast<Own*>(each)) return own;
+    }
+    return nullptr;
+  }
+  [[nodiscard]] Demands demands() const;
+  void add_module_results(Results& results) const;
 
   /// Makes the frame faster by `change`, which is subtracted from the velocity on the mesh.
   void shift_frame(const Point<3>& change);
@@ -128,7 +135,10 @@ class Simulation {
   void advance();
   /// After a sudden change.
   void restart_steps();
-  [[nodiscard]] StepControl control() { return {setup_, layout().finest_spacing(), progress_}; }
+  [[nodiscard]] StepControl control() {
+    return {setup_, layout().finest_spacing(), demands(), progress_};
+  }
+  [[nodiscard]] Standing standing() const;
   /// The next time that an event names, or the end.
   [[nodiscard]] double next_event() const;
   [[nodiscard]] Step plan(double dt);
@@ -142,12 +152,9 @@ class Simulation {
   [[nodiscard]] Target next_target(double limit) const;
   bool coast_to(const Target& target);
   bool try_step(double limit);
-  void record(const Step& step, const Bulk& bulk, const HeatTotals& totals);
+  void record(const Step& step, const Bulk& bulk);
   void warn_of_errors(const Effort& effort);
   [[nodiscard]] std::string place_of(const Point<3>& point) const;
-  [[nodiscard]] bool needs_heat_totals() const {
-    return setup_.has_heat() || setup_.varies_tension();
-  }
   /// Keeps up the tensions in the case that follow from the state.
   void update_tension();
   void update_variables();
@@ -157,7 +164,6 @@ class Simulation {
   Case setup_;
   Device device_;
   Variables variables_;
-  Program nusselt_temperature_;
   Forcing forcing_;
   std::unique_ptr<Solver> solver_;
   Progress progress_;

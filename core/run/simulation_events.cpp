@@ -2,7 +2,6 @@
 #include <algorithm>
 
 #include "core/case/expression/compiler.h"
-#include "core/physics/phase_change/gas_state.h"
 #include "core/run/settling.h"
 #include "core/run/simulation.h"
 
@@ -75,9 +74,7 @@ void Simulation::update_variables() {
   variables_[slot::kInterfaceArea] = bulk.interface_area;
   variables_[slot::kMaxSpeed] = bulk.max_speed;
   variables_.set_vector(slot::kFramePosition, now.frame_position + lag * frame_velocity());
-  if (setup_.has_heat())
-    set_heat_variables(setup_, now.heat, lag, nusselt_temperature_.evaluate(variables_.globals()),
-                       variables_);
+  for (const Account* account : solver_->accounts()) account->set_variables(lag, variables_);
   if (bulk.gas_volume <= 0) {
     variables_.set_vector(slot::kGasVelocity, {});
     return;

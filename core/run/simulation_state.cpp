@@ -10,7 +10,7 @@ namespace {
 /// Calls `visit(name, member)` for each number or vector. The names are part of the checkpoint
 /// format.
 template <class Visit>
-void for_each_member(const Case& setup, Progress& progress, const Visit& visit) {
+void for_each_member(Progress& progress, const Visit& visit) {
   visit("step", progress.step);
   visit("time", progress.time);
   visit("time_before", progress.time_before);
@@ -46,27 +46,11 @@ void for_each_member(const Case& setup, Progress& progress, const Visit& visit) 
   visit("history/filled", progress.history.filled);
   visit("history/speed_sum", progress.history.speed_sum);
   visit("history/shape_sum", progress.history.shape_sum);
-  HeatProgress& heat = progress.heat;
-  if (setup.varies_tension()) visit("heat/largest_tension", heat.totals.largest_tension);
-  if (!setup.has_heat()) return;
-  visit("heat/heat_flow", heat.totals.heat_flow);
-  visit("heat/wall_temperature", heat.totals.wall_temperature);
-  visit("heat/temperature_range", heat.totals.temperature_range);
-  visit("heat/evaporation", heat.totals.evaporation);
-  visit("heat/gas_growth", heat.totals.gas_growth);
-  visit("heat/air_volume", heat.totals.air_volume);
-  visit("heat/pressure", heat.gas.pressure);
-  visit("heat/amount", heat.gas.amount);
-  visit("heat/air_amount", heat.gas.air_amount);
-  visit("heat/compression", heat.gas.compression);
-  visit("heat/first_gas_temperature", heat.first_gas_temperature);
-  visit("heat/first_air_volume", heat.first_air_volume);
-  visit("heat/evaporated", heat.evaporated);
 }
 
 /// Likewise for the members that came with format 3.
 template <class Visit>
-void for_each_control_member(const Case& setup, Progress& progress, const Visit& visit) {
+void for_each_control_member(Progress& progress, const Visit& visit) {
   visit("coasted", progress.coasted);
   visit("previous_age", progress.previous_age);
   visit("passes", progress.passes);
@@ -83,13 +67,6 @@ void for_each_control_member(const Case& setup, Progress& progress, const Visit&
   visit("control/checked_dt", control.checked_dt);
   visit("control/error_rate", control.error_rate);
   visit("control/lasting_error", control.lasting_error);
-  if (!setup.has_heat()) return;
-  visit("heat/gross_evaporation", progress.heat.totals.gross_evaporation);
-  visit("heat/drop_time", progress.heat.drop_time);
-  HeatTotals& rates = progress.heat.rates;
-  visit("heat/rates/heat_flow", rates.heat_flow);
-  visit("heat/rates/wall_temperature", rates.wall_temperature);
-  visit("heat/rates/evaporation", rates.evaporation);
 }
 
 /// These serve a warning alone, and a checkpoint may lack them.
@@ -129,16 +106,24 @@ void assign(const NamedNumbers& saved, const std::string& name, Member& member) 
 constexpr std::string_view kVariable = "variable/";
 constexpr std::string_view kNote = "note/";
 
-void restore_fields(const Case& setup, const SavedState& state, Solver& solver) {
+void restore_accounts(const NamedNumbers& saved, const Solver& solver) {
+  for (Account* account : solver.accounts()) {
+    for (const Memory& memory : account->memory()) {
+      const auto found = saved.find(memory.name);
+      if (found == saved.end() && memory.may_be_absent) continue;
+      if (found == saved.end() || found->second.size() != memory.values.size())
+        throw InputError(fmt::format("the checkpoint lacks '{}'", memory.name));
+      std::ranges::copy(found->second, memory.values.begin());
+    }
+  }
+}
+
+void restore_arrays(const SavedState& state, Solver& solver) {
   const auto tiles = static_cast<int>(state.tiles.size());
   solver.restore_mesh(state.tiles);
-  for (const StateField field : state_fields(setup)) {
-    for (int component = 0; component < state.components(field); ++component) {
-      for (int first = 0; first < tiles; first += kTilesAtATime) {
-        solver.write(field, component, first,
-                     state.read(field, component, first, std::min(kTilesAtATime, tiles - first)));
-      }
-    }
+  for (const std::string& array : solver.arrays()) {
+    for (int first = 0; first < tiles; first += kTilesAtATime)
+      solver.write(array, first, state.read(array, first, std::min(kTilesAtATime, tiles - first)));
   }
   solver.finish_restoring();
 }
@@ -146,30 +131,34 @@ void restore_fields(const Case& setup, const SavedState& state, Solver& solver) 
 }  // namespace
 
 SavedState Simulation::save() {
-  SavedState state{layout(), solver().tiles(), {}, progress_.warnings, {}, state_fields(setup_)};
+  SavedState state{layout(), solver().tiles(), {}, progress_.warnings, {}, solver_->arrays()};
   const auto keep = [&](const char* name, const auto& member) {
     state.numbers[name] = as_numbers(member);
   };
-  for_each_member(setup_, progress_, keep);
-  for_each_control_member(setup_, progress_, keep);
+  for_each_member(progress_, keep);
+  for_each_control_member(progress_, keep);
   for_each_slip_member(progress_.control, keep);
+  for (Account* account : solver_->accounts()) {
+    for (const Memory& memory : account->memory())
+      state.numbers[memory.name] = {memory.values.begin(), memory.values.end()};
+  }
   for (const auto& [name, number] : variables_.slots()) {
     if (number >= slot::kFirstGlobal)
       state.numbers[std::string(kVariable) + name] = {variables_[number]};
   }
   for (const auto& [name, values] : progress_.notes)
     state.numbers[std::string(kNote) + name] = values;
-  state.read = [this](StateField field, int component, int first, int count) {
-    return solver().read(field, component, first, count);
+  state.read = [this](const std::string& array, int first, int count) {
+    return solver().read(array, first, count);
   };
   return state;
 }
 
 void Simulation::resume(const SavedState& state) {
   const auto take = [&](const char* name, auto& member) { assign(state.numbers, name, member); };
-  for_each_member(setup_, progress_, take);
+  for_each_member(progress_, take);
   const bool has_control = state.numbers.contains("control/wanted_dt");
-  if (has_control) for_each_control_member(setup_, progress_, take);
+  if (has_control) for_each_control_member(progress_, take);
   if (state.numbers.contains("control/slip_energy")) for_each_slip_member(progress_.control, take);
   progress_.warnings = state.warnings;
   for (const auto& [name, values] : state.numbers) {
@@ -183,11 +172,12 @@ void Simulation::resume(const SavedState& state) {
   solver_ = make_solver(setup_, state.layout, variables_, device_);
   looks_ahead_ = false;
   initialised_ = started_ = true;
-  restore_fields(setup_, state, *solver_);
+  restore_accounts(state.numbers, *solver_);
+  restore_arrays(state, *solver_);
   update_tension();
 
   if (!has_control) {
-    // Before format 3 heat had been conducted only as far as the interface's time.
+    // Before format 3 the modules' fields had come only as far as the interface's time.
     if (progress_.dt > 0) progress_.coasted = progress_.time - progress_.interface_time;
     restart_steps();
   }

@@ -4,9 +4,8 @@
 
 #include <algorithm>
 
-#include "core/physics/phase_change/gas_state.h"
 #include "core/run/simulation.h"
-#include "core/run/time_step.h"
+#include "core/run/step_limits.h"
 #include "gpu/errors.h"
 
 namespace velia {
@@ -64,7 +63,6 @@ Step Simulation::plan(double dt) {
   step.friction = starting_friction(*this, dt);
   step.sides_vary = forcing_.moves_sides();
   step.has_gas = now.bulk.gas_volume > 0;
-  step.gas = gas_for_step(setup_, now, step.interface_interval);
   step.floating_density = floating_density(setup_, now.bulk.gas_volume);
   step.datum = now.datum;
   for (int axis = 0; axis < setup_.dimensions(); ++axis) {
@@ -110,6 +108,7 @@ bool Simulation::try_step(double limit) {
   }
   const Step step = plan(even_step(limit, target.time - now.time));
   variables_[slot::kTime] = now.time + step.dt / 2;
+  for (Account* account : solver_->accounts()) account->plan(standing(), step);
   const Effort effort = solver().advance(step);
   const Bulk bulk = solver_->measure();
   if (!std::isfinite(bulk.max_speed)) throw RunError("the velocity is no longer finite");
@@ -120,8 +119,8 @@ bool Simulation::try_step(double limit) {
   now.pressure_iterations += effort.pressure;
   now.viscous_iterations += effort.viscous;
   now.passes += effort.passes;
-  const HeatTotals totals = needs_heat_totals() ? solver_->heat_totals() : HeatTotals{};
-  const double error = control().error_of(step, bulk, totals);
+  solver_->take_readings();
+  const double error = control().error_of(step, bulk);
   if (control().rejects(step, bulk, error)) {
     solver_->undo_step();
     now.previous_age = step.lag;
@@ -131,14 +130,14 @@ bool Simulation::try_step(double limit) {
   const bool lands = just_after(now.time + step.dt) >= target.time;
   now.time_before = std::exchange(now.time, lands ? target.time : now.time + step.dt);
   now.dt_limit = limit;
-  record(step, bulk, totals);
+  record(step, bulk);
   control().accept(step, limit, error, effort);
   warn_of_errors(effort);
   if (lands && target.switches) restart_steps();
   return true;
 }
 
-void Simulation::record(const Step& step, const Bulk& bulk, const HeatTotals& totals) {
+void Simulation::record(const Step& step, const Bulk& bulk) {
   Progress& now = progress_;
   ++now.step;
   now.dt = step.dt;
@@ -156,11 +155,8 @@ void Simulation::record(const Step& step, const Bulk& bulk, const HeatTotals& to
                                  -bulk.max_speed - frame_speed, bulk.max_speed - frame_speed);
   now.bulk = bulk;
   // The velocity that moved the interface had the source of the step before.
-  if (!setup_.fluids.holds_interface)
-    now.traffic.escaped -= step.interface_interval * now.heat.totals.gas_growth;
-  find_rates(totals, step.previous_age > 0 ? step.interface_interval : 0.0, now.heat);
-  now.heat.totals = totals;
-  keep_account(setup_, bulk.gas_volume, step.interface_interval, now.heat);
+  now.traffic.escaped -= step.interface_interval * demands().gas_growth;
+  for (Account* account : solver_->accounts()) account->record(standing(), step);
   update_tension();
   now.cell_steps += static_cast<double>(bulk.cells);
 }

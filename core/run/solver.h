@@ -9,6 +9,7 @@
 #include "core/flow/step.h"
 #include "core/flow/workload.h"
 #include "core/measure/snapshot.h"
+#include "core/physics/physics.h"
 #include "core/run/saved_state.h"
 #include "gpu/devices.h"
 #include "gpu/profile.h"
@@ -34,13 +35,12 @@ class Solver {
   /// Moves the velocity on by a share of its lead over the previous one.
   virtual void coast(double share) = 0;
   virtual void shift_frame(const Point<3>& change) = 0;
-  virtual void adapt(const Tolerances& tolerances) = 0;
+  /// Refines where interpolation misses the velocity by `tolerance`.
+  virtual void adapt(double tolerance) = 0;
   /// Fills with liquid the regions that hold less than `share` of the gas.
   virtual void remove_fragments(const Bulk& bulk, double share) = 0;
   /// Drops what is too thin for the mesh, and moves the interface into the liquid by `swelling`.
   virtual void trim(double swelling) = 0;
-  /// Raises the temperature everywhere.
-  virtual void warm(double rise) = 0;
 
   /// The interface lags the velocity by half a step. This moves it on for a look, and sets its
   /// curvature. `look_back` moves it back exactly, so looking never changes a run.
@@ -48,14 +48,15 @@ class Solver {
   virtual void look_back() = 0;
 
   [[nodiscard]] virtual Bulk measure() = 0;
-  /// Of the last step, or of the start.
-  [[nodiscard]] virtual HeatTotals heat_totals() = 0;
-  [[nodiscard]] virtual std::vector<SurfaceSample> surface(const GasState& gas) = 0;
+  /// Brings the modules' accounts what their kernels have measured.
+  virtual void take_readings() = 0;
+  [[nodiscard]] virtual const std::vector<Account*>& accounts() const = 0;
   [[nodiscard]] virtual std::vector<Region> regions(const Bulk& bulk) = 0;
   // These five need a look ahead.
   [[nodiscard]] virtual double integrate(const Formula& integrand) = 0;
   [[nodiscard]] virtual std::vector<Sample> probe(const std::vector<Point<3>>& points) = 0;
-  [[nodiscard]] virtual std::vector<HeatSample> probe_heat(const std::vector<Point<3>>& points) = 0;
+  [[nodiscard]] virtual std::vector<FieldSamples> probe_fields(
+      const std::vector<Point<3>>& points) = 0;
   [[nodiscard]] virtual LeafTiles leaves(int first, int count) = 0;
   [[nodiscard]] virtual std::vector<Facet> facets() = 0;
 
@@ -63,13 +64,13 @@ class Solver {
 
   // Checkpoints hold all tiles, so that nothing need be recomputed to the same bits.
   [[nodiscard]] virtual std::vector<TileRecord> tiles() const = 0;
-  [[nodiscard]] virtual std::vector<double> read(StateField field, int component, int first,
+  [[nodiscard]] virtual std::vector<std::string> arrays() const = 0;
+  [[nodiscard]] virtual std::vector<double> read(const std::string& array, int first,
                                                  int count) = 0;
   /// Throws InputError if these are not the tiles of a tree. Then come `write` and
   /// `finish_restoring`.
   virtual void restore_mesh(const std::vector<TileRecord>& records) = 0;
-  virtual void write(StateField field, int component, int first,
-                     const std::vector<double>& values) = 0;
+  virtual void write(const std::string& array, int first, const std::vector<double>& values) = 0;
   virtual void finish_restoring() = 0;
   /// Halves the finest cell size.
   virtual void add_level() = 0;

@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <numbers>
 
-#include "core/physics/phase_change/gas_state.h"
 #include "core/run/long_steps.h"
-#include "core/run/time_step.h"
+#include "core/run/step_limits.h"
 
 namespace velia {
 namespace {
@@ -20,10 +19,6 @@ constexpr double kFarOff = 5;
 constexpr double kUnresolved = 20;
 
 constexpr std::int64_t kSlipInterval = 8;
-
-double resolving(const Case& setup, double spacing, const Progress& now) {
-  return resolving_step(setup, spacing, now.bulk, now.heat.totals.temperature_range);
-}
 
 /// Steps that no estimate chooses shrink with the root of the accuracy, as those do that one does.
 double strictness(const Case& setup) {
@@ -68,8 +63,18 @@ double damping_error(const Case& setup, const Step& step, const Bulk& bulk, doub
 
 }  // namespace
 
-StepControl::StepControl(const Case& setup, double spacing, Progress& now)
-    : setup_(setup), spacing_(spacing), now_(now), state_(now.control) {}
+StepControl::StepControl(const Case& setup, double spacing, Demands demands, Progress& now)
+    : setup_(setup),
+      spacing_(spacing),
+      demands_(std::move(demands)),
+      now_(now),
+      state_(now.control) {
+  state_.peaks.resize(1 + demands_.variations.size());
+}
+
+double StepControl::resolving() const {
+  return resolving_step(setup_, spacing_, now_.bulk, demands_.acceleration);
+}
 
 double StepControl::tolerance() const {
   // The surprise is about (rate dt)^2, and the scheme leaves a third of that for each 1 / rate.
@@ -87,10 +92,11 @@ void StepControl::restart(double horizon) {
   constexpr double kShareOfLimit = 0.25;
   constexpr double kInstant = 1e-3;
   // A fluid at rest under a force gives no scale but the run's.
-  const double resolved = resolving(setup_, spacing_, now_);
+  const double resolved = resolving();
   const double longest = std::min({kShareOfLimit * resolved, setup_.time.max_dt,
                                    (std::isfinite(resolved) ? kShareOfLimit : kInstant) * horizon});
-  double dt = std::min(longest, diffusion_time(setup_, kCells * spacing_, now_.bulk));
+  double dt =
+      std::min(longest, diffusion_time(setup_, kCells * spacing_, now_.bulk, demands_.diffusivity));
   const bool leaps = std::isfinite(longest) && dt < kInstant * longest;
   if (leaps) dt = kInstant * longest;
   // Nothing sets a scale, as for a fluid with no density or viscosity at rest.
@@ -111,8 +117,8 @@ double StepControl::longest_step() const {
   constexpr double kLongestOverFirst = 1e15;
   const Case::Time& time = setup_.time;
   const double stretch = setup_.refines() && !time.resolve_waves ? stretch_of(now_) : 1.0;
-  return std::min({state_.wanted_dt, stable_step(setup_, spacing_, now_.bulk, stretch), time.max_dt,
-                   kLongestOverFirst * state_.first_dt,
+  return std::min({state_.wanted_dt, stable_step(setup_, spacing_, now_.bulk, stretch),
+                   demands_.longest_step, time.max_dt, kLongestOverFirst * state_.first_dt,
                    time.steady_window > 0 ? kShareOfWindow * time.steady_window : kUnlimited});
 }
 
@@ -125,15 +131,14 @@ double StepControl::shortest_step() const {
   // With no interface there is little noise, and nothing that bounds the rate of a buoyant wave.
   constexpr double kWithoutInterface = 0.01;
   const double share = has_free_interface(setup_, now_.bulk) ? 1 : kWithoutInterface;
-  return share * std::min(strictness(setup_) * resolving(setup_, spacing_, now_), by_age);
+  return share * std::min(strictness(setup_) * resolving(), by_age);
 }
 
 double StepControl::least_speed(double dt) const {
   // A flow that moves less than this in a step, in cells, is at rest.
   constexpr double kLeastCourant = 1e-6;
-  // Phase change sets the fluids apart by this speed, however little of either there is.
-  const double vapour = setup_.fluids.holds_interface ? 0.0 : vapour_speed(setup_, now_);
-  return std::max({kLeastShareOfPeak * state_.peaks[0], kLeastCourant * spacing_ / dt, vapour});
+  return std::max(
+      {kLeastShareOfPeak * state_.peaks[0], kLeastCourant * spacing_ / dt, demands_.least_speed});
 }
 
 void StepControl::weigh(Step& step) const {
@@ -152,7 +157,7 @@ void StepControl::weigh(Step& step) const {
     step.damping = 1 - std::min(1.0, square(damped_capillary_step(setup_.fluids, spacing_) / dt));
   // Where viscosity rules, passes that start from an extrapolation overshoot.
   const double inertial = std::min(1.0, square(capillary_step(setup_.fluids, spacing_) / dt));
-  step.guessed = setup_.fluids.holds_interface ? 0.0 : inertial;
+  step.guessed = setup_.fluids.has_fixed_interface ? 0.0 : inertial;
   // They lag too, which shakes a creeping interface. On the way to a steady state it is cheaper to
   // damp that than to solve it away.
   if (setup_.accuracy() >= kSteadyAccuracy && has_free_interface(setup_, now_.bulk)) {
@@ -161,14 +166,15 @@ void StepControl::weigh(Step& step) const {
   }
   step.converges =
       now_.step >= state_.next_check || (has_past() && dt > kCheckedGrowth * state_.checked_dt);
-  // A held interface that is stopped dead now and then would rock on its spring in between.
-  if (setup_.fluids.holds_interface) step.converges = setup_.accuracy() < kSteadyAccuracy;
+  // A fixed interface that is stopped dead now and then would rock on its spring in between.
+  if (setup_.fluids.has_fixed_interface) step.converges = setup_.accuracy() < kSteadyAccuracy;
   step.tolerance = kShareForPasses * setup_.accuracy();
   step.least_range = least_speed(dt);
-  step.measures_slip = now_.step % kSlipInterval == 0 && has_free_interface(setup_, now_.bulk);
+  step.measures_slip =
+      now_.step % kSlipInterval == 0 && !setup_.refines() && has_free_interface(setup_, now_.bulk);
 }
 
-double StepControl::error_of(const Step& step, const Bulk& bulk, const HeatTotals& heat) const {
+double StepControl::error_of(const Step& step, const Bulk& bulk) const {
   // Only about half of a body moves as fast as its interface.
   constexpr double kDampingWeight = 2;
   if (!has_past()) return 0;
@@ -178,9 +184,9 @@ double StepControl::error_of(const Step& step, const Bulk& bulk, const HeatTotal
       share_of_range(std::max(bulk.velocity.change - bulk.velocity.surprise, 0.0), range);
   double error = std::max(share_of_range(bulk.velocity.surprise, range),
                           kDampingWeight * damping_error(setup_, step, bulk, pace));
-  for (int scalar = 0; scalar < 2; ++scalar) {
-    const Variation& field = heat.variations[scalar];
-    const double least = kLeastShareOfPeak * state_.peaks[1 + scalar];
+  for (std::size_t n = 0; n < demands_.variations.size(); ++n) {
+    const Variation& field = demands_.variations[n];
+    const double least = kLeastShareOfPeak * state_.peaks[1 + n];
     error = std::max(error, share_of_range(field.surprise, field.scale(least)));
   }
   return error / tolerance();
@@ -238,18 +244,15 @@ void StepControl::accept(const Step& step, double limit, double error, const Eff
   }
   ++state_.calm_steps;
   state_.peaks[0] = std::max(state_.peaks[0], now_.bulk.velocity.range);
-  for (int scalar = 0; scalar < 2; ++scalar) {
-    double& peak = state_.peaks[1 + scalar];
-    peak = std::max(peak, now_.heat.totals.variations[scalar].range);
-  }
+  for (std::size_t n = 0; n < demands_.variations.size(); ++n)
+    state_.peaks[1 + n] = std::max(state_.peaks[1 + n], demands_.variations[n].range);
   if (step.converges) schedule_check(step, effort);
   // Passes that diverge show as an error of the step.
   constexpr std::int64_t kSoon = 4;
   if (error > kFarOff) state_.next_check = std::min(state_.next_check, now_.step + kSoon);
   if (step.measures_slip) weigh_slip();
   constexpr double kMovingCourant = 0.01;
-  const bool moves =
-      now_.bulk.velocity.range * resolving(setup_, spacing_, now_) > kMovingCourant * spacing_;
+  const bool moves = now_.bulk.velocity.range * resolving() > kMovingCourant * spacing_;
   constexpr double kLastingSteps = 20;
   const double counted = moves ? std::min(error, 2 * kUnresolved) : 0.0;
   state_.lasting_error += (counted - state_.lasting_error) / kLastingSteps;

@@ -4,8 +4,7 @@
 // solving its coupled equations adds to the first pass is the error of stopping there.
 #pragma once
 
-#include "core/case/case.h"
-#include "core/flow/step.h"
+#include "core/physics/physics.h"
 
 namespace velia {
 
@@ -16,8 +15,8 @@ struct ControlState {
   double disturbed_at = 0;
   double first_dt = 0;
   double wanted_dt = 0;
-  /// The largest range so far of the velocity, the temperature and the air fraction.
-  Point<3> peaks{};
+  /// The largest range so far of the velocity, and then of each of the modules' variations.
+  std::vector<double> peaks = {0};
   /// Only every so many steps are solved to the tolerance, for as long as that changes little.
   std::int64_t check_interval = 1;
   std::int64_t next_check = 0;
@@ -34,7 +33,7 @@ struct Progress;
 class StepControl {
  public:
   /// The control changes `now.control` alone.
-  StepControl(const Case& setup, double spacing, Progress& now);
+  StepControl(const Case& setup, double spacing, Demands demands, Progress& now);
 
   /// The share of its range that a field may be off by in one step.
   [[nodiscard]] double tolerance() const;
@@ -49,7 +48,7 @@ class StepControl {
   void weigh(Step& step) const;
 
   /// The error of a step's length, in tolerances.
-  [[nodiscard]] double error_of(const Step& step, const Bulk& bulk, const HeatTotals& heat) const;
+  [[nodiscard]] double error_of(const Step& step, const Bulk& bulk) const;
 
   /// Whether a step with that error must be taken again. The next will then be shorter.
   bool rejects(const Step& step, const Bulk& bulk, double error);
@@ -69,6 +68,7 @@ class StepControl {
 
  private:
   [[nodiscard]] bool has_past() const;
+  [[nodiscard]] double resolving() const;
   [[nodiscard]] double shortest_step() const;
   [[nodiscard]] double least_speed(double dt) const;
   /// The next step is to be solved to the tolerance.
@@ -78,6 +78,7 @@ class StepControl {
 
   const Case& setup_;
   double spacing_;
+  Demands demands_;
   const Progress& now_;
   ControlState& state_;
 };

@@ -3,11 +3,48 @@
 
 #include "core/flow/workloads.h"
 #include "core/measure/measure.h"
+#include "core/run/declarations.h"
+#include "core/run/modules.h"
 #include "core/run/solver.h"
 #include "gpu/errors.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {
+
+/// One array of a checkpoint.
+struct StateArray {
+  std::function<std::vector<double>(int first, int count)> read;
+  std::function<void(int first, const std::vector<double>& values)> write;
+};
+
+template <class Storage>
+StateArray array_of(Storage& field, int component = 0) {
+  return {
+      [&field, component](int first, int count) { return field.download(first, count, component); },
+      [&field, component](int first, const std::vector<double>& values) {
+        field.upload(values, first, component);
+      }};
+}
+
+/// The names are part of the checkpoint format.
+template <int Dim>
+std::map<std::string, StateArray> state_of(Flow<Dim>& flow) {
+  std::map<std::string, StateArray> arrays{{"gas_fraction", array_of(flow.interface.fraction)},
+                                           {"reduced_pressure", array_of(flow.pressure)}};
+  for (int axis = 0; axis < Dim; ++axis) {
+    const std::string name = std::string("velocity_") + "xyz"[axis];
+    arrays[name] = array_of(flow.velocity, axis);
+    arrays["previous_" + name] = array_of(flow.previous, axis);
+  }
+  for (Field& field : flow.fields) {
+    for (Field::Part& part : field.parts) {
+      arrays[part.name] = array_of(part.value);
+      if (field.declaration.has_midway)
+        arrays[std::string(kMidway) + part.name] = array_of(part.midway);
+    }
+  }
+  return arrays;
+}
 
 template <int Dim>
 class TreeSolver final : public Solver {
@@ -17,8 +54,16 @@ class TreeSolver final : public Solver {
       : variables_(variables),
         queue_(device),
         library_(queue_, variables),
-        flow_(queue_, setup, layout, library_),
-        bulk_(queue_, 1) {}
+        flow_(queue_, setup, layout, library_, declarations_of(setup).fields),
+        bulk_(queue_, 1),
+        arrays_(state_of(flow_)) {
+    for (const ModuleKind& kind : module_kinds()) {
+      if (kind.physics.is_on(setup)) kind.join(flow_);
+    }
+    for (const auto& module : flow_.modules) {
+      if (auto* account = dynamic_cast<Account*>(module.get())) accounts_.push_back(account);
+    }
+  }
 
   void initialise() override {
     library_.publish();
@@ -44,10 +89,10 @@ class TreeSolver final : public Solver {
     VELIA_BACKEND::shift_frame(flow_, change);
   }
 
-  void adapt(const Tolerances& tolerances) override {
+  void adapt(double tolerance) override {
     const Phase phase(queue_, "adaptation");
     library_.publish();
-    VELIA_BACKEND::adapt(flow_, tolerances);
+    VELIA_BACKEND::adapt(flow_, tolerance);
   }
 
   void remove_fragments(const Bulk& bulk, double share) override {
@@ -60,17 +105,15 @@ class TreeSolver final : public Solver {
     VELIA_BACKEND::trim(flow_.interface, swelling);
   }
 
-  void warm(double rise) override { VELIA_BACKEND::warm(flow_, rise); }
-
   void look_ahead(const Look& look) override {
-    if (!flow_.setup.fluids.holds_interface)
+    if (!flow_.setup.fluids.has_fixed_interface)
       advect(flow_.interface, flow_.velocity.view(), look.lag, 0, flow_.mass_flux.view());
     look_ = look;
-    sees_heat_ = false;
+    sees_fields_ = false;
   }
 
   void look_back() override {
-    if (!flow_.setup.fluids.holds_interface) undo_advection(flow_.interface);
+    if (!flow_.setup.fluids.has_fixed_interface) undo_advection(flow_.interface);
   }
 
   Bulk measure() override {
@@ -78,10 +121,8 @@ class TreeSolver final : public Solver {
     return measure_bulk(flow_, variables_.vector(slot::kFrameVelocity), bulk_);
   }
 
-  HeatTotals heat_totals() override { return flow_.heat.totals.read(); }
-  std::vector<SurfaceSample> surface(const GasState& gas) override {
-    return sample_surface(flow_, gas);
-  }
+  void take_readings() override { flow_.readings.download(); }
+  [[nodiscard]] const std::vector<Account*>& accounts() const override { return accounts_; }
 
   std::vector<Region> regions(const Bulk& bulk) override {
     const Phase phase(queue_, "regions");
@@ -90,8 +131,11 @@ class TreeSolver final : public Solver {
 
   double integrate(const Formula& integrand) override {
     library_.publish();
-    if (integrand.find('T') != Formula::npos || integrand.find("air_fraction") != Formula::npos)
-      see_heat();
+    const auto is_read = [&](const Field& field) {
+      const std::string& variable = field.declaration.variable;
+      return !variable.empty() && integrand.find(variable) != Formula::npos;
+    };
+    if (std::ranges::any_of(flow_.fields, is_read)) see_fields();
     return VELIA_BACKEND::integrate(flow_, observer(), library_.load(integrand, Scope::fields));
   }
 
@@ -99,13 +143,13 @@ class TreeSolver final : public Solver {
     return VELIA_BACKEND::probe(flow_, observer(), points);
   }
 
-  std::vector<HeatSample> probe_heat(const std::vector<Point<3>>& points) override {
-    see_heat();
-    return VELIA_BACKEND::probe_heat(flow_, points);
+  std::vector<FieldSamples> probe_fields(const std::vector<Point<3>>& points) override {
+    see_fields();
+    return VELIA_BACKEND::probe_fields(flow_, points);
   }
 
   LeafTiles leaves(int first, int count) override {
-    see_heat();
+    see_fields();
     return sample_leaves(flow_, observer(), first, count);
   }
 
@@ -125,9 +169,15 @@ class TreeSolver final : public Solver {
     return records;
   }
 
-  std::vector<double> read(StateField field, int component, int first, int count) override {
-    return with_field(field,
-                      [&](auto& values) { return values.download(first, count, component); });
+  [[nodiscard]] std::vector<std::string> arrays() const override {
+    std::vector<std::string> names;
+    names.reserve(arrays_.size());
+    for (const auto& entry : arrays_) names.push_back(entry.first);
+    return names;
+  }
+
+  std::vector<double> read(const std::string& array, int first, int count) override {
+    return arrays_.at(array).read(first, count);
   }
 
   void restore_mesh(const std::vector<TileRecord>& records) override {
@@ -147,13 +197,14 @@ class TreeSolver final : public Solver {
     };
     if (!std::ranges::equal(rebuilt, records, same))
       throw InputError("the checkpoint's tiles do not form a tree");
-    for (const StateField field : state_fields(flow_.setup))
-      with_field(field, [&](auto& values) { values.resize(flow_.tree.size()); });
+    const int size = flow_.tree.size();
+    for (auto* field : {&flow_.interface.fraction, &flow_.pressure}) field->resize(size);
+    for (auto* field : {&flow_.velocity, &flow_.previous}) field->resize(size);
+    resize_fields(flow_.fields, size);
   }
 
-  void write(StateField field, int component, int first,
-             const std::vector<double>& given) override {
-    with_field(field, [&](auto& values) { values.upload(given, first, component); });
+  void write(const std::string& array, int first, const std::vector<double>& values) override {
+    arrays_.at(array).write(first, values);
   }
 
   void finish_restoring() override {
@@ -175,26 +226,11 @@ class TreeSolver final : public Solver {
   [[nodiscard]] std::size_t peak_device_bytes() const override { return queue_.peak_bytes(); }
 
  private:
-  template <class Action>
-  auto with_field(StateField field, const Action& action) {
-    if (is_on_faces(field))
-      return action(field == StateField::velocity ? flow_.velocity : flow_.previous);
-    if (field == StateField::multiplier) return action(flow_.multiplier);
-    const auto from = [&](StateField first) {
-      return static_cast<int>(field) - static_cast<int>(first);
-    };
-    if (const int scalar = from(StateField::midway_liquid_temperature); scalar >= 0)
-      return action(flow_.heat.midway.at(scalar));
-    if (const int scalar = from(StateField::liquid_temperature); scalar >= 0)
-      return action(flow_.heat.scalars.at(scalar));
-    return action(field == StateField::fraction ? flow_.interface.fraction : flow_.pressure);
-  }
-
-  /// Most looks are at the flow alone, so the scalars are moved on when they are first wanted.
-  void see_heat() {
-    if (!flow_.setup.has_heat() || std::exchange(sees_heat_, true)) return;
+  /// Most looks are at the flow alone, so the modules' fields move on when they are first wanted.
+  void see_fields() {
+    if (flow_.modules.empty() || std::exchange(sees_fields_, true)) return;
     library_.publish();
-    look_ahead_at_heat(flow_, look_.lag, look_.conduction_share);
+    for (const auto& module : flow_.modules) module->look_ahead(look_);
   }
 
   [[nodiscard]] Observer observer() const {
@@ -206,8 +242,10 @@ class TreeSolver final : public Solver {
   ExpressionLibrary library_;
   Flow<Dim> flow_;
   Buffer<Bulk> bulk_;
+  std::map<std::string, StateArray> arrays_;
+  std::vector<Account*> accounts_;
   Look look_;
-  bool sees_heat_ = false;
+  bool sees_fields_ = false;
 };
 
 }  // namespace

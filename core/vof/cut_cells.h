@@ -4,13 +4,10 @@
 // a gas part of no volume, so that every piece of the interface lies in one cut cell.
 #pragma once
 
+#include "core/case/case.h"
 #include "core/vof/interface.h"
 
 namespace velia::VELIA_BACKEND {
-
-/// Indices of the two fluids.
-inline constexpr int kLiquid = 0;
-inline constexpr int kGas = 1;
 
 template <class T>
 VELIA_DEVICE T share_of(int fluid, T gas_share) {
@@ -68,6 +65,12 @@ VELIA_DEVICE void set_vector(const FaceView<float>& field, const Cell<Dim>& cell
                              const Point<Dim>& vector) {
   for (int axis = 0; axis < Dim; ++axis)
     field.component(axis).at(cell) = static_cast<float>(vector[axis]);
+}
+
+/// The weight of a cell in a smooth mean about its neighbour.
+template <int Dim>
+VELIA_DEVICE constexpr double nearness(const Index<Dim>& direction) {
+  return 1.0 / (1 << dot(direction, direction));
 }
 
 /// Runs `body(address, direction)` on a cell and on those around it that are within the domain.

@@ -6,7 +6,7 @@
 
 #include "amr/refinement.h"
 #include "core/case/expression/program.h"
-#include "core/measure/snapshot.h"
+#include "core/vof/facet.h"
 #include "core/vof/wetting.h"
 
 namespace velia::VELIA_BACKEND {

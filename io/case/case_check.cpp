@@ -1,15 +1,13 @@
 // What the parts of a case must agree on.
 #include <fmt/format.h>
 
-#include <sstream>
-
 #include "core/case/expression/compiler.h"
 #include "core/run/built_in_events.h"
+#include "core/run/declarations.h"
 #include "core/run/mesh_size.h"
 #include "core/run/solver.h"
 #include "gpu/errors.h"
 #include "io/case/case_file.h"
-#include "io/case/case_keys.h"
 
 namespace velia {
 namespace {
@@ -20,7 +18,7 @@ bool is_zero(const Formula& text, const Variables& variables) {
 }
 
 void check_boundaries(const Case& setup, const Node& root) {
-  const Variables variables(setup);
+  const Variables variables = variables_of(setup);
   const bool has_axis = setup.geometry == Geometry::axisymmetric && setup.domain.origin[1] == 0;
   for (int side = 0; side < 2 * setup.dimensions(); ++side) {
     const Boundary& boundary = setup.boundary.at(side);
@@ -54,12 +52,6 @@ void check_fluids(const Case& setup, const Node& root) {
   }
   if (setup.time.resolve_waves && fluids.liquid.density + fluids.gas.density == 0) {
     fail_at(root, "time.resolve_waves", "fluids with no density have no capillary waves");
-  }
-  if (fluids.holds_interface && setup.frame.follow != Follow::none)
-    fail_at(root, "fluids.interface", "a held interface leaves the frame nothing to follow");
-  if (setup.solver.return_fragments && (fluids.holds_interface || setup.has_heat())) {
-    fail_at(root, "solver.return_fragments",
-            "this moves gas without its heat, so it needs a moving interface and no temperature");
   }
   if (setup.geometry != Geometry::axisymmetric) return;
   if (setup.domain.origin[1] < 0)
@@ -108,7 +100,7 @@ void check_mesh(const Case& setup, const Node& root) {
   if (!size.shape_is_finite)
     fail_at(root, "initial.gas", "the expression is not a number in part of the domain");
   const bool is_meant_empty =
-      compile(setup.initial.gas, Variables(setup), Scope::position).is_constant();
+      compile(setup.initial.gas, variables_of(setup), Scope::position).is_constant();
   if (!size.has_gas && !is_meant_empty) {
     fail_at(root, "initial.gas",
             "there is no gas in the domain: the expression is nowhere positive in it, or only "
@@ -120,21 +112,12 @@ void check_mesh(const Case& setup, const Node& root) {
 
 }  // namespace
 
-void fail_at(const Node& root, const std::string& path, const std::string& cause) {
-  const Node* place = &root;
-  std::istringstream keys(path);
-  for (std::string key; std::getline(keys, key, '.') && place->kind == Node::Kind::table;) {
-    const Node* child = place->find(key);
-    if (child == nullptr) break;
-    place = child;
-  }
-  throw InputError(fmt::format("{}: {}: {}", place->where, path, cause));
-}
-
 void check_case(const Case& setup, const Node& root) {
   check_fluids(setup, root);
   check_boundaries(setup, root);
-  check_heat(setup, root);
+  for (const Physics& physics : all_physics()) {
+    if (physics.check != nullptr) physics.check(setup, root);
+  }
   check_time(setup, root);
   check_mesh(setup, root);
 }

@@ -66,22 +66,10 @@ int verify(const std::filesystem::path& path) {
   return format;
 }
 
-std::string array_name(StateField field, int component, int format = kCheckpointFormat) {
-  // Before format 3 the scalars had one time.
-  const std::string midway = format < 3 ? "fields/" : "fields/midway_";
-  switch (field) {
-    case StateField::fraction: return "fields/gas_fraction";
-    case StateField::pressure: return "fields/reduced_pressure";
-    case StateField::liquid_temperature: return "fields/liquid_temperature";
-    case StateField::gas_temperature: return "fields/gas_temperature";
-    case StateField::air_fraction: return "fields/air_fraction";
-    case StateField::midway_liquid_temperature: return midway + "liquid_temperature";
-    case StateField::midway_gas_temperature: return midway + "gas_temperature";
-    case StateField::midway_air_fraction: return midway + "air_fraction";
-    case StateField::multiplier: return "fields/multiplier";
-    case StateField::velocity: return fmt::format("fields/velocity_{}", "xyz"[component]);
-    default: return fmt::format("fields/previous_velocity_{}", "xyz"[component]);
-  }
+std::string path_of_array(const std::string& array, int format = kCheckpointFormat) {
+  // Before format 3 a field had one time.
+  const bool has_one_time = format < 3 && array.starts_with(kMidway);
+  return "fields/" + array.substr(has_one_time ? kMidway.size() : 0);
 }
 
 void write_lines(Hdf5File& file, const std::string& name, const std::vector<std::string>& lines) {
@@ -161,15 +149,11 @@ void read_mesh(const Hdf5File& file, SavedState& state) {
 
 void write_fields(Hdf5File& file, const SavedState& state) {
   const auto tiles = static_cast<int>(state.tiles.size());
-  for (const StateField field : state.fields) {
-    for (int component = 0; component < state.components(field); ++component) {
-      const std::string name = array_name(field, component);
-      file.create<double>(name, tiles, kTileCells);
-      for (int first = 0; first < tiles; first += kTilesAtATime) {
-        file.write_rows<double>(
-            name, first,
-            state.read(field, component, first, std::min(kTilesAtATime, tiles - first)));
-      }
+  for (const std::string& array : state.arrays) {
+    file.create<double>(path_of_array(array), tiles, kTileCells);
+    for (int first = 0; first < tiles; first += kTilesAtATime) {
+      file.write_rows<double>(path_of_array(array), first,
+                              state.read(array, first, std::min(kTilesAtATime, tiles - first)));
     }
   }
 }
@@ -199,8 +183,8 @@ Checkpoint read_checkpoint(const std::filesystem::path& path) {
   state.warnings = read_lines(*file, "warnings");
   state.numbers = read_numbers(*file);
   read_mesh(*file, state);
-  state.read = [file, format](StateField field, int component, int first, int count) {
-    return file->read_rows<double>(array_name(field, component, format), first, count, kTileCells);
+  state.read = [file, format](const std::string& array, int first, int count) {
+    return file->read_rows<double>(path_of_array(array, format), first, count, kTileCells);
   };
   return checkpoint;
 }

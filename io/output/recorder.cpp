@@ -36,7 +36,7 @@ Recorder::Recorder(Simulation& simulation, std::filesystem::path folder)
                     by_axis("centroid_") + by_axis("velocity_");
   if (simulation.setup().frame.follow == Follow::nose)
     series_columns_ = series_columns_ + std::vector<std::string>{"nose_x", "nose_velocity"};
-  series_columns_ = series_columns_ + heat_variables(simulation.setup());
+  series_columns_ = series_columns_ + simulation.variables().reported();
   for (const auto& [name, number] : simulation.variables().slots()) {
     if (number >= slot::kFirstNamed) series_columns_.push_back(name);
   }
@@ -103,21 +103,19 @@ void Recorder::write_probe(const Probe& probe) {
   const int dimensions = simulation_.setup().dimensions();
   std::vector<std::string> components{"u", "v", "w"};
   components.resize(dimensions);
-  const bool has_heat = simulation_.setup().has_heat();
-  std::vector<std::string> scalars{"p", "f", "T", "air_fraction"};
-  scalars.resize(has_heat ? 4 : 2);
+  const std::vector<Sample> samples = simulation_.probe(probe.points);
+  const std::vector<FieldSamples> fields = simulation_.probe_fields(probe.points);
+  std::vector<std::string> scalars{"p", "f"};
+  for (const FieldSamples& field : fields) scalars.push_back(field.variable);
   CsvFile& file = csv("probes/" + probe.name + ".csv", std::vector<std::string>{"time", "point"} +
                                                            by_axis("") + components + scalars);
-  const std::vector<Sample> samples = simulation_.probe(probe.points);
-  const std::vector<HeatSample> heat =
-      has_heat ? simulation_.probe_heat(probe.points) : std::vector<HeatSample>{};
   for (std::size_t n = 0; n < samples.size(); ++n) {
     const Point<3> place = probe.points[n] + simulation_.frame_position();
     std::vector<double> row{simulation_.time(), static_cast<double>(n)};
     row.insert(row.end(), place.items, place.items + dimensions);
     row.insert(row.end(), samples[n].velocity.items, samples[n].velocity.items + dimensions);
     row.insert(row.end(), {samples[n].pressure, samples[n].gas_fraction});
-    if (has_heat) row.insert(row.end(), {heat[n].temperature, heat[n].air_fraction});
+    for (const FieldSamples& field : fields) row.push_back(field.values[n]);
     file.add(row);
   }
 }

@@ -2,24 +2,17 @@
 
 #include <sys/resource.h>
 
-#include <nlohmann/json.hpp>
-
+#include "io/json.h"
 #include "io/text_file.h"
 
 namespace velia {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 std::size_t peak_resident_bytes() {
   constexpr std::size_t kKilobyte = 1024;
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
   return static_cast<std::size_t>(usage.ru_maxrss) * kKilobyte;
-}
-
-std::string text_of(const Json& json) {
-  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 
 void add_results(Json& json, const Results& results) {

@@ -132,12 +132,8 @@ void write_fields(const std::filesystem::path& path, const LeafTiles& leaves, co
     if (relative != nullptr)
       std::copy_n((sample.velocity - moment.frame_velocity).items, 3, relative + 3 * n);
   }
-  if (!leaves.heat.empty()) {
-    std::ranges::transform(leaves.heat, add_array(data, "temperature", count),
-                           &HeatSample::temperature);
-    std::ranges::transform(leaves.heat, add_array(data, "air_fraction", count),
-                           &HeatSample::air_fraction);
-  }
+  for (const FieldSamples& field : leaves.fields)
+    std::ranges::copy(field.values, add_array(data, field.name.c_str(), count));
   data.SetActiveScalars("gas_fraction");
   data.SetActiveVectors("velocity");
   save(*vtkNew<vtkXMLUnstructuredGridWriter>(), *grid, moment, path);

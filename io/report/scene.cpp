@@ -51,10 +51,7 @@ void sample_grid(Simulation& simulation, double z, Scene& scene) {
   const Point<3> own = frame_moves || !simulation.has_bubble()
                            ? simulation.frame_velocity()
                            : simulation.variables().vector(slot::kGasVelocity);
-  if (simulation.setup().has_heat()) {
-    for (const HeatSample& sample : simulation.probe_heat(points))
-      scene.temperature.push_back(sample.temperature);
-  }
+  scene.temperature = values_of(simulation.probe_fields(points), "temperature");
   for (const Sample& sample : simulation.probe(points)) {
     scene.gas_fraction.push_back(sample.gas_fraction);
     scene.velocity.push_back(resized<2>(sample.velocity - own));

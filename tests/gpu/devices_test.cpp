@@ -1,6 +1,7 @@
 #include <future>
 
 #include "cases/self_test.h"
+#include "core/physics/heat/account.h"
 #include "io/output/checkpoint.h"
 #include "tests/support/cases.h"
 #include "tests/support/kernel_test.h"
@@ -42,7 +43,7 @@ TEST_F(Gpu, ReturnsFragmentsAndWarmsAsTheCpuDoes) {
     bubble.solver().trim(0.005);
     Simulation cavity(problem_of(shipped("cavity"), {"cells_per_diameter=16"}).setup, device);
     cavity.start();
-    cavity.solver().warm(2);
+    cavity.account<HeatAccount>()->warm(2);
     return std::pair{bubble.solver().measure().gas_volume, cavity.integrate("T - 293")};
   };
   const auto [volume, heat] = measures_on(queue().device());

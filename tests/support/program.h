@@ -53,7 +53,7 @@ class ProgramTest : public testing::Test {
     std::string command =
         "cd '" + folder_.string() +
         "' && export LSAN_OPTIONS=suppressions='" VELIA_SOURCE "/tests/support/leaks.txt' && " +
-        prelude + " && exec $LAUNCHER '" VELIA_PROGRAM "' " + arguments + " > stdout 2> stderr";
+        prelude + " && exec $LAUNCHER '" + program_ + "' " + arguments + " > stdout 2> stderr";
     std::string shell = "sh";
     std::string flag = "-c";
     char* words[] = {shell.data(), flag.data(), command.data(), nullptr};
@@ -84,6 +84,8 @@ class ProgramTest : public testing::Test {
     for (int tries = 0; tries < 60000 && !fs::exists(at(name)); ++tries)
       std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }
+
+  std::string program_ = VELIA_PROGRAM;
 
  private:
   fs::path folder_;

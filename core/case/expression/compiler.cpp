@@ -138,18 +138,6 @@ Program translate(const mu::SToken* token, const double* first_variable) {
   return assembler.program();
 }
 
-Scope scope_of(int number) {
-  if (number >= slot::kFirstGlobal) return Scope::global;
-  if (number < slot::kVelocity) return Scope::position;
-  return number < slot::kFraction || number > slot::kViscosity ? Scope::fields : Scope::mixture;
-}
-
-bool is_within(int number, Scope scope) {
-  return scope == Scope::surface
-             ? number == slot::kTemperature || scope_of(number) <= Scope::position
-             : scope_of(number) <= scope;
-}
-
 std::string explain(const mu::ParserError& error) {
   if (error.GetCode() == mu::ecUNASSIGNABLE_TOKEN) {
     const std::string& token = error.GetToken();
@@ -186,7 +174,7 @@ Program compile(const Formula& text, const Variables& variables, Scope scope) {
     }
     Program program = translate(parser.GetByteCode().GetBase(), &values[0]);
     for (const auto& used : parser.GetUsedVar()) {
-      if (!is_within(variables.slots().at(used.first), scope)) {
+      if (!variables.is_within(used.first, scope)) {
         throw InputError(fmt::format("this expression cannot depend on '{}'", used.first));
       }
     }

@@ -11,15 +11,6 @@ namespace velia {
 
 inline constexpr std::size_t kLongestFormula = 16000;
 
-/// What an expression may depend on. Each includes those before it.
-enum class Scope {
-  global,    ///< Time, measures and variables.
-  position,  ///< x, y, z.
-  mixture,   ///< f, rho, mu.
-  fields,    ///< u, v, w, p, and those of heat.
-  surface    ///< But this has the position and T alone.
-};
-
 struct Program {
   std::vector<Instruction> code;
 

@@ -10,10 +10,11 @@
 namespace velia {
 namespace {
 
-constexpr std::pair<const char*, int> kSideVariables[] = {
-    {"heat_flow_", slot::kHeatFlow},
-    {"wall_temperature_", slot::kWallTemperature},
-    {"nusselt_", slot::kNusselt}};
+Scope scope_of(int number) {
+  if (number >= slot::kFirstGlobal) return Scope::global;
+  if (number < slot::kVelocity) return Scope::position;
+  return number < slot::kFraction || number > slot::kViscosity ? Scope::fields : Scope::mixture;
+}
 
 bool is_identifier(const std::string& name) {
   const auto is_letter = [](char c) {
@@ -27,7 +28,7 @@ bool is_identifier(const std::string& name) {
 
 }  // namespace
 
-Variables::Variables(const Case& setup)
+Variables::Variables(const Case& setup, const std::vector<ModuleVariable>& of_modules)
     : slots_{{"p", slot::kPressure},
              {"f", slot::kFraction},
              {"gas_fraction", slot::kFraction},
@@ -52,23 +53,26 @@ Variables::Variables(const Case& setup)
     slots_["frame_" + name] = slot::kFramePosition + axis;
     slots_["frame_velocity_" + name] = slot::kFrameVelocity + axis;
   }
-  if (setup.has_heat()) {
-    slots_.insert({{"T", slot::kTemperature},
-                   {"T_liquid", slot::kFluidTemperatures},
-                   {"T_gas", slot::kFluidTemperatures + 1},
-                   {"air_fraction", slot::kAirFraction},
-                   {"gas_pressure", slot::kGasPressure},
-                   {"evaporation", slot::kEvaporation}});
-    for (int side = 0; side < 2 * setup.dimensions(); ++side) {
-      for (const auto& [name, first] : kSideVariables)
-        slots_[name + kSideNames[side]] = first + side;
-    }
-  }
+  add(of_modules);
   for (const auto& [name, value] : setup.variables) globals_[declare(name)] = value;
   for (const CaseEvent& event : setup.events) {
     for (const auto& entry : event.measure) declare(entry.first);
     for (const auto& entry : event.set) declare(entry.first);
   }
+}
+
+void Variables::add(const std::vector<ModuleVariable>& of_modules) {
+  int next_local = slot::kFirstModuleLocal;
+  int next_global = slot::kFirstModuleGlobal;
+  for (const ModuleVariable& variable : of_modules) {
+    slots_[variable.name] = variable.scope == Scope::global ? next_global++ : next_local++;
+    if (variable.scope == Scope::surface) on_surface_.push_back(variable.name);
+    if (variable.is_reported) reported_.push_back(variable.name);
+  }
+  if (next_local > slot::kFirstGlobal || next_global > slot::kFirstNamed)
+    throw InputError("the case's modules have more variables than expressions have room for");
+  for (const ModuleVariable& variable : of_modules)
+    globals_[slots_[variable.name]] = variable.value;
 }
 
 int Variables::declare(const std::string& name) {
@@ -97,14 +101,10 @@ double Variables::value(const std::string& name) const {
   return globals_[found->second];
 }
 
-std::vector<std::string> heat_variables(const Case& setup) {
-  std::vector<std::string> names;
-  for (int side = 0; side < 2 * setup.dimensions(); ++side) {
-    if (!setup.boundary.at(side).passes_heat()) continue;
-    for (const auto& variable : kSideVariables) names.push_back(variable.first + kSideNames[side]);
-  }
-  if (setup.changes_phase()) names.insert(names.end(), {"gas_pressure", "evaporation"});
-  return names;
+bool Variables::is_within(const std::string& name, Scope scope) const {
+  const Scope least = scope_of(slots_.at(name));
+  if (scope != Scope::surface) return least <= scope;
+  return least <= Scope::position || std::ranges::find(on_surface_, name) != on_surface_.end();
 }
 
 }  // namespace velia

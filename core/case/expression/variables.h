@@ -9,10 +9,27 @@
 
 namespace velia {
 
+/// What an expression may depend on. Each includes those before it.
+enum class Scope {
+  global,    ///< Time, measures and variables.
+  position,  ///< x, y, z.
+  mixture,   ///< f, rho, mu.
+  fields,    ///< u, v, w, p, and the fields of modules.
+  surface    ///< But this has the position, and what modules know on the interface.
+};
+
+struct ModuleVariable {
+  std::string name;
+  /// `global`, `fields`, or `surface` for a field that has a value on the interface too.
+  Scope scope = Scope::global;
+  bool is_reported = false;  ///< As a column of the series, and as a result.
+  double value = 0;          ///< Until a module sets it.
+};
+
 class Variables {
  public:
-  /// The built-in names, and those that the case's events measure or set.
-  explicit Variables(const Case& setup);
+  /// The built-in names, those of modules, and those that the case's events measure or set.
+  explicit Variables(const Case& setup, const std::vector<ModuleVariable>& of_modules = {});
 
   /// Adds a variable, or finds one added before, and returns its slot. Throws InputError if the
   /// name is not allowed.
@@ -20,6 +37,10 @@ class Variables {
 
   /// Throws InputError if there is no such variable.
   [[nodiscard]] double value(const std::string& name) const;
+
+  /// Whether an expression of that scope may read a variable.
+  [[nodiscard]] bool is_within(const std::string& name, Scope scope) const;
+  [[nodiscard]] const std::vector<std::string>& reported() const { return reported_; }
 
   [[nodiscard]] const std::map<std::string, int>& slots() const { return slots_; }
   [[nodiscard]] const Globals& globals() const { return globals_; }
@@ -36,12 +57,13 @@ class Variables {
   }
 
  private:
+  void add(const std::vector<ModuleVariable>& of_modules);
+
   std::map<std::string, int> slots_;
+  std::vector<std::string> on_surface_;
+  std::vector<std::string> reported_;
   Globals globals_{};
   int next_slot_ = slot::kFirstNamed;
 };
-
-/// The built-in variables of heat and vapour that have a value in this case.
-std::vector<std::string> heat_variables(const Case& setup);
 
 }  // namespace velia

@@ -5,7 +5,7 @@
 #include "amr/loops.h"
 #include "amr/metric.h"
 #include "core/flow/koren.h"
-#include "core/physics/heat/scalar.h"
+#include "core/physics/heat/transport.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {
@@ -22,13 +22,14 @@ struct Balance {
 };
 
 template <int Dim>
-void set_fluxes(Flow<Dim>& flow, const Scalar<Dim> scalar, const Balance balance) {
+void set_fluxes(Flow<Dim>& flow, const Scalar<Dim> scalar, const FaceView<float> leaks,
+                const Balance balance) {
   const int finest_level = flow.tree.layout().finest_level;
   const FaceView<float> aperture = flow.cuts.aperture.view();
   const CellView<double> fraction = flow.interface.fraction.view();
   const FaceView<double> velocity = flow.velocity.view();
   const FaceView<float> crossing =
-      flow.setup.fluids.holds_interface ? aperture : flow.mass_flux.view();
+      flow.setup.fluids.has_fixed_interface ? aperture : flow.mass_flux.view();
   for_each_tile(
       flow.tree, flow.tree.face_holders(), "scalar fluxes",
       [=] VELIA_KERNEL(const Site<Dim>& site) {
@@ -54,8 +55,7 @@ void set_fluxes(Flow<Dim>& flow, const Scalar<Dim> scalar, const Balance balance
           });
         });
       });
-  if (!flow.setup.fluids.holds_interface) return;
-  const FaceView<float> leaks = flow.force.view();
+  if (leaks.data == nullptr) return;
   const float capacity = scalar.fluid == kGas ? -scalar.capacity : scalar.capacity;
   for_each_face(flow.tree, flow.tree.finest(), "scalar leaks",
                 [=] VELIA_KERNEL(const Face<Dim>& face) {
@@ -202,20 +202,20 @@ void share_out_excess(const Tree<Dim>& tree, const Balance balance) {
 }  // namespace
 
 template <int Dim>
-void find_carried_change(Flow<Dim>& flow, int scalar, double interval) {
-  Heat<Dim>& heat = flow.heat;
-  const Scalar<Dim> carried(flow, scalar, heat.scalars.at(scalar).view(), 1);
-  const Balance balance{heat.flux.view(),     heat.smooth_flux.view(), heat.carried_change.view(),
-                        heat.capacity.view(), heat.inertia.view(),     heat.lead.view()};
-  set_fluxes(flow, carried, balance);
+void find_carried_change(Transport<Dim>& work, const CarriedScalar<Dim>& scalar, double interval) {
+  Flow<Dim>& flow = work.flow;
+  const Scalar<Dim> carried = scalar.view(&Field::Part::value);
+  const Balance balance{work.flux.view(),     work.smooth_flux.view(), work.carried_change.view(),
+                        work.capacity.view(), work.inertia.view(),     work.lead.view()};
+  set_fluxes(flow, carried, work.leaks, balance);
   sum_on_cells(flow, carried, balance, static_cast<float>(1 / interval));
   for (int axis = 0; axis < Dim; ++axis) sum_on_seams(flow.tree, carried.value, balance, axis);
   if (carried.active_sides != 0) add_inflows(flow, carried, balance);
   centre_in_time(flow.tree, balance);
-  if (!flow.setup.fluids.holds_interface) share_out_excess(flow.tree, balance);
+  if (!flow.setup.fluids.has_fixed_interface) share_out_excess(flow.tree, balance);
 }
 
-template void find_carried_change(Flow<2>&, int, double);
-template void find_carried_change(Flow<3>&, int, double);
+template void find_carried_change(Transport<2>&, const CarriedScalar<2>&, double);
+template void find_carried_change(Transport<3>&, const CarriedScalar<3>&, double);
 
 }  // namespace velia::VELIA_BACKEND

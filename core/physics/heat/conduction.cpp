@@ -5,17 +5,10 @@
 #include "amr/loops.h"
 #include "amr/metric.h"
 #include "amr/seam_fluxes.h"
-#include "core/physics/heat/scalar.h"
-#include "core/physics/phase_change/surface.h"
+#include "core/physics/heat/transport.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {
-
-/// The scalars that are solved for together: one temperature or both, or the air.
-struct Group {
-  int first;
-  int count;
-};
 
 struct Member {
   CellView<double> value;
@@ -24,42 +17,6 @@ struct Member {
   CellView<float> solution;
   int fluid;
 };
-
-template <int Dim>
-Scalar<Dim> midway_of(Flow<Dim>& flow, int scalar, const Step& step) {
-  return {flow, scalar, flow.heat.midway.at(scalar).view(), step.gas.compression};
-}
-
-/// Advects a scalar, extrapolates its conduction, and starts its equations with the capacity.
-template <int Dim>
-void guess(Flow<Dim>& flow, int scalar, const Step& step, const PairedField equations) {
-  Heat<Dim>& heat = flow.heat;
-  find_carried_change(flow, scalar, step.interface_interval);
-  const CellView<double> value = heat.scalars.at(scalar).view();
-  const CellView<double> midway = heat.midway.at(scalar).view();
-  const CellView<float> carried = heat.carried_change.view();
-  const CellView<float> conducted = heat.conducted.at(scalar).view();
-  // Under a held interface more than a cell's volume may pass through it, in a gas that outruns the
-  // Courant limit too. With the advection's inertia a steady state stays exact.
-  const CellView<float> capacity =
-      flow.setup.fluids.holds_interface ? heat.inertia.view() : heat.capacity.view();
-  const double dt = step.dt + step.coasted;
-  const auto scale = static_cast<float>((scalar == kLiquid ? 1 : step.gas.compression) *
-                                        step.interface_interval / dt);
-  const double reach = step.previous_age > 0 ? dt / (step.lag - step.coasted) : 0.0;
-  const double share = step.second_order_implicitness();
-  for_each_cell(
-      flow.tree, flow.tree.leaves(), "guess scalar", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
-        const auto change = static_cast<float>(reach * (value.at(cell) - midway.at(cell)));
-        value.at(cell) += double{carried.at(cell)} + change;
-        midway.at(cell) =
-            share * value.at(cell) + (1 - share) * (midway.at(cell) + carried.at(cell));
-        conducted.at(cell) = change;
-        const float mass = scale * capacity.at(cell);
-        equations.matrix.mass.at(cell) = mass / static_cast<float>(share);
-        equations.right.at(cell) = -mass * change;
-      });
-}
 
 template <int Dim>
 void set_conductances(Flow<Dim>& flow, const Scalar<Dim> scalar, const EllipticOperator matrix) {
@@ -121,88 +78,27 @@ void add_sides(Flow<Dim>& flow, const Scalar<Dim> scalar, const PairedField equa
       });
 }
 
+/// Adds the solution, and leaves the group's variation on the device.
 template <int Dim>
-void exchange_heat(Flow<Dim>& flow, const GasState& gas) {
-  const Surface<Dim> surface(flow, gas);
-  const Vec<PairedField, 2> fluids{flow.heat.solver.field(kLiquid), flow.heat.solver.field(kGas)};
-  const CellView<float> link = flow.heat.solver.link();
-  // New vapour takes on the temperature of the cells that receive it, and the surface pays for
-  // that.
-  const Fluid& vapour = flow.setup.fluids.gas;
-  const double capacity = flow.setup.changes_phase()
-                              ? vapour.density * vapour.heat_capacity / flow.setup.vapour_density()
-                              : 0.0;
-  using Sums = Tally<2, 0>;
-  HeatTotals* result = flow.heat.totals.data();
-  reduce_tiles<Sums>(
-      flow.tree, flow.tree.finest(), "heat on interface",
-      [=] VELIA_KERNEL(const Site<Dim>& site, Sums& tally) {
-        spread_cells(site, [&](const Cell<Dim>& cell) { link.at(cell) = 0; });
-        surface.cuts.spread(site, [&](const Cell<Dim>& cell) {
-          const Receivers around = surface.receivers(cell);
-          Exchange exchange = surface.exchange(cell, around);
-          exchange.heat_loss[kLiquid] +=
-              capacity * exchange.mass_flux * (around.temperature - exchange.temperature);
-          const double area = surface.cuts.area.at(cell);
-          link.at(cell) = static_cast<float>(area * exchange.link);
-          unrolled<2>([&](int fluid) {
-            fluids[fluid].right.at(cell) -= static_cast<float>(area * exchange.heat_loss[fluid]);
-            fluids[fluid].matrix.mass.at(cell) +=
-                static_cast<float>(area * exchange.conductance[fluid]);
-          });
-          tally.add(0, cell.n,
-                    area * (std::abs(surface.liquid.at(cell) - exchange.temperature) +
-                            std::abs(surface.gas.at(cell) - exchange.temperature)));
-          tally.add(1, cell.n, area);
-        });
-      },
-      [=] VELIA_KERNEL(const Sums::Result& totals) {
-        result->interface_drop = totals.sum(1) > 0 ? totals.sum(0) / totals.sum(1) : 0.0;
-      });
-}
-
-/// The new volume is pure vapour, but in the cells that receive it, it takes on their air.
-template <int Dim>
-void dilute_air(Flow<Dim>& flow, const GasState& gas) {
-  const Surface<Dim> surface(flow, gas);
-  const PairedField air = flow.heat.solver.field(0);
-  const double vapour_density = flow.setup.vapour_density();
-  for_each_tile(
-      flow.tree, flow.tree.finest(), "air on interface", [=] VELIA_KERNEL(const Site<Dim>& site) {
-        surface.cuts.spread(site, [&](const Cell<Dim>& cell) {
-          const Receivers around = surface.receivers(cell);
-          const Exchange exchange = surface.exchange(cell, around);
-          const double scale = surface.cuts.area.at(cell) / vapour_density;
-          air.right.at(cell) -=
-              static_cast<float>(scale * around.air_fraction * exchange.mass_flux);
-          air.matrix.mass.at(cell) += static_cast<float>(
-              scale * (around.air_fraction * exchange.by_air + std::abs(exchange.mass_flux)));
-        });
-      });
-}
-
-/// Adds the solution, and leaves the group's variation among the totals.
-template <int Dim>
-void finish(Flow<Dim>& flow, const Group group, double share) {
+void finish(Transport<Dim>& work, const Group<Dim>& group, double share) {
   enum Sum { kWeight, kMean, kSquare, kChange, kSurprise, kSums };
   using Sums = Tally<kSums, 0>;
-  Heat<Dim>& heat = flow.heat;
+  const Flow<Dim>& flow = work.flow;
+  const auto count = static_cast<int>(group.scalars.size());
   Vec<Member, 2> members{};
-  for (int n = 0; n < group.count; ++n) {
-    const int scalar = group.first + n;
-    members[n] = {heat.scalars.at(scalar).view(), heat.midway.at(scalar).view(),
-                  heat.conducted.at(scalar).view(), heat.solver.field(n).solution,
-                  lesser(scalar, kGas)};
+  for (int n = 0; n < count; ++n) {
+    const CarriedScalar<Dim>& scalar = group.scalars[n];
+    members[n] = {scalar.part.value.view(), scalar.part.midway.view(), scalar.conducted.view(),
+                  work.solver.field(n).solution, scalar.law.fluid};
   }
-  const bool is_air = group.first == kAir;
-  const double least = is_air ? 0 : -kUnlimited;
-  const double most = is_air ? 1 : kUnlimited;
+  const double least = group.least;
+  const double most = group.most;
   const CellView<double> fraction = flow.interface.fraction.view();
-  HeatTotals* result = heat.totals.data();
+  Variation* variation = group.variation;
   reduce_tiles<Sums>(
       flow.tree, flow.tree.leaves(), "add to scalar",
       [=] VELIA_KERNEL(const Site<Dim>& site, Sums& tally) {
-        for (int n = 0; n < group.count; ++n) {
+        for (int n = 0; n < count; ++n) {
           const Member own = members[n];
           spread_cells(site, [&](const Cell<Dim>& cell) {
             const double surprise = own.solution.at(cell) / share;
@@ -226,94 +122,100 @@ void finish(Flow<Dim>& flow, const Group group, double share) {
         const auto mean = [&](int sum) {
           return totals.sum(sum) / greater(totals.sum(kWeight), 1e-300);
         };
-        result->variations[is_air ? 1 : 0] = {
-            std::sqrt(greater(mean(kSquare) - square(mean(kMean)), 0.0)), std::sqrt(mean(kChange)),
-            std::sqrt(mean(kSurprise)), kRounding * std::abs(mean(kMean))};
+        *variation = {std::sqrt(greater(mean(kSquare) - square(mean(kMean)), 0.0)),
+                      std::sqrt(mean(kChange)), std::sqrt(mean(kSurprise)),
+                      kRounding * std::abs(mean(kMean))};
       });
-}
-
-template <int Dim>
-void conduct(Flow<Dim>& flow, const Step& step, const Group group) {
-  PairedSolver<Dim>& solver = flow.heat.solver;
-  for (int n = 0; n < group.count; ++n) {
-    const Scalar<Dim> scalar = midway_of(flow, group.first + n, step);
-    set_conductances(flow, scalar, solver.field(n).matrix);
-    add_diffusion(flow.tree, scalar.value, solver.field(n));
-    if (scalar.active_sides != 0) add_sides(flow, scalar, solver.field(n));
-  }
-  if (group.count == 2) exchange_heat(flow, step.gas);
-  if (group.first == kAir) dilute_air(flow, step.gas);
-  // What a solve leaves is a share of the step's own error, and adds up over the steps.
-  constexpr double kLoosest = 0.03;
-  solver.solve(group.count, std::min(flow.setup.accuracy(), kLoosest));
-  finish(flow, group, step.second_order_implicitness());
-}
-
-template <int Dim>
-void keep_equations(const Tree<Dim>& tree, const PairedField from, const PairedField to) {
-  copy_cells(tree, tree.leaves(), from.matrix.mass, to.matrix.mass);
-  copy_cells(tree, tree.leaves(), from.right, to.right);
 }
 
 }  // namespace
 
 template <int Dim>
-void transport(Flow<Dim>& flow, const Step& step) {
-  Heat<Dim>& heat = flow.heat;
-  // The temperatures' balance at the interface needs the air's guess, so that comes first. Its
-  // equations wait in fields that phase change sets anew.
-  const PairedField waiting{{heat.to_liquid.view(), {}}, heat.to_gas.view(), {}};
-  if (flow.setup.has_air()) guess(flow, kAir, step, waiting);
-  const Group fluids{kLiquid, step.has_gas ? 2 : 1};
-  for (int fluid = 0; fluid < fluids.count; ++fluid)
-    guess(flow, fluid, step, heat.solver.field(fluid));
-  conduct(flow, step, fluids);
-  if (!flow.setup.has_air()) return;
-  keep_equations(flow.tree, waiting, heat.solver.field(0));
-  conduct(flow, step, {kAir, 1});
-  heat.to_liquid.zero();
-  heat.to_gas.zero();
+void guess(Transport<Dim>& work, CarriedScalar<Dim>& scalar, const Step& step,
+           const PairedField equations) {
+  Flow<Dim>& flow = work.flow;
+  find_carried_change(work, scalar, step.interface_interval);
+  const CellView<double> value = scalar.part.value.view();
+  const CellView<double> midway = scalar.part.midway.view();
+  const CellView<float> carried = work.carried_change.view();
+  const CellView<float> conducted = scalar.conducted.view();
+  // Under a fixed interface more than a cell's volume may pass through it, in a gas that outruns
+  // the Courant limit too. With the advection's inertia a steady state stays exact.
+  const CellView<float> capacity =
+      flow.setup.fluids.has_fixed_interface ? work.inertia.view() : work.capacity.view();
+  const double dt = step.dt + step.coasted;
+  const auto scale = static_cast<float>((scalar.law.fluid == kLiquid ? 1 : work.compression) *
+                                        step.interface_interval / dt);
+  const double reach = step.previous_age > 0 ? dt / (step.lag - step.coasted) : 0.0;
+  const double share = step.second_order_implicitness();
+  for_each_cell(
+      flow.tree, flow.tree.leaves(), "guess scalar", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+        const auto change = static_cast<float>(reach * (value.at(cell) - midway.at(cell)));
+        value.at(cell) += double{carried.at(cell)} + change;
+        midway.at(cell) =
+            share * value.at(cell) + (1 - share) * (midway.at(cell) + carried.at(cell));
+        conducted.at(cell) = change;
+        const float mass = scale * capacity.at(cell);
+        equations.matrix.mass.at(cell) = mass / static_cast<float>(share);
+        equations.right.at(cell) = -mass * change;
+      });
 }
 
 template <int Dim>
-void centre_midway(Flow<Dim>& flow) {
-  for (int scalar = 0; scalar < scalar_count(flow.setup); ++scalar) {
-    const CellView<double> midway = flow.heat.midway.at(scalar).view();
-    const CellView<float> conducted = flow.heat.conducted.at(scalar).view();
-    for_each_cell(
-        flow.tree, flow.tree.leaves(), "centre midway",
-        [=] VELIA_KERNEL(const Cell<Dim>& cell) { midway.at(cell) -= conducted.at(cell) / 2; });
-  }
+void add_conduction(Transport<Dim>& work, const CarriedScalar<Dim>& scalar,
+                    const PairedField equations) {
+  const Scalar<Dim> midway = scalar.view(&Field::Part::midway);
+  set_conductances(work.flow, midway, equations.matrix);
+  add_diffusion(work.flow.tree, midway.value, equations);
+  if (midway.active_sides != 0) add_sides(work.flow, midway, equations);
 }
 
 template <int Dim>
-void look_ahead_at_heat(Flow<Dim>& flow, double lag, double share) {
-  Heat<Dim>& heat = flow.heat;
-  // Over half a step a held interface's leaks are no matter.
-  if (flow.setup.fluids.holds_interface) flow.force.zero();
-  for (int scalar = 0; scalar < scalar_count(flow.setup); ++scalar) {
-    if (lag > 0) {
-      find_carried_change(flow, scalar, lag);
-    } else {
-      heat.carried_change.zero();
-    }
-    const CellView<double> value = heat.scalars.at(scalar).view();
-    const CellView<double> midway = heat.midway.at(scalar).view();
-    const CellView<double> seen = heat.spares.at(scalar).view();
-    const CellView<float> carried = heat.carried_change.view();
-    for_each_cell(
-        flow.tree, flow.tree.leaves(), "scalar ahead", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
-          seen.at(cell) =
-              value.at(cell) + carried.at(cell) + share * (value.at(cell) - midway.at(cell));
-        });
-  }
-  fill_scalars(flow, heat.spares);
+void conduct(Transport<Dim>& work, const Group<Dim>& group, const Step& step) {
+  // What a solve leaves is a share of the step's own error, and adds up over the steps.
+  constexpr double kLoosest = 0.03;
+  work.solver.solve(static_cast<int>(group.scalars.size()),
+                    std::min(work.flow.setup.accuracy(), kLoosest));
+  finish(work, group, step.second_order_implicitness());
 }
 
-#define VELIA_INSTANTIATE(Dim)                      \
-  template void transport(Flow<Dim>&, const Step&); \
-  template void centre_midway(Flow<Dim>&);          \
-  template void look_ahead_at_heat(Flow<Dim>&, double, double);
+template <int Dim>
+void centre_midway(Transport<Dim>& work, CarriedScalar<Dim>& scalar, const Step& step) {
+  if (step.interface_interval == 0 || step.previous_age > 0) return;
+  const CellView<double> midway = scalar.part.midway.view();
+  const CellView<float> conducted = scalar.conducted.view();
+  for_each_cell(
+      work.flow.tree, work.flow.tree.leaves(), "centre midway",
+      [=] VELIA_KERNEL(const Cell<Dim>& cell) { midway.at(cell) -= conducted.at(cell) / 2; });
+}
+
+template <int Dim>
+void extrapolate_for_look(Transport<Dim>& work, CarriedScalar<Dim>& scalar, const Look& look) {
+  // Over half a step the leaks are no matter.
+  work.leaks = {};
+  if (look.lag > 0) {
+    find_carried_change(work, scalar, look.lag);
+  } else {
+    work.carried_change.zero();
+  }
+  const CellView<double> value = scalar.part.value.view();
+  const CellView<double> midway = scalar.part.midway.view();
+  const CellView<double> seen = scalar.part.spare.view();
+  const CellView<float> carried = work.carried_change.view();
+  const double share = look.coasted_share;
+  for_each_cell(work.flow.tree, work.flow.tree.leaves(), "scalar ahead",
+                [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+                  seen.at(cell) = value.at(cell) + carried.at(cell) +
+                                  share * (value.at(cell) - midway.at(cell));
+                });
+}
+
+#define VELIA_INSTANTIATE(Dim)                                                           \
+  template void guess(Transport<Dim>&, CarriedScalar<Dim>&, const Step&, PairedField);   \
+  template void add_conduction(Transport<Dim>&, const CarriedScalar<Dim>&, PairedField); \
+  template void conduct(Transport<Dim>&, const Group<Dim>&, const Step&);                \
+  template void centre_midway(Transport<Dim>&, CarriedScalar<Dim>&, const Step&);        \
+  template void extrapolate_for_look(Transport<Dim>&, CarriedScalar<Dim>&, const Look&);
 VELIA_INSTANTIATE(2)
 VELIA_INSTANTIATE(3)
 

@@ -29,27 +29,9 @@ struct Scalar {
   Vec<SideCondition, 2 * Dim> sides{};
   std::uint32_t active_sides = 0;  ///< A bit for each that is not insulated.
 
-  Scalar(Flow<Dim>& flow, int scalar, CellView<double> values, double compression)
-      : value(values), fluid(lesser(scalar, kGas)) {
-    const Case& setup = flow.setup;
-    const Fluid& properties = fluid == kGas ? setup.fluids.gas : setup.fluids.liquid;
-    capacity =
-        static_cast<float>((fluid == kGas ? compression : 1) *
-                           (scalar == kAir ? 1 : properties.density * properties.heat_capacity));
-    conductivity = static_cast<float>(scalar == kAir ? setup.phase_change.diffusivity
-                                                     : properties.conductivity);
-    for (int side = 0; side < 2 * Dim; ++side) {
-      const Boundary& boundary = setup.boundary.at(side);
-      const bool gives_flux = scalar != kAir && !boundary.heat_flux.empty();
-      const Formula& given = scalar == kAir
-                                 ? boundary.air_fraction
-                                 : (gives_flux ? boundary.heat_flux : boundary.temperature);
-      if (given.empty()) continue;
-      active_sides |= 1U << side;
-      const bool has_wall = scalar != kAir && boundary.wall_thickness > 0;
-      sides[side] = {flow.library.load(given, Scope::position), !gives_flux,
-                     has_wall ? boundary.wall_thickness / boundary.wall_conductivity : 0.0};
-    }
+  void set_side(int side, const SideCondition& condition) {
+    sides[side] = condition;
+    active_sides |= 1U << side;
   }
 
   [[nodiscard]] VELIA_DEVICE SideGain through(const CutView& cuts, const Site<Dim>& site,

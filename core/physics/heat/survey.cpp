@@ -1,24 +1,22 @@
-// Measures of heat: through the sides, and along the interface.
+// The heat that passes the sides, and the range of the temperature.
 #include "amr/loops.h"
-#include "core/physics/heat/scalar.h"
-#include "core/physics/phase_change/surface.h"
-#include "core/vof/reconstruction.h"
-#include "gpu/algorithms.h"
+#include "core/physics/heat/heat.h"
 
 namespace velia::VELIA_BACKEND {
 
 template <int Dim>
-void survey_heat(Flow<Dim>& flow) {
+void survey_heat(Heat<Dim>& heat) {
+  const Flow<Dim>& flow = heat.flow;
   constexpr int kSides = 2 * Dim;
   // The heat, the temperature times the area, and the area of each side; and the rise and the fall.
   using Sums = Tally<3 * kSides, 2>;
   const Forest<Dim> forest = flow.tree.view().forest;
   const CutView cuts = flow.cuts.view();
-  const Vec<Scalar<Dim>, 2> fluids{{{flow, kLiquid, flow.heat.midway[kLiquid].view(), 1},
-                                    {flow, kGas, flow.heat.midway[kGas].view(), 1}}};
+  const Vec<Scalar<Dim>, 2> fluids{heat.fluids[kLiquid].view(&Field::Part::midway),
+                                   heat.fluids[kGas].view(&Field::Part::midway)};
   const CellView<double> fraction = flow.interface.fraction.view();
   const Tiles leaves = flow.tree.leaves();
-  HeatTotals* result = flow.heat.totals.data();
+  HeatTotals* result = heat.totals_on_device;
   reduce_tiles<Sums>(
       flow.tree, leaves, "survey heat",
       [=] VELIA_KERNEL(const Site<Dim>& site, Sums& tally) {
@@ -53,34 +51,7 @@ void survey_heat(Flow<Dim>& flow) {
       });
 }
 
-template <int Dim>
-std::vector<SurfaceSample> sample_surface(const Flow<Dim>& flow, const GasState& gas) {
-  const Tiles band = flow.tree.finest();
-  const Surface<Dim> surface(flow, gas);
-  const Buffer<int> addresses(flow.tree.queue(), static_cast<std::size_t>(band.count) * kTileCells);
-  int* address = addresses.data();
-  for_each_cell(flow.tree, band, "find cut cells", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
-    const int own = cell.address();
-    address[own - band.first * kTileCells] = surface.cuts.area[own] > 0 ? own : -1;
-  });
-  const int count = drop_negative(flow.tree.queue(), address, static_cast<int>(addresses.size()));
-  const Buffer<SurfaceSample> buffer(flow.tree.queue(), count);
-  SurfaceSample* samples = buffer.data();
-  launch_items(flow.tree.queue(), "sample surface", count, [=] VELIA_KERNEL(int n) {
-    const Site<Dim> site = surface.tree.site(address[n] / kTileCells);
-    const Cell<Dim> cell{&site, address[n] % kTileCells, {}};
-    const Exchange exchange = surface.exchange(cell);
-    samples[n] = {resized<3>(physical_point(cell, vector_at<Dim>(surface.cuts.middle, address[n]))),
-                  resized<3>(vector_at<Dim>(surface.cuts.normal, address[n])),
-                  surface.cuts.area[address[n]], exchange.temperature, exchange.mass_flux};
-  });
-  return buffer.download();
-}
-
-#define VELIA_INSTANTIATE(Dim)           \
-  template void survey_heat(Flow<Dim>&); \
-  template std::vector<SurfaceSample> sample_surface(const Flow<Dim>&, const GasState&);
-VELIA_INSTANTIATE(2)
-VELIA_INSTANTIATE(3)
+template void survey_heat(Heat<2>&);
+template void survey_heat(Heat<3>&);
 
 }  // namespace velia::VELIA_BACKEND

@@ -5,7 +5,8 @@
 // Each pass makes one Uzawa iteration for it. With one pass a step the constraint is exact in a
 // steady flow, and otherwise the interface gives like a spring and a dashpot.
 #include "amr/loops.h"
-#include "core/physics/held_interface/leaks.h"
+#include "core/physics/held_interface/keys.h"
+#include "core/physics/module_kind.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {
@@ -64,10 +65,9 @@ Mixture surface_resistance(const Case::Fluids& fluids, const Step& step, double 
   return {resisting(fluids.liquid), resisting(fluids.gas), {}};
 }
 
-}  // namespace
-
 template <int Dim>
-void hold(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass) {
+void find_update(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass,
+                 const CellView<double> update) {
   const double spacing = flow.tree.layout().finest_spacing();
   const Holding<Dim> holding{flow.cuts.view(),
                              flow.interface.fraction.view(),
@@ -75,24 +75,22 @@ void hold(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass) {
                              pass.multiplier,
                              surface_resistance(flow.setup.fluids, step, spacing),
                              leakiness(flow.setup.fluids.liquid, step, spacing)};
-  const CellView<double> update = flow.multiplier_update.view();
-  const CellView<float> source = flow.heat.source.view();
-  const bool has_source = flow.setup.changes_phase() && !pass.is_increment;
+  const bool has_source = flow.terms.source != nullptr && !pass.is_increment;
+  const CellView<float> source = has_source ? flow.terms.source->view() : CellView<float>{};
   for_each_tile(flow.tree, flow.tree.finest(), "update multiplier",
                 [=] VELIA_KERNEL(const Site<Dim>& site) {
                   holding.cuts.spread(site, [&](const Cell<Dim>& cell) {
                     update.at(cell) = holding.update(cell, has_source ? source.at(cell) : 0.0F);
                   });
                 });
-  add_update(flow, pass.multiplier, 1);
 }
 
+/// The flow's field of forces is free at the time, and takes them.
 template <int Dim>
-void find_leaks(Flow<Dim>& flow, const Step& step) {
+void set_leaks(Flow<Dim>& flow, const Step& step, const CellView<double> multiplier) {
   const double mobility =
       leakiness(flow.setup.fluids.liquid, step, flow.tree.layout().finest_spacing());
   const CellView<float> area = flow.cuts.area.view();
-  const CellView<double> multiplier = flow.multiplier.view();
   const FaceView<float> leaks = flow.force.view();
   flow.force.zero();
   for_each_face(flow.tree, flow.tree.finest(), "leaks", [=] VELIA_KERNEL(const Face<Dim>& face) {
@@ -102,8 +100,8 @@ void find_leaks(Flow<Dim>& flow, const Step& step) {
 }
 
 template <int Dim>
-void add_update(Flow<Dim>& flow, const CellView<double> multiplier, double share) {
-  const CellView<double> update = flow.multiplier_update.view();
+void add_update(Flow<Dim>& flow, const CellView<double> update, double share,
+                const CellView<double> multiplier) {
   for_each_cell(
       flow.tree, flow.tree.finest(), "add to multiplier",
       [=] VELIA_KERNEL(const Cell<Dim>& cell) { multiplier.at(cell) += share * update.at(cell); });
@@ -123,12 +121,46 @@ void add_holding_force(Flow<Dim>& flow, const CellView<double> multiplier) {
       });
 }
 
-#define VELIA_INSTANTIATE(Dim)                                    \
-  template void hold(Flow<Dim>&, const Step&, const Pass<Dim>&);  \
-  template void find_leaks(Flow<Dim>&, const Step&);              \
-  template void add_update(Flow<Dim>&, CellView<double>, double); \
-  template void add_holding_force(Flow<Dim>&, CellView<double>);
-VELIA_INSTANTIATE(2)
-VELIA_INSTANTIATE(3)
+template <int Dim>
+class HeldInterface final : public Module<Dim>, public Constraint<Dim> {
+ public:
+  explicit HeldInterface(Flow<Dim>& flow)
+      : flow_(flow), multiplier_(flow.field(kMultiplier)), update_(flow.tree.queue()) {
+    flow.terms.constraint = this;
+  }
+
+  void resize() override { update_.resize(flow_.tree.size()); }
+
+  CellField<double>& multiplier() override { return multiplier_.parts[0].value; }
+
+  void update(const Step& step, const Pass<Dim>& pass) override {
+    find_update(flow_, step, pass, update_.view());
+    add_update(flow_, update_.view(), 1, pass.multiplier);
+  }
+
+  void relax() override {
+    // The pass has taken Jacobi's update. Keeping half of it makes a spring and a dashpot.
+    constexpr double kDashpot = 0.5;
+    add_update(flow_, update_.view(), -kDashpot, multiplier_.view());
+  }
+
+  void add_force(CellView<double> values) override { add_holding_force(flow_, values); }
+
+  FaceView<float> find_leaks(const Step& step) override {
+    set_leaks(flow_, step, multiplier_.view());
+    return flow_.force.view();
+  }
+
+ private:
+  Flow<Dim>& flow_;
+  Field& multiplier_;
+  CellField<double> update_;
+};
+
+}  // namespace
+
+ModuleKind held_interface_module() {
+  return module_kind<HeldInterface>(held_interface_physics());
+}
 
 }  // namespace velia::VELIA_BACKEND

@@ -3,8 +3,8 @@
 // So the tension that is lacking acts on them: on what the curvature exceeds its local mean by,
 // which is nothing for a resolved shape.
 #include "amr/loops.h"
-#include "core/flow/flow.h"
 #include "core/flow/jump.h"
+#include "core/physics/phase_change/phase_change.h"
 #include "core/vof/band.h"
 
 namespace velia::VELIA_BACKEND {

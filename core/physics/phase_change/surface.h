@@ -1,8 +1,9 @@
 // The interface's balance in a cut cell, and the cells that make room for its phase change.
 #pragma once
 
-#include "core/flow/flow.h"
+#include "core/physics/heat/surface_kernels.h"
 #include "core/physics/phase_change/interface_balance.h"
+#include "core/physics/phase_change/phase_change.h"
 
 namespace velia::VELIA_BACKEND {
 
@@ -11,11 +12,6 @@ namespace velia::VELIA_BACKEND {
 /// with the velocity.
 VELIA_DEVICE double receiving_weight(int fluid, double fraction) {
   return square(greater(2 * share_of(fluid, fraction) - 1, 0.0));
-}
-
-template <int Dim>
-VELIA_DEVICE constexpr double nearness(const Index<Dim>& direction) {
-  return 1.0 / (1 << dot(direction, direction));
 }
 
 struct Receivers {
@@ -33,35 +29,29 @@ struct Receivers {
 
 template <int Dim>
 struct Surface {
-  TreeView<Dim> tree;
-  CutView cuts;
-  CellView<double> fraction;
-  CellView<double> liquid;
-  CellView<double> gas;
+  HeatedCuts<Dim> heated;
   CellView<double> air;
-  InterfaceBalance balance;
   bool has_air;
-  bool changes_phase;
+  InterfaceBalance balance;
+  double vapour_capacity;  ///< The gas's, per unit mass of vapour.
 
-  Surface(const Flow<Dim>& flow, const GasState& state)
-      : tree(flow.tree.view()),
-        cuts(flow.cuts.view()),
-        fraction(flow.interface.fraction.view()),
-        liquid(flow.heat.midway[kLiquid].view()),
-        gas(flow.heat.midway[kGas].view()),
-        air(flow.heat.midway[kAir].view()),
-        balance(flow.setup, state.pressure),
-        has_air(flow.setup.has_air()),
-        changes_phase(flow.setup.changes_phase()) {}
+  explicit Surface(const PhaseChange<Dim>& change)
+      : heated(change.heat),
+        air(change.air != nullptr ? change.air->midway() : CellView<double>{}),
+        has_air(change.air != nullptr),
+        balance(change.flow.setup, change.gas().pressure),
+        vapour_capacity(change.flow.setup.fluids.gas.density *
+                        change.heat.settings.fluids[kGas].heat_capacity /
+                        vapour_density(change.flow.setup)) {}
 
   [[nodiscard]] VELIA_DEVICE Receivers receivers(const Cell<Dim>& cell) const {
     Receivers found{};
-    if (!changes_phase) return found;
-    visit_around(tree, cell, [&](int address, const Index<Dim>& direction) {
-      const double weight = nearness(direction) * receiving_weight(kGas, fraction[address]);
-      found.weights[kLiquid] += nearness(direction) * receiving_weight(kLiquid, fraction[address]);
+    visit_around(heated.tree, cell, [&](int address, const Index<Dim>& direction) {
+      const double weight = nearness(direction) * receiving_weight(kGas, heated.fraction[address]);
+      found.weights[kLiquid] +=
+          nearness(direction) * receiving_weight(kLiquid, heated.fraction[address]);
       found.weights[kGas] += weight;
-      found.temperature += weight * gas[address];
+      found.temperature += weight * heated.gas[address];
       if (has_air) found.air_fraction += weight * air[address];
     });
     if (found.weights[kGas] == 0) return found;
@@ -70,16 +60,23 @@ struct Surface {
     return found;
   }
 
-  [[nodiscard]] VELIA_DEVICE Exchange exchange(const Cell<Dim>& cell,
-                                               const Receivers& around) const {
-    const InterfaceSides sides{{liquid.at(cell), gas.at(cell)},
-                               {cuts.depth(kLiquid, cell), cuts.depth(kGas, cell)},
+  [[nodiscard]] VELIA_DEVICE Evaporation evaporation(const Cell<Dim>& cell,
+                                                     const Receivers& around) const {
+    const InterfaceSides sides{{heated.liquid.at(cell), heated.gas.at(cell)},
+                               {heated.cuts.depth(kLiquid, cell), heated.cuts.depth(kGas, cell)},
+                               heated.conductivity,
                                has_air ? air.at(cell) : 0.0};
     return balance.solve(sides, around.has_both());
   }
 
+  /// New vapour takes on the temperature of the cells that receive it, and the surface pays for
+  /// that.
   [[nodiscard]] VELIA_DEVICE Exchange exchange(const Cell<Dim>& cell) const {
-    return exchange(cell, receivers(cell));
+    const Receivers around = receivers(cell);
+    Evaporation found = evaporation(cell, around);
+    found.heat_loss[kLiquid] +=
+        vapour_capacity * found.mass_flux * (around.temperature - found.temperature);
+    return found;
   }
 };
 

@@ -1,7 +1,8 @@
 // A surface tension that varies: its local jump, and the tangential force grad_s(sigma).
 #include "amr/loops.h"
 #include "amr/metric.h"
-#include "core/physics/phase_change/surface.h"
+#include "core/physics/module_kind.h"
+#include "core/physics/varying_tension/keys.h"
 #include "core/vof/band.h"
 #include "core/vof/surface_fit.h"
 
@@ -9,37 +10,31 @@ namespace velia::VELIA_BACKEND {
 namespace {
 
 template <int Dim>
-void set_tension(Flow<Dim>& flow, const GasState& gas) {
+void evaluate_tension(Flow<Dim>& flow, const Expression given, double* largest) {
   using Largest = Tally<0, 1>;
-  const Surface<Dim> surface(flow, gas);
-  const Expression given = flow.library.load(flow.setup.fluids.tension_formula, Scope::surface);
-  const CellView<double> tension = flow.tension.view();
+  ShownFields variables;
+  for (const auto& module : flow.modules) module->show_surface(variables);
+  const CellView<double> fraction = flow.interface.fraction.view();
+  const FaceView<float> middle = flow.cuts.middle.view();
+  const CellView<double> tension = flow.terms.tension->view();
   const CellView<double> jump = flow.interface.jump.view();
   const CellView<float> curvature = flow.interface.curvature.view();
-  const bool has_heat = flow.setup.has_heat();
-  const bool moves = !flow.setup.fluids.holds_interface;
-  HeatTotals* result = flow.heat.totals.data();
+  const bool moves = !flow.setup.fluids.has_fixed_interface;
   reduce_tiles<Largest>(
       flow.tree, flow.tree.finest(), "surface tension",
       [=] VELIA_KERNEL(const Site<Dim>& site, Largest& tally) {
-        spread_interfacial(surface.fraction, site, [&](const Cell<Dim>& cell) {
+        spread_interfacial(fraction, site, [&](const Cell<Dim>& cell) {
           const int address = cell.address();
           Locals locals{};
-          if (has_heat)
-            locals[slot::kTemperature] = surface.cuts.area[address] > 0
-                                             ? surface.exchange(cell).temperature
-                                             : surface.gas[address];
-          const double value = greater(
-              0.0,
-              given.at(physical_point(cell, vector_at<Dim>(surface.cuts.middle, address)), locals));
+          variables.set_locals(address, fraction[address], locals);
+          const double value =
+              greater(0.0, given.at(physical_point(cell, vector_at<Dim>(middle, address)), locals));
           tension[address] = value;
           tally.raise(0, cell.n, value);
           if (moves) jump[address] += value * curvature[address];
         });
       },
-      [=] VELIA_KERNEL(const Largest::Result& totals) {
-        result->largest_tension = totals.maximum(0);
-      });
+      [=] VELIA_KERNEL(const Largest::Result& totals) { *largest = totals.maximum(0); });
 }
 
 /// By least squares in the tangent plane, over the facets around.
@@ -64,11 +59,10 @@ VELIA_DEVICE Point<Dim> surface_gradient(const TreeView<Dim>& tree, const CutVie
 }
 
 template <int Dim>
-void set_slopes(Flow<Dim>& flow) {
+void set_slopes(Flow<Dim>& flow, const FaceView<float> slope) {
   const TreeView<Dim> tree = flow.tree.view();
   const CutView cuts = flow.cuts.view();
-  const CellView<double> tension = flow.tension.view();
-  const FaceView<float> slope = flow.tension_slope.view();
+  const CellView<double> tension = flow.terms.tension->view();
   for_each_tile(flow.tree, flow.tree.finest(), "slope of tension",
                 [=] VELIA_KERNEL(const Site<Dim>& site) {
                   cuts.spread(site, [&](const Cell<Dim>& cell) {
@@ -141,12 +135,11 @@ GasShare<Dim> gas_share_of(const Flow<Dim>& flow) {
 // fluid's to the other's just as the viscosity does, and the velocity has no false slip between
 // them.
 template <int Axis, int Dim>
-void set_traction(Flow<Dim>& flow) {
+void set_traction(Flow<Dim>& flow, const FaceView<float> slope) {
   const TreeView<Dim> tree = flow.tree.view();
   const CutView cuts = flow.cuts.view();
   const GasShare<Dim> share = gas_share_of(flow);
-  const FaceView<float> slope = flow.tension_slope.view();
-  const FaceView<float> traction = flow.traction.view();
+  const FaceView<float> traction = flow.terms.traction->view();
   for_each_tile(
       flow.tree, flow.tree.finest(), "Marangoni traction", [=] VELIA_KERNEL(const Site<Dim>& site) {
         VELIA_SHARED float gradients[Dim][kTileCells];
@@ -175,32 +168,65 @@ void set_traction(Flow<Dim>& flow) {
       });
 }
 
+template <int Dim>
+class VaryingTension final : public Module<Dim>, public Account {
+ public:
+  explicit VaryingTension(Flow<Dim>& flow)
+      : flow_(flow),
+        given_(flow.library.load(flow.setup.modules.template of<TensionSettings>().formula,
+                                 Scope::surface)),
+        tension_(flow.tree.queue()),
+        slope_(flow.tree.queue()),
+        traction_(flow.tree.queue()),
+        largest_on_device_(flow.readings.add(tried_)) {
+    flow.has_cuts = true;
+    flow.terms.tension = &tension_;
+    flow.terms.traction = &traction_;
+  }
+
+  void resize() override {
+    tension_.resize(flow_.tree.size());
+    slope_.resize(flow_.tree.size());
+    traction_.resize(flow_.tree.size());
+  }
+
+  void start() override { set_tension(); }
+
+  void set_tension() override {
+    evaluate_tension(flow_, given_, largest_on_device_);
+    set_slopes(flow_, slope_.view());
+    copy_cells(flow_.tree, flow_.tree.all(), flow_.interface.fraction.view(), flow_.content.view());
+    mix_viscosity(flow_);
+    for (int axis = 0; axis < Dim; ++axis)
+      with_axis<Dim>(
+          axis, [&](auto known) { set_traction<decltype(known)::kValue>(flow_, slope_.view()); });
+  }
+
+  void open(const Standing& /*now*/) override { largest_ = tried_; }
+  void record(const Standing& /*now*/, const Step& /*step*/) override { largest_ = tried_; }
+
+  void update_tension(const Standing& /*now*/, Case::Fluids& fluids) const override {
+    fluids.surface_tension = largest_;
+  }
+
+  std::vector<Memory> memory() override { return {{"heat/largest_tension", largest_}}; }
+
+ private:
+  Flow<Dim>& flow_;
+  Expression given_;
+  CellField<double> tension_;
+  FaceField<float, Dim> slope_;
+  FaceField<float, Dim> traction_;
+  // The largest tension on the interface: in the step last tried, and in the last that stood.
+  double tried_ = 0;
+  double largest_ = 0;
+  double* largest_on_device_;
+};
+
 }  // namespace
 
-template <int Dim>
-void vary_tension(Flow<Dim>& flow, const GasState& gas) {
-  set_tension(flow, gas);
-  set_slopes(flow);
-  copy_cells(flow.tree, flow.tree.all(), flow.interface.fraction.view(), flow.content.view());
-  mix_viscosity(flow);
-  for (int axis = 0; axis < Dim; ++axis)
-    with_axis<Dim>(axis, [&](auto known) { set_traction<decltype(known)::kValue>(flow); });
+ModuleKind varying_tension_module() {
+  return module_kind<VaryingTension>(varying_tension_physics());
 }
-
-template <int Dim>
-void add_traction(Flow<Dim>& flow) {
-  const FaceView<float> traction = flow.traction.view();
-  const FaceView<float> force = flow.force.view();
-  for_each_face(flow.tree, flow.tree.finest(), "Marangoni force",
-                [=] VELIA_KERNEL(const Face<Dim>& face) {
-                  force.at(face) += traction.at(face) * static_cast<float>(face.volume());
-                });
-}
-
-#define VELIA_INSTANTIATE(Dim)                             \
-  template void vary_tension(Flow<Dim>&, const GasState&); \
-  template void add_traction(Flow<Dim>&);
-VELIA_INSTANTIATE(2)
-VELIA_INSTANTIATE(3)
 
 }  // namespace velia::VELIA_BACKEND

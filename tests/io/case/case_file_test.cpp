@@ -2,7 +2,8 @@
 
 #include <regex>
 
-#include "io/case/case_keys.h"
+#include "cases/problems/key_manual.h"
+#include "core/run/declarations.h"
 #include "io/text_file.h"
 #include "study/study_file.h"
 #include "tests/support/program.h"
@@ -151,6 +152,17 @@ TEST(CaseFile, WithHeatReadsBackAsPrinted) {
   }
 }
 
+TEST(CaseFile, AKeyReplacesWhatAShortCaseHadInItsPlace) {
+  const auto printed = [](const std::string& assignment) {
+    return print_case(problem_of(shipped("cavity"), {assignment}).setup);
+  };
+  EXPECT_TRUE(
+      mentions(printed("fluids.surface_tension=0.02"), {"\nsurface_tension = 0.02\ngravity"}));
+  EXPECT_TRUE(mentions(printed("boundary.x_min=slip"), {"\nx_min = \"slip\"\n"}));
+  EXPECT_TRUE(mentions(printed("boundary.x_min={type='wall', heat_flux=3}"),
+                       {"\nx_min = { type = \"wall\", heat_flux = \"3\" }\n"}));
+}
+
 TEST(CaseFile, KeysOfHeatThatDisagreeAreNamed) {
   for (const auto& [name, assignment, cause] :
        {std::tuple{"slug", "boundary.y_max.temperature=1", "needs initial.temperature"},
@@ -181,18 +193,23 @@ TEST(Reference, DescribesEveryKeyOfAStudy) {
   }
 }
 
+TEST(Reference, HasTheTablesThatTheKeysDeclare) {
+  const std::string page = contents_of(VELIA_SOURCE "/docs/reference.md");
+  EXPECT_EQ(page, with_key_tables(page)) << "Run `make reference`.";
+}
+
 TEST(Reference, DescribesEveryKeyAndChoice) {
   const std::string page = contents_of(VELIA_SOURCE "/docs/reference.md");
-  std::vector<Words> lists{kGeometryNames,  kBoundaryNames, kViscosityMeanNames,
-                           kFollowNames,    kActionNames,   kSideNames,
-                           kInterfaceNames, kFluxLawNames,  kVolatileFluidNames};
-  for (const auto* keys : {&kCaseKeys, &problem_keys()}) {
-    for (const auto& entry : *keys) lists.push_back(entry.second);
-  }
-  for (const Words& words : lists) {
+  Case setup;
+  setup.geometry = Geometry::three_d;
+  Key root = keys_of(setup);
+  for_each_key(root, [&](const Key& key) {
+    EXPECT_FALSE(key.meaning.empty()) << key.name;
+    Words words = key.choices;
+    words.push_back(key.name);
     for (const std::string& word : words)
       EXPECT_TRUE(std::regex_search(page, std::regex("`[[\"]*" + word + "[\\]\"]*`"))) << word;
-  }
+  });
 }
 
 }  // namespace

@@ -23,12 +23,12 @@ bool has_free_interface(const Case& setup, const Bulk& bulk);
 /// the limit of surface tension.
 double stable_step(const Case& setup, double spacing, const Bulk& bulk, double stretch = 1);
 
-/// A step that resolves the fastest that the flow and the interface can do on this mesh.
-double resolving_step(const Case& setup, double spacing, const Bulk& bulk,
-                      double temperature_range);
+/// A step that resolves the fastest that the flow and the interface can do on this mesh, under a
+/// further `acceleration` within the fluids.
+double resolving_step(const Case& setup, double spacing, const Bulk& bulk, double acceleration);
 
-/// The time in which momentum, heat or air first diffuses over a length.
-double diffusion_time(const Case& setup, double length, const Bulk& bulk);
+/// The time in which momentum, or what has the further `diffusivity`, first diffuses over a length.
+double diffusion_time(const Case& setup, double length, const Bulk& bulk, double diffusivity);
 
 /// The shortest of the times in which viscosity, gravity and surface tension act across the domain.
 double natural_time(const Case& setup);

@@ -1,4 +1,4 @@
-#include "core/run/time_step.h"
+#include "core/run/step_limits.h"
 
 #include <algorithm>
 #include <numbers>
@@ -65,7 +65,7 @@ double calming_friction(const Case::Fluids& fluids, double spacing, double dt) {
 }
 
 bool has_free_interface(const Case& setup, const Bulk& bulk) {
-  return bulk.interface_area > 0 && !setup.fluids.holds_interface;
+  return bulk.interface_area > 0 && !setup.fluids.has_fixed_interface;
 }
 
 double stable_step(const Case& setup, double spacing, const Bulk& bulk, double stretch) {
@@ -74,26 +74,20 @@ double stable_step(const Case& setup, double spacing, const Bulk& bulk, double s
                    gravity_limit(setup, spacing)});
 }
 
-double resolving_step(const Case& setup, double spacing, const Bulk& bulk,
-                      double temperature_range) {
+double resolving_step(const Case& setup, double spacing, const Bulk& bulk, double acceleration) {
   const Case::Fluids& fluids = setup.fluids;
   constexpr double kShareOfCourant = 0.5;
-  const double buoyancy =
-      norm(fluids.gravity) * temperature_range *
-      std::max(std::abs(fluids.liquid.expansion), std::abs(fluids.gas.expansion));
   const double step =
-      std::min(kShareOfCourant * advective_limit(setup, bulk), std::sqrt(spacing / buoyancy));
+      std::min(kShareOfCourant * advective_limit(setup, bulk), std::sqrt(spacing / acceleration));
   if (!has_free_interface(setup, bulk)) return step;
   return std::min({step, damped_capillary_step(fluids, spacing), gravity_limit(setup, spacing)});
 }
 
-double diffusion_time(const Case& setup, double length, const Bulk& bulk) {
-  double fastest = setup.has_air() ? setup.phase_change.diffusivity : 0.0;
+double diffusion_time(const Case& setup, double length, const Bulk& bulk, double diffusivity) {
+  double fastest = diffusivity;
   for (const Fluid* fluid : {&setup.fluids.liquid, &setup.fluids.gas}) {
     if (fluid == &setup.fluids.gas && bulk.gas_volume == 0) continue;
-    const double heat = setup.has_heat() ? fluid->conductivity / fluid->heat_capacity : 0.0;
-    if (fluid->viscosity + heat > 0)
-      fastest = std::max(fastest, std::max(fluid->viscosity, heat) / fluid->density);
+    if (fluid->viscosity > 0) fastest = std::max(fastest, fluid->viscosity / fluid->density);
   }
   return square(length) / fastest;
 }

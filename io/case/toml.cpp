@@ -1,4 +1,6 @@
 // From text to a document, through toml++.
+#include "io/case/toml.h"
+
 #include <fmt/format.h>
 #include <toml++/toml.h>
 
@@ -7,7 +9,6 @@
 #include <regex>
 #include <sstream>
 
-#include "core/case/document.h"
 #include "gpu/errors.h"
 #include "io/text_file.h"
 

@@ -1,0 +1,231 @@
+#include "core/case/case_keys.h"
+
+#include "amr/layout.h"
+
+namespace velia {
+namespace {
+
+void add_domain_keys(Key& keys, Case::Domain& domain) {
+  keys.needed().means("The box that holds the flow.");
+  keys.vector("size", domain.size, kPositive).needed().means("Its length along each axis.");
+  keys.vector("origin", domain.origin, kAnyNumber).means("Its lowest corner.");
+}
+
+void add_fluid_keys(Key& keys, Fluid& fluid) {
+  keys.group = "Each fluid";
+  keys.number("density", fluid.density, kNonNegative).needed().means("Zero is Stokes flow.");
+  keys.number("viscosity", fluid.viscosity, kNonNegative).means("The dynamic one.");
+}
+
+void add_fluids_keys(Key& root, Case::Fluids& fluids) {
+  Key& keys = root.table("fluids").needed().means("The two fluids, and the forces on them.");
+  add_fluid_keys(keys_of_fluid(root, kLiquid).needed().means("The fluid that is not the gas."),
+                 fluids.liquid);
+  add_fluid_keys(
+      keys_of_fluid(root, kGas).by_default("the liquid").means("Needed if there is gas."),
+      fluids.gas);
+  keys.number("surface_tension", fluids.surface_tension, kNonNegative).means("Between the two.");
+  keys.vector("gravity", fluids.gravity, kAnyNumber)
+      .means(
+          "Along a periodic axis walls carry the weight, or with no wall a mean pressure "
+          "gradient does.");
+  keys.formulas("force", fluids.force, Scope::mixture).drives().means("Per unit volume.");
+  add_viscosity_mean_key(keys, fluids.viscosity_mean);
+}
+
+void add_side_keys(Key& keys, Boundary& side) {
+  // Below this, columns along the wall no longer reach the interface.
+  constexpr double kLeastAngle = 15;
+  keys.group = "Each side";
+  keys.has_leading_key = true;
+  keys.by_default("a wall, or the axis").means("A type alone, or a table.");
+  keys.choice("type", side.type, {"wall", "slip", "axis", "velocity", "outflow", "periodic"})
+      .means("Giving it returns the side's other keys to their defaults.");
+  keys.formulas("velocity", side.velocity, Scope::position)
+      .drives()
+      .printed_if(side.type == BoundaryType::velocity || side.velocity != Boundary{}.velocity)
+      .means("In the laboratory frame.")
+      .then([&side](const Node& value, const Node& /*table*/) {
+        if (side.type != BoundaryType::wall && side.type != BoundaryType::velocity)
+          value.fail("only a side of type \"wall\" or \"velocity\" takes a velocity");
+      });
+  keys.number("contact_angle", side.contact_angle, between(kLeastAngle, 180 - kLeastAngle))
+      .printed_if(side.contact_angle != Boundary{}.contact_angle)
+      .means("In degrees, through the liquid.");
+}
+
+void add_initial_keys(Key& keys, Case::Initial& initial) {
+  keys.means("The state at time zero.");
+  keys.formula("gas", initial.gas, Scope::position)
+      .by_default("none")
+      .means("Positive in the gas. Join shapes with `max`.");
+  keys.formulas("velocity", initial.velocity, Scope::position)
+      .means("The solver makes it free of divergence.");
+}
+
+void add_mesh_keys(Key& keys, Case::Mesh& mesh) {
+  keys.needed().means("The sizes of the cells.");
+  keys.number("finest", mesh.finest, kPositive)
+      .needed()
+      .means(
+          "The largest cell size allowed at the interface. Cells may be up to 15% finer, to fit "
+          "the box.");
+  keys.number("coarsest", mesh.coarsest, or_infinity(kPositive))
+      .means("The largest anywhere. Equal to `finest`, it gives a uniform mesh.");
+  keys.number("velocity_error", mesh.velocity_error, or_infinity(kPositive))
+      .means("Refine where interpolation misses the velocity by this share of the largest speed.");
+  keys.formula("cell_size", mesh.cell_size, Scope::position)
+      .means("The largest size at a place. It refines no further than `finest`.");
+  keys.number("sequence", mesh.sequence, whole(1, kMostLevels))
+      .printed_if(mesh.sequence > 1)
+      .means(
+          "With `time.steady`: the number of meshes, each twice as fine as the one before, that "
+          "end with `finest`.");
+  keys.number("target_error", mesh.target_error, kTargetErrors)
+      .means("As in a short case. Without a bubble it applies to the first result.");
+}
+
+void add_time_keys(Key& keys, Case::Time& time) {
+  keys.means("The steps, and when the run ends.");
+  keys.number("end", time.end, or_infinity(kNonNegative))
+      .means("The time to run to. In a short case it turns `steady` off.")
+      .then([&time](const Node& /*value*/, const Node& /*table*/) {
+        if (std::isfinite(time.end)) time.steady = 0;
+      });
+  keys.number("steady", time.steady, between(0, 1))
+      .means(
+          "End when the relative change in speed still to come is below this, or the speed is "
+          "periodic.");
+  keys.number("steady_window", time.steady_window, kPositive)
+      .by_default("from the fluids and domain")
+      .means("The time over which the speed is averaged for that.");
+  keys.number("patience", time.patience, or_infinity(kPositive))
+      .printed_if(time.patience < kUnlimited)
+      .means("The longest wait on one mesh.");
+  keys.formula("watch", time.watch, Scope::global)
+      .by_default("the speed")
+      .means("What must settle.");
+  keys.number("accuracy", time.accuracy, between(1e-5, 0.5))
+      .by_default("0.01, or 0.1 with `steady`")
+      .means("The error that steps may leave in a transient, as a share of each field's range.");
+  keys.number("cfl", time.cfl, between(1e-6, 0.75))
+      .means("The Courant number, summed over the axes.");
+  keys.number("max_dt", time.max_dt, or_infinity(kPositive)).means("The longest step.");
+  keys.flag("resolve_waves", time.resolve_waves)
+      .means("Keep to the capillary limit, where capillary waves matter.");
+  keys.number("max_steps", time.max_steps, whole(0)).means("Ends the run normally.");
+}
+
+void add_solver_keys(Key& keys, Case::Solver& solver) {
+  keys.means("How the equations are solved.");
+  keys.number("tolerance", solver.tolerance, between(1e-16, 0.1))
+      .means("The velocity that may leak from a cell, by the largest speed.");
+  keys.flag("momentum_advection", solver.momentum_advection)
+      .means("`false` drops it, for verification.");
+  keys.flag("return_fragments", solver.return_fragments)
+      .printed_if(solver.return_fragments)
+      .means(
+          "Returns to the bubble what it [sheds](steady.md#skirts-and-fragments). Not with heat.");
+}
+
+void add_output_keys(Key& keys, Case::Output& output) {
+  keys.means("What is written without an event.");
+  keys.number("refresh_seconds", output.refresh_seconds, kNonNegative)
+      .means("Wall time between automatic checkpoints and reports; 0 for none.");
+  keys.number("bubbles_every_steps", output.bubbles_every_steps, whole(0))
+      .means("Steps between rows of `bubbles.csv`; 0 for none.");
+}
+
+void add_probe_keys(Key& keys, WrittenEvent& written) {
+  constexpr int kMostPoints = 10000;
+  keys.means("Writes the solution at points, or along a line. They move with the frame.");
+  keys.text("name", written.probe.name)
+      .by_default("`probe` and the event's number")
+      .means("Of its file.");
+  keys.points("points", written.probe.points).means("In place of a line.");
+  keys.vector("from", written.from, kAnyNumber)
+      .printed_if(false)
+      .by_default("none")
+      .means("The ends of a line.");
+  keys.vector("to", written.to, kAnyNumber)
+      .printed_if(false)
+      .by_default("none")
+      .means("The ends of a line.");
+  keys.number("count", written.count, whole(2, kMostPoints)).printed_if(false).means("Its points.");
+}
+
+}  // namespace
+
+Key& add_geometry_key(Key& root, Geometry& geometry) {
+  return root.choice("geometry", geometry, kGeometryNames);
+}
+
+Key& add_viscosity_mean_key(Key& fluids, ViscosityMean& mean) {
+  return fluids.choice("viscosity_mean", mean, {"arithmetic", "harmonic", "sharp"})
+      .means(
+          "In cells that hold both fluids: see [the method](method.md#viscosity-in-a-cut-cell).");
+}
+
+Key& keys_of_fluid(Key& root, int fluid) {
+  return root.table("fluids").table(fluid == kLiquid ? "liquid" : "gas");
+}
+
+Key& keys_of_side(Key& root, int side) {
+  return root.table("boundary").table(kSideNames.at(side));
+}
+
+Key own_keys_of(Case& setup) {
+  Key root;
+  root.length = setup.dimensions();
+  add_geometry_key(root, setup.geometry).means("About an axis, x is the axis and y the radius.");
+  add_domain_keys(root.table("domain"), setup.domain);
+  add_fluids_keys(root, setup.fluids);
+  root.table("boundary").means("The sides of the box.");
+  for (int side = 0; side < 2 * setup.dimensions(); ++side)
+    add_side_keys(keys_of_side(root, side), setup.boundary.at(side));
+  add_initial_keys(root.table("initial"), setup.initial);
+  add_mesh_keys(root.table("mesh"), setup.mesh);
+  root.table("frame")
+      .means("The mesh may move.")
+      .choice("follow", setup.frame.follow, {"none", "gas", "largest", "nose"})
+      .means("All the gas, its largest region, or its point furthest along x.");
+  add_time_keys(root.table("time"), setup.time);
+  add_solver_keys(root.table("solver"), setup.solver);
+  add_output_keys(root.table("output"), setup.output);
+  root.numbers("variables", setup.variables)
+      .by_default("zeros")
+      .means("Starting values of the variables that events set.");
+  return root;
+}
+
+Key keys_of_event(WrittenEvent& written, int dimensions) {
+  CaseEvent& event = written.event;
+  Key keys;
+  keys.name = "event";
+  keys.shape = Key::Shape::list;
+  keys.length = dimensions;
+  keys.means("A schedule, and one or more things to do.");
+  keys.number("every", event.timing.every, kPositive)
+      .means(
+          "At each multiple of this time, from zero. Steps are cut to land on it, which changes "
+          "an answer by less than its accuracy.");
+  keys.number("every_steps", event.timing.every_steps, whole(1)).means("Likewise in steps.");
+  keys.numbers("at", event.timing.at, kNonNegative).means("At these times.");
+  keys.formula("when", event.timing.when, Scope::global)
+      .means(
+          "Alone, the event runs each time that it becomes true; with a time or step, if it is "
+          "true then.");
+  keys.formulas("measure", event.measure, Scope::fields)
+      .means("Volume integrals. Each becomes a variable and a column of `series.csv`.");
+  keys.formulas("set", event.set, Scope::global)
+      .means("Variables, which boundary and force expressions can read.");
+  add_probe_keys(keys.table("probe"), written);
+  const bool has_other_work = event.probe || !event.measure.empty() || !event.set.empty();
+  keys.choice("do", event.action,
+              {"none", "fields", "interface", "bubbles", "picture", "checkpoint", "stop"})
+      .printed_if(event.action != Action::none || !has_other_work)
+      .means("What to write, or to stop. The fields come with the interface.");
+  return keys;
+}
+
+}  // namespace velia

@@ -1,0 +1,102 @@
+// The fields that modules have declared, and all that follows from a declaration.
+#pragma once
+
+#include "amr/field.h"
+#include "amr/tree.h"
+#include "core/case/expression/variables.h"
+#include "core/flow/field_declaration.h"
+
+namespace velia::VELIA_BACKEND {
+
+template <int Dim>
+struct Flow;
+
+struct Field {
+  /// All of a field, or one fluid's part of it.
+  struct Part {
+    Part(Queue& queue, std::string own_name);
+
+    std::string name;
+    CellField<double> value;
+    CellField<double> midway;
+    /// To try a step again with. Between steps the first may hold what output sees.
+    CellField<double> spare;
+    CellField<double> spare_midway;
+  };
+  using Level = CellField<double> Part::*;
+
+  Field(Queue& queue, const FieldDeclaration& declared);
+
+  [[nodiscard]] CellView<double> view(int part = 0) const { return parts[part].value.view(); }
+  [[nodiscard]] CellView<double> midway(int part = 0) const { return parts[part].midway.view(); }
+  /// Those that are state.
+  [[nodiscard]] std::vector<Level> levels() const;
+  /// That which output sees.
+  [[nodiscard]] Level seen() const { return declaration.has_midway ? &Part::spare : &Part::value; }
+
+  FieldDeclaration declaration;
+  std::vector<Part> parts;
+};
+
+/// A field as an expression or a sample reads it.
+struct ShownField {
+  Place place;
+  /// That of its variable. The liquid's and the gas's own follow it, if they have any.
+  int slot;
+  Vec<CellView<double>, 2> parts;
+
+  [[nodiscard]] VELIA_DEVICE double at(int address, double fraction) const {
+    if (place == Place::nowhere || (place == Place::gas && fraction == 0)) return 0;
+    if (place != Place::each_fluid) return parts[0][address];
+    return (1 - fraction) * parts[kLiquid][address] + fraction * parts[kGas][address];
+  }
+};
+
+struct ShownFields {
+  int count = 0;
+  Vec<ShownField, slot::kFirstGlobal - slot::kFirstModuleLocal> fields{};
+
+  void add(const ShownField& field) { fields[count++] = field; }
+
+  VELIA_DEVICE void set_locals(int address, double fraction, Locals& locals) const {
+    for (int n = 0; n < count; ++n) {
+      const ShownField& field = fields[n];
+      locals[field.slot] = field.at(address, fraction);
+      if (field.place != Place::each_fluid) continue;
+      for (int fluid = 0; fluid < 2; ++fluid)
+        locals[field.slot + 1 + fluid] = field.parts[fluid][address];
+    }
+  }
+};
+
+/// For a field that has a variable.
+ShownField shown(const Field& field, const Variables& variables);
+
+/// Sets a field to a formula of the position: in a cut cell, that of its fluid's centroid. Returns
+/// whether all values are from `least` to `most`.
+template <int Dim>
+[[nodiscard]] bool set_field(Flow<Dim>& flow, Field& field, const Formula& formula, double least,
+                             double most);
+
+/// Given one level of a field where it has a meaning, fills the rest of the leaves and the other
+/// tiles.
+template <int Dim>
+void fill_field(Flow<Dim>& flow, Field& field, Field::Level level);
+
+/// Likewise for the state of all fields.
+template <int Dim>
+void fill_fields(Flow<Dim>& flow);
+
+/// Moves them to the leaves of an adapted tree.
+template <int Dim>
+void transfer_fields(Flow<Dim>& flow, const Tree<Dim>& adapted);
+
+// Before a step, and to undo it.
+void keep_fields(std::vector<Field>& fields);
+void restore_fields(std::vector<Field>& fields);
+
+// Each leaves zeros on that many tiles.
+void resize_fields(std::vector<Field>& fields, int tiles);
+void resize_spares(std::vector<Field>& fields, int tiles);
+
+}  // namespace velia::VELIA_BACKEND

@@ -1,0 +1,29 @@
+#include "core/physics/varying_tension/keys.h"
+
+namespace velia {
+namespace {
+
+bool varies_tension(const Case& setup) {
+  return !setup.modules.of<TensionSettings>().formula.empty();
+}
+
+void add_tension_keys(Case& setup, Key& root) {
+  root.table("fluids")
+      .formula("surface_tension", setup.modules.of<TensionSettings>().formula, Scope::surface)
+      .after("surface_tension")
+      .drives()
+      .means("In place of a number: of the position, `T` and the variables.");
+}
+
+void declare_tension(const Case& setup, Declarations& declared) {
+  constexpr double kMemory = 1.6;
+  if (varies_tension(setup)) declared.memory = std::max(declared.memory, kMemory);
+}
+
+}  // namespace
+
+Physics varying_tension_physics() {
+  return {"A varying tension", varies_tension, add_tension_keys, declare_tension};
+}
+
+}  // namespace velia

@@ -1,0 +1,14 @@
+// What a case says of a surface tension that varies.
+#pragma once
+
+#include "core/physics/physics.h"
+
+namespace velia {
+
+struct TensionSettings {
+  Formula formula;  ///< Empty if the tension is a number.
+};
+
+Physics varying_tension_physics();
+
+}  // namespace velia

@@ -1,0 +1,20 @@
+#include "core/run/modules.h"
+
+namespace velia::VELIA_BACKEND {
+
+ModuleKind held_interface_module();
+ModuleKind heat_module();
+ModuleKind phase_change_module();
+ModuleKind varying_tension_module();
+ModuleKind porous_medium_module();
+
+std::vector<ModuleKind> module_kinds() {
+  return {
+      held_interface_module(), heat_module(), phase_change_module(), varying_tension_module(),
+#ifdef VELIA_WITH_EXAMPLE
+      porous_medium_module(),
+#endif
+  };
+}
+
+}  // namespace velia::VELIA_BACKEND
