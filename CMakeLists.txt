@@ -3,7 +3,7 @@ project(velia VERSION 0.1.0 LANGUAGES C CXX)
 
 option(VELIA_CUDA "Build the CUDA kernels if the toolkit is found" ON)
 set(VELIA_GPUS all CACHE STRING "The GPUs to build for: all, or those that are present")
-option(VELIA_QUICK_BUILD "Share the parsing of headers between sources" ON)
+option(VELIA_QUICK_BUILD "Compile sources in batches" ON)
 option(VELIA_MPI "Let mpirun spread a study, if MPI is found" ON)
 option(VELIA_WERROR "Treat compiler warnings as errors" OFF)
 option(VELIA_TESTS "Build the tests and benchmarks" ON)

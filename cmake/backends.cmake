@@ -73,28 +73,47 @@ add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:${host_options}>"
                     "$<$<COMPILE_LANGUAGE:CUDA>:${cuda_options}>")
 add_compile_definitions("$<$<COMPILE_LANGUAGE:CUDA>:VELIA_BACKEND_CUDA>")
 
-# velia_backend_sources(TARGET EXTENSION SOURCES...) adds each source twice: as it is, and through
-# a file with that extension which includes it for the CUDA backend.
-function(velia_backend_sources target extension)
-  target_sources(${target} PRIVATE ${ARGN})
-  if(NOT VELIA_HAS_CUDA)
-    return()
+# velia_backend_sources(TARGET EXTENSION BATCH SOURCES...) compiles the sources for each backend, in
+# batches of that size. Those for the CUDA backend are files with that extension.
+function(velia_backend_sources target extension batch_size)
+  set(sources ${ARGN})
+  if(NOT VELIA_QUICK_BUILD)
+    set(batch_size 1)
   endif()
-  foreach(source ${ARGN})
-    string(REPLACE "../" "" name ${source})
-    set(twin ${CMAKE_CURRENT_BINARY_DIR}/cuda/${name}.${extension})
-    file(CONFIGURE OUTPUT ${twin} CONTENT "#include \"${CMAKE_CURRENT_SOURCE_DIR}/${source}\"\n")
-    set_source_files_properties(${twin} PROPERTIES COMPILE_DEFINITIONS VELIA_BACKEND_CUDA)
-    target_sources(${target} PRIVATE ${twin})
-  endforeach()
+  while(sources)
+    list(SUBLIST sources 0 ${batch_size} batch)
+    list(REMOVE_ITEM sources ${batch})
+    set(text "")
+    foreach(source ${batch})
+      string(APPEND text "#include \"${CMAKE_CURRENT_SOURCE_DIR}/${source}\"\n#undef VELIA_INSTANTIATE\n")
+    endforeach()
+    list(GET batch 0 first)
+    string(REPLACE "../" "" name ${first})
+    if(batch_size EQUAL 1)
+      target_sources(${target} PRIVATE ${first})
+    else()
+      file(CONFIGURE OUTPUT cpu/${name} CONTENT ${text})
+      set(own ${CMAKE_CURRENT_BINARY_DIR}/cpu/${name})
+      # GCC takes an included source for a header, where an unnamed namespace would be a fault.
+      set_source_files_properties(${own} PROPERTIES COMPILE_OPTIONS
+                                  $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+      target_sources(${target} PRIVATE ${own})
+    endif()
+    if(VELIA_HAS_CUDA)
+      set(twin ${CMAKE_CURRENT_BINARY_DIR}/cuda/${name}.${extension})
+      file(CONFIGURE OUTPUT ${twin} CONTENT ${text})
+      set_source_files_properties(${twin} PROPERTIES COMPILE_DEFINITIONS VELIA_BACKEND_CUDA)
+      target_sources(${target} PRIVATE ${twin})
+    endif()
+  endwhile()
 endfunction()
 
-# Sources that hold kernels.
+# Sources that hold kernels. Larger batches would leave a workstation's cores idle.
 function(velia_kernel_sources target)
-  velia_backend_sources(${target} cu ${ARGN})
+  velia_backend_sources(${target} cu 4 ${ARGN})
 endfunction()
 
 # Sources that launch kernels or hold device memory, but define no kernel.
 function(velia_host_sources target)
-  velia_backend_sources(${target} cpp ${ARGN})
+  velia_backend_sources(${target} cpp 8 ${ARGN})
 endfunction()

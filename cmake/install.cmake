@@ -11,7 +11,8 @@ install(FILES ${PROJECT_BINARY_DIR}/veliaConfigVersion.cmake DESTINATION ${confi
 install(DIRECTORY include/velia TYPE INCLUDE)
 install(DIRECTORY cases DESTINATION ${CMAKE_INSTALL_DATADIR}/velia
         FILES_MATCHING PATTERN "*.toml" PATTERN problems EXCLUDE PATTERN job EXCLUDE PATTERN models EXCLUDE)
-install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/velia)
+# The example of a module builds only within the sources.
+install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/velia PATTERN porous_medium.cpp EXCLUDE)
 install(DIRECTORY docs TYPE DOC)
 install(FILES LICENSE README.md TYPE DOC)
 

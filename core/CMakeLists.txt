@@ -3,7 +3,7 @@ find_package(muparser REQUIRED)
 # These are compiled for each backend.
 add_library(velia_kernels OBJECT)
 velia_host_sources(velia_kernels
-  flow/flow.cpp flow/passes.cpp flow/time_step.cpp flow/workloads.cpp run/modules.cpp
+  flow/flow.cpp flow/passes.cpp flow/time_step.cpp flow/workloads.cpp
   run/tree_solver.cpp)
 velia_kernel_sources(velia_kernels
   case/expression/library.cpp flow/acceleration.cpp flow/adaptation.cpp flow/boundary.cpp
@@ -21,7 +21,8 @@ add_library(velia_core
   run/simulation.cpp run/simulation_events.cpp run/simulation_state.cpp run/simulation_steps.cpp
   run/solver.cpp run/steadiness.cpp run/step_control.cpp run/step_limits.cpp)
 
-# The modules.
+# The modules. Their list is compiled alone, so that a program may bring its own.
+velia_host_sources(velia_kernels run/modules.cpp)
 velia_kernel_sources(velia_kernels
   physics/heat/advection.cpp physics/heat/buoyancy.cpp physics/heat/conduction.cpp
   physics/heat/heat.cpp physics/heat/survey.cpp physics/held_interface/holding.cpp
@@ -32,7 +33,6 @@ target_sources(velia_core PRIVATE
   physics/phase_change/account.cpp physics/phase_change/keys.cpp physics/varying_tension/keys.cpp)
 
 target_link_libraries(velia_kernels PUBLIC velia_amr velia_models)
-velia_precompile_headers(velia_kernels)
 target_sources(velia_core PRIVATE $<TARGET_OBJECTS:velia_kernels>)
 target_link_libraries(velia_core PUBLIC velia_amr velia_models PRIVATE muparser::muparser)
 target_compile_options(velia_core PRIVATE $<$<CONFIG:Release>:-O2>)

@@ -6,14 +6,14 @@
 namespace velia {
 namespace {
 
-constexpr const char* kCase =
+constexpr const char* kSubject =
     "problem = 'bubble'\nBo = 10\nGa = 10\ncells_per_diameter = 8\ntime.end = 1\n";
 constexpr const char* kSweep =
     "case = 'bubble.toml'\nresults = ['bubble_velocity']\n[sweep]\nBo = [5, 10]\nGa = [3, 10, "
     "20]\n";
 
 /// Poiseuille flow under a unit force, whose flow rate is 1 / (12 mu).
-constexpr const char* kChannel = R"(
+constexpr const char* kStudiedChannel = R"(
 geometry = "planar"
 domain.size = [1, 1]
 fluids = { liquid = { density = 0, viscosity = 1 }, force = [1, 0] }
@@ -31,8 +31,8 @@ class StudyCommand : public ProgramTest {
  protected:
   void SetUp() override {
     ProgramTest::SetUp();
-    write("bubble.toml", kCase);
-    write("channel.toml", kChannel);
+    write("bubble.toml", kSubject);
+    write("channel.toml", kStudiedChannel);
     write("study.toml", kSweep);
   }
 

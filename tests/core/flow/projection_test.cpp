@@ -39,7 +39,7 @@ struct Rig {
   Flow<Dim> flow;
 };
 
-constexpr const char* kBox = R"(
+constexpr const char* kSlipBox = R"(
 geometry = "planar"
 domain.size = [1, 1]
 fluids = { liquid.density = 1, gas.density = 0.001 }
@@ -60,7 +60,7 @@ double poisson_error(Queue& queue, int cells, Overrides overrides) {
   overrides.push_back(fmt::format("mesh.finest={}", 1.0 / cells));
   overrides.push_back(
       fmt::format("mesh.cell_size=(x < 0.5 && y < 0.5 && z < 0.5 ? 1 : 2) / {}", cells));
-  Rig<Dim> rig(queue, kBox, overrides);
+  Rig<Dim> rig(queue, kSlipBox, overrides);
   const HostTree<Dim> host(rig.flow.tree);
   EXPECT_GT(rig.flow.tree.seams().count, 0);
   const auto exact = [&](const Point<Dim>& point, int derivative) {
@@ -88,7 +88,7 @@ int iterations_for_eight_digits(Queue& queue, int cells, Overrides overrides) {
   overrides.push_back(fmt::format("mesh.finest={}", 1.0 / cells));
   overrides.push_back(fmt::format("initial.gas=0.12^2 - (x - 0.43)^2 - (y - 0.21)^2 - (z - {})^2",
                                   Dim == 3 ? 0.56 : 0));
-  Rig<Dim> rig(queue, kBox, overrides);
+  Rig<Dim> rig(queue, kSlipBox, overrides);
   const HostTree<Dim> host(rig.flow.tree);
   rig.set_velocity(host, [](const Point<Dim>& point, int axis) {
     return std::sin(7 * point[0] + axis) * std::sin(std::numbers::pi * point[axis]) +

@@ -19,7 +19,7 @@ mesh.finest = 0.0078125
 time.end = 3
 )";
 
-constexpr const char* kBubble = R"(
+constexpr const char* kRisingBubble = R"(
 problem = "bubble"
 Bo = 116
 Ga = 13.95
@@ -53,8 +53,8 @@ TEST(RisingBubble, IsTheSameWithAxesSwappedOrMirrored) {
 TEST(RisingBubble, HasTheSameBitsOnAnyNumberOfThreads) {
   for (const Overrides& mesh : {Overrides{"cells_per_diameter=512", "time.max_steps=20"},
                                 {"geometry=3d", "cells_per_diameter=12", "time.max_steps=18"}}) {
-    const auto one = finished(kBubble, mesh, 1);
-    const auto three = finished(kBubble, mesh, 3);
+    const auto one = finished(kRisingBubble, mesh, 1);
+    const auto three = finished(kRisingBubble, mesh, 3);
     for (const char* name : {"time", "velocity_x", "centroid_x", "gas_volume", "interface_area",
                              "max_speed", "cells"}) {
       EXPECT_EQ(one->value(name), three->value(name)) << name;
@@ -66,7 +66,7 @@ TEST(RisingBubble, HasTheSameBitsOnAnyNumberOfThreads) {
 TEST(RisingBubble, IsTheSameInAMovingAndAFixedFrame) {
   const auto transient = [](const char* follow) {
     const auto simulation =
-        simulation_of(kBubble, {"time.end=6", fmt::format("frame.follow={}", follow)});
+        simulation_of(kRisingBubble, {"time.end=6", fmt::format("frame.follow={}", follow)});
     std::vector<Point<2>> path;
     simulation->add({"path", {.every = 0.125}, [&](Simulation& run) {
                        path.push_back({run.value("velocity_x"), run.value("centroid_x")});
@@ -87,9 +87,9 @@ TEST(RisingBubble, IsTheSameInAMovingAndAFixedFrame) {
 
 TEST(RisingBubble, IsNotChangedByLookingAtIt) {
   const Overrides brief{"cells_per_diameter=16", "time.max_steps=40"};
-  const auto watched = simulation_of(kBubble, brief);
+  const auto watched = simulation_of(kRisingBubble, brief);
   while (watched->step()) EXPECT_FALSE(watched->facets().empty());
-  EXPECT_EQ(watched->value("velocity_x"), finished(kBubble, brief)->value("velocity_x"));
+  EXPECT_EQ(watched->value("velocity_x"), finished(kRisingBubble, brief)->value("velocity_x"));
 }
 
 TEST(RisingBubble, ThatLeavesTheDomainIsAccountedFor) {

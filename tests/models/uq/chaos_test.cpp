@@ -9,8 +9,6 @@
 namespace velia {
 namespace {
 
-constexpr double kPi = std::numbers::pi;
-
 template <class Function>
 std::vector<double> values_at_nodes(const Chaos& chaos, const Function& function) {
   std::vector<double> values;
@@ -28,17 +26,18 @@ struct Moments {
 };
 
 std::vector<Moments> known_moments() {
-  return {
-      {Distribution::uniform(0, 2), [](int k) { return std::pow(2, k) / (k + 1); }},
-      {Distribution::normal(0, 1),
-       [](int k) {
-         return k % 2 == 1 ? 0 : std::tgamma(k + 1) / std::tgamma(k / 2.0 + 1) / std::pow(2, k / 2);
-       }},
-      {Distribution::gamma(2.5, 0.5),
-       [](int k) { return std::pow(0.5, k) * std::tgamma(2.5 + k) / std::tgamma(2.5); }},
-      {Distribution::beta(2, 5, 0, 1),
-       [](int k) { return std::beta(2.0 + k, 5.0) / std::beta(2.0, 5.0); }},
-      {Distribution::beta(0.5, 0.5, 0, 1), [](int k) { return std::beta(0.5 + k, 0.5) / kPi; }}};
+  return {{Distribution::uniform(0, 2), [](int k) { return std::pow(2, k) / (k + 1); }},
+          {Distribution::normal(0, 1),
+           [](int k) {
+             return k % 2 == 1 ? 0
+                               : std::tgamma(k + 1) / std::tgamma(k / 2.0 + 1) / std::pow(2, k / 2);
+           }},
+          {Distribution::gamma(2.5, 0.5),
+           [](int k) { return std::pow(0.5, k) * std::tgamma(2.5 + k) / std::tgamma(2.5); }},
+          {Distribution::beta(2, 5, 0, 1),
+           [](int k) { return std::beta(2.0 + k, 5.0) / std::beta(2.0, 5.0); }},
+          {Distribution::beta(0.5, 0.5, 0, 1),
+           [](int k) { return std::beta(0.5 + k, 0.5) / std::numbers::pi; }}};
 }
 
 TEST(GaussRule, IsExactToItsDegreeAndNoFurther) {
@@ -109,7 +108,7 @@ TEST(Chaos, ALogNormalHasItsClosedForm) {
                 1, 1e-9);
   EXPECT_NEAR(statistics.quantiles.back() / std::exp(-4 + 0.8 * 1.644854), 1, 0.015);
   const double x = statistics.bins[5];
-  EXPECT_NEAR(statistics.density[5] * x * 0.8 * std::sqrt(2 * kPi) /
+  EXPECT_NEAR(statistics.density[5] * x * 0.8 * std::sqrt(2 * std::numbers::pi) /
                   std::exp(-square(std::log(x) + 4) / 1.28),
               1, 0.04);
 }
@@ -118,11 +117,12 @@ TEST(Chaos, IshigamisFunctionHasItsSobolIndices) {
   const auto ishigami = [](const Germs& x) {
     return std::sin(x[0]) * (1 + 0.1 * std::pow(x[2], 4)) + 7 * square(std::sin(x[1]));
   };
-  const double first = square(1 + 0.1 * std::pow(kPi, 4) / 5) / 2;
-  const double joint = 0.01 * std::pow(kPi, 8) * 8 / 225;
+  const double first = square(1 + 0.1 * std::pow(std::numbers::pi, 4) / 5) / 2;
+  const double joint = 0.01 * std::pow(std::numbers::pi, 8) * 8 / 225;
   const double variance = first + 49.0 / 8 + joint;
   const auto statistics_of = [&](Grid grid, int order) {
-    const Chaos chaos(std::vector(3, Distribution::uniform(-kPi, kPi)), grid, order, order + 1);
+    const Chaos chaos(std::vector(3, Distribution::uniform(-std::numbers::pi, std::numbers::pi)),
+                      grid, order, order + 1);
     return chaos_statistics(chaos, values_at_nodes(chaos, ishigami), {0, 1, 2},
                             draw_samples(chaos.inputs(), 10, 0));
   };

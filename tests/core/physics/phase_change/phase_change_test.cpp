@@ -1,5 +1,6 @@
 #include <numbers>
 
+#include "models/volatile_fluid.h"
 #include "tests/support/cases.h"
 
 namespace velia {
