@@ -39,7 +39,9 @@ std::string Device::label() const {
 
 #ifndef VELIA_HAS_CUDA
 GpuSurvey survey_gpus() {
-  return {.gpus = {}, .obstacle = "this program was built without the CUDA toolkit"};
+  return {.gpus = {},
+          .obstacle =
+              "this program was built without CUDA, which plain `make` builds if it finds nvcc"};
 }
 #endif
 

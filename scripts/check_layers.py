@@ -1,4 +1,4 @@
-"""Fails if a source includes a file of a later layer. The argument is the tree, or else this one."""
+"""Fails if a source includes a file of a later layer. It may be given another tree."""
 
 import re
 import sys

@@ -67,6 +67,19 @@ TEST_F(StudyCommand, ShardsAndAKillGiveTheTableOfOneProcess) {
   EXPECT_EQ(std::ranges::count(read("killed/runs/journal.jsonl"), '{'), 2 * 6);
 }
 
+// Commit 8781816 wrote this study in two shards, and the second was stopped in mid-run.
+TEST_F(StudyCommand, ResumesAStoredFolder) {
+  fs::copy(VELIA_SOURCE "/tests/data/stored_study", at(""),
+           fs::copy_options::recursive | fs::copy_options::overwrite_existing);
+  const std::string series = "folder/runs/541654320000e02f/series.csv";
+  const std::string begun = read(series);
+  study("-o folder --resume");
+  EXPECT_TRUE(
+      mentions(read("folder/study.csv"), {"\n1,5,end,0.469930466584818,", "\n2,10,end,0.4"}));
+  EXPECT_TRUE(read(series).starts_with(begun));
+  EXPECT_GT(read(series).size(), begun.size());
+}
+
 TEST_F(StudyCommand, GivesTheErrorBarsOfSteadyAnswers) {
   write("bubble.toml", "problem = 'bubble'\nBo = 5\nGa = 5\ncells_per_diameter = 16");
   write("study.toml", "case = 'bubble.toml'\nsweep.Ga = [5, 10]");
