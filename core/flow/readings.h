@@ -17,7 +17,7 @@ class Readings {
   Numbers* add(Numbers& on_host) {
     static_assert(std::is_trivially_copyable_v<Numbers> && sizeof(Numbers) % sizeof(double) == 0);
     copies_.push_back({&on_host, used_, sizeof(Numbers)});
-    used_ += sizeof(Numbers) / sizeof(double);
+    used_ += copies_.back().bytes / sizeof(double);
     if (used_ > kCapacity) throw std::length_error("the modules' readings need more room");
     return reinterpret_cast<Numbers*>(numbers_.data() + copies_.back().first);
   }

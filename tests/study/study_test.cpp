@@ -75,7 +75,7 @@ TEST_F(StudyCommand, ResumesAStoredFolder) {
   const std::string begun = read(series);
   study("-o folder --resume");
   EXPECT_TRUE(
-      mentions(read("folder/study.csv"), {"\n1,5,end,0.469930466584818,", "\n2,10,end,0.4"}));
+      mentions(read("folder/study.csv"), {"\n1,5,end,0.469930466584818,", "\n2,10,end,0.45"}));
   EXPECT_TRUE(read(series).starts_with(begun));
   EXPECT_GT(read(series).size(), begun.size());
 }
