@@ -3,7 +3,7 @@
 import math
 
 from validation.page import plot
-from validation.runs import Run, Runner
+from validation.runs import Runner
 from validation.tables import error, table, versus
 
 
@@ -68,12 +68,6 @@ def stokes(runner: Runner) -> str:
     return table(header, rows)
 
 
-def refined(runner: Runner, run: Run, capillary: float, reynolds: float) -> Run:
-    """The same case with twice the cells across its film."""
-    cells = round(2 * run["film_cells"] / run["min_film_thickness"])
-    return runner.short("slug", Ca=capillary, Re=reynolds, cells_per_diameter=cells)
-
-
 def inertia(runner: Runner) -> str:
     goal = 3
     points = {
@@ -92,12 +86,10 @@ def inertia(runner: Runner) -> str:
     rows = []
     for (capillary, reynolds), run in runs.items():
         speed, fit = run["bubble_velocity"], run.correlation("bubble_velocity")
-        finer = ""
-        if abs(speed / fit - 1) > goal / 100:
-            finer = error(refined(runner, run, capillary, reynolds)["bubble_velocity"], fit, goal)
+        bar = f"{100 * run.bar('bubble_velocity') / speed:.2f}%"
         film = "" if math.isnan(speed) else f"{run['film_thickness']:.4f}"
         rows.append(
-            [capillary, reynolds, *versus(speed, fit, goal), finer, film, run.outcome, run.cost]
+            [capillary, reynolds, *versus(speed, fit, goal), bar, film, run.outcome, run.cost]
         )
     with plot("slug_inertia", 2) as (speeds, films):
         for number, (capillary, values) in enumerate(points.items()):
@@ -113,7 +105,7 @@ def inertia(runner: Runner) -> str:
         )
         films.set(xlabel="Re", ylabel="film / film at Re = 2", title="Thinning, then thickening")
         films.legend()
-    header = ["Ca", "Re", "Eq. 4.31", "Velia", "Error", "Refined", "Film / D", "Outcome", "Cost"]
+    header = ["Ca", "Re", "Eq. 4.31", "Velia", "Error", "Bar", "Film / D", "Outcome", "Cost"]
     return f"{table(header, rows)}\n\n![Speed and film against Re](pictures/slug_inertia.png)"
 
 
