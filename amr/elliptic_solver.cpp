@@ -145,21 +145,27 @@ void take_step(const Tree<Dim>& tree, const Vectors v) {
       });
 }
 
-template <int Dim>
-VELIA_DEVICE bool reaches_into(const Site<Dim>& site, const CellView<double>& fraction) {
-  return any_cell(site, [&](const Cell<Dim>& cell) { return fraction[cell] > 0.5; });
-}
+/// The cells whose fraction is on one side of a half.
+struct Half {
+  CellView<double> fraction;
+  double sense;
+
+  template <int Dim>
+  [[nodiscard]] VELIA_DEVICE bool lacks(const Cell<Dim>& cell) const {
+    return sense * (fraction[cell] - 0.5) <= 0;
+  }
+};
 
 /// One step of a line search along the region's indicator c: x += c (c . r) / (c . A c).
 template <int Dim>
 void deflate(const Tree<Dim>& tree, const EllipticOperator matrix, const CellView<float> residual,
-             const CellView<double> solution, const CellView<double> fraction, KrylovState* state) {
+             const CellView<double> solution, const Half region, KrylovState* state) {
   using Sums = Tally<2, 0>;
   const Forest<Dim> forest = tree.view().forest;
   reduce_tiles<Sums>(
       tree, tree.leaves(), "sum over region",
       [=] VELIA_KERNEL(const Site<Dim>& site, Sums& tally) {
-        if (!reaches_into(site, fraction)) return;
+        if (!any_cell(site, [&](const Cell<Dim>& cell) { return !region.lacks(cell); })) return;
         const double mean = state->convergence.removed_mean;
         Vec<int, 2 * Dim> edges{};
         unrolled<2 * Dim>([&](int side) {
@@ -175,12 +181,12 @@ void deflate(const Tree<Dim>& tree, const EllipticOperator matrix, const CellVie
             const float across =
                 matrix.conductance[high ? cell.high_face(axis) : cell.low_face(axis)];
             const float to_region = block::zero_if(cell.index(axis) == edges[side], across);
-            energy += across -
-                      block::zero_if(fraction[cell.moved(axis, high ? 1 : -1)] <= 0.5, to_region);
+            energy +=
+                across - block::zero_if(region.lacks(cell.moved(axis, high ? 1 : -1)), to_region);
           });
           tally.add(0, cell.n,
-                    block::zero_if(fraction[cell] <= 0.5, residual[cell] + mean * cell.volume()));
-          tally.add(1, cell.n, block::zero_if(fraction[cell] <= 0.5, double{energy}));
+                    block::zero_if(region.lacks(cell), residual[cell] + mean * cell.volume()));
+          tally.add(1, cell.n, block::zero_if(region.lacks(cell), double{energy}));
         });
       },
       [=] VELIA_KERNEL(const Sums::Result& totals) {
@@ -189,7 +195,7 @@ void deflate(const Tree<Dim>& tree, const EllipticOperator matrix, const CellVie
   for_each_tile(tree, tree.leaves(), "shift region", [=] VELIA_KERNEL(const Site<Dim>& site) {
     const double amount = state->alpha;
     spread_cells(site, [&](const Cell<Dim>& cell) {
-      solution.at(cell) += block::zero_if(fraction[cell] <= 0.5, amount);
+      solution.at(cell) += block::zero_if(region.lacks(cell), amount);
     });
   });
 }
@@ -273,8 +279,8 @@ void EllipticSolver<Dim>::estimate() {
 }
 
 template <int Dim>
-void EllipticSolver<Dim>::cancel_residual_in(CellView<double> fraction) {
-  deflate(tree_, matrix(), residual(), solution(), fraction, state_.data());
+void EllipticSolver<Dim>::cancel_residual_in(CellView<double> fraction, bool exceeds) {
+  deflate(tree_, matrix(), residual(), solution(), {fraction, exceeds ? 1.0 : -1.0}, state_.data());
 }
 
 template class EllipticSolver<2>;

@@ -68,9 +68,9 @@ class EllipticSolver {
   /// Sets the solution to that of one multigrid cycle: rough, but linear in b.
   void estimate();
 
-  /// Adds a constant to the solution where `fraction` exceeds 1/2, such that the residual there
-  /// sums to zero. The edge of that region must not lie on a seam.
-  void cancel_residual_in(CellView<double> fraction);
+  /// Adds a constant to the solution where `fraction` exceeds 1/2, or else where it does not,
+  /// such that the residual there sums to zero. The edge of that region must not lie on a seam.
+  void cancel_residual_in(CellView<double> fraction, bool exceeds);
 
   [[nodiscard]] Multigrid<Dim>& multigrid() { return multigrid_; }
 

@@ -2,8 +2,9 @@
 // region's label is its lowest address, so it depends on no order.
 #pragma once
 
+#include "amr/tile.h"
 #include "gpu/atomic.h"
-#include "gpu/vec.h"
+#include "gpu/buffer.h"
 
 namespace velia::VELIA_BACKEND {
 
@@ -32,6 +33,65 @@ struct Labels {
     atomic_lower(links[first], a);  // Shortens later searches.
     atomic_lower(links[second], a);
   }
+};
+
+/// A region keeps its sums with the tile of its first cell. No more that the mesh resolves can
+/// start in one tile.
+inline constexpr int kRegionsInTile = 4;
+
+template <class Sums>
+struct SummedLabels {
+  Labels labels;
+  int first_tile;
+  std::uint64_t* roots;  ///< Of each tile, a bit for each cell that starts a region.
+  Sums* sums;
+
+  /// Of the region that a labelled cell is in. Null for specks, of which a tile may hold too many.
+  [[nodiscard]] VELIA_DEVICE Sums* of(int address) const {
+    const int root = labels.root(address);
+    const int tile = root / kTileCells - first_tile;
+    int rank = 0;
+    for (std::uint64_t before = roots[tile] & ((std::uint64_t{1} << root % kTileCells) - 1);
+         before != 0; before &= before - 1)
+      ++rank;
+    return rank < kRegionsInTile ? &sums[tile * kRegionsInTile + rank] : nullptr;
+  }
+
+  /// After all joins: finds the regions that start in a tile, and clears their sums.
+  VELIA_DEVICE void list(int tile) const {
+    const int first = tile * kTileCells;
+    std::uint64_t found = 0;
+    for (int n = 0; n < kTileCells; ++n)
+      found |= std::uint64_t{labels.links[first + n] == first + n ? 1U : 0U} << n;
+    roots[tile - first_tile] = found;
+    for (int rank = 0; rank < kRegionsInTile && found != 0; ++rank)
+      sums[(tile - first_tile) * kRegionsInTile + rank] = {};
+  }
+};
+
+/// The work space of those.
+template <class Sums>
+class LabelStorage {
+ public:
+  explicit LabelStorage(Queue& queue) : links_(queue), roots_(queue), sums_(queue) {}
+
+  /// For regions in `count` tiles from `first` on.
+  void resize(int first, int count) {
+    first_ = first;
+    links_.resize(static_cast<std::size_t>(first + count) * kTileCells);
+    roots_.resize(count);
+    sums_.resize(static_cast<std::size_t>(count) * kRegionsInTile);
+  }
+
+  [[nodiscard]] SummedLabels<Sums> view() const {
+    return {{links_.data()}, first_, roots_.data(), sums_.data()};
+  }
+
+ private:
+  int first_ = 0;
+  Buffer<int> links_;
+  Buffer<std::uint64_t> roots_;
+  Buffer<Sums> sums_;
 };
 
 }  // namespace velia::VELIA_BACKEND

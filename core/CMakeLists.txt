@@ -8,14 +8,16 @@ velia_host_sources(velia_kernels
 velia_kernel_sources(velia_kernels
   case/expression/library.cpp flow/acceleration.cpp flow/adaptation.cpp flow/boundary.cpp
   flow/capillary.cpp flow/coupling.cpp flow/fields.cpp flow/floating.cpp flow/momentum.cpp
-  flow/momentum_advection.cpp flow/net_force.cpp flow/outflow.cpp flow/projection.cpp
+  flow/momentum_advection.cpp flow/net_force.cpp flow/exits.cpp flow/projection.cpp
   flow/response.cpp flow/time_levels.cpp flow/viscosity.cpp measure/bulk.cpp measure/regions.cpp
   measure/sampling.cpp vof/advection.cpp vof/curvature.cpp vof/cut_cells.cpp vof/interface.cpp
-  vof/shape.cpp vof/trimming.cpp)
+  vof/shape.cpp vof/trimming.cpp flow/inlets.cpp flow/outlets.cpp flow/passing.cpp
+  flow/side_pressures.cpp)
 
 add_library(velia_core
   case/case_keys.cpp case/document.cpp case/expression/bounds.cpp case/expression/compiler.cpp
-  case/expression/variables.cpp case/key.cpp measure/facets.cpp run/bubble_tracker.cpp
+  case/expression/variables.cpp case/key.cpp case/places.cpp case/surroundings.cpp
+  measure/facets.cpp run/bubble_tracker.cpp
   run/built_in_events.cpp run/common_results.cpp run/declarations.cpp run/event.cpp run/forcing.cpp
   run/fragments.cpp run/long_steps.cpp run/mesh_sequence.cpp run/mesh_size.cpp run/settling.cpp
   run/simulation.cpp run/simulation_events.cpp run/simulation_state.cpp run/simulation_steps.cpp
@@ -27,10 +29,12 @@ velia_kernel_sources(velia_kernels
   physics/heat/advection.cpp physics/heat/buoyancy.cpp physics/heat/conduction.cpp
   physics/heat/heat.cpp physics/heat/survey.cpp physics/held_interface/holding.cpp
   physics/phase_change/evaporation.cpp physics/phase_change/phase_change.cpp
-  physics/phase_change/smoothing.cpp physics/varying_tension/marangoni.cpp)
+  physics/phase_change/smoothing.cpp physics/varying_tension/marangoni.cpp
+  physics/contact_line/contact_line.cpp)
 target_sources(velia_core PRIVATE
   physics/heat/account.cpp physics/heat/keys.cpp physics/held_interface/keys.cpp
-  physics/phase_change/account.cpp physics/phase_change/keys.cpp physics/varying_tension/keys.cpp)
+  physics/phase_change/account.cpp physics/phase_change/keys.cpp physics/varying_tension/keys.cpp
+  physics/contact_line/keys.cpp)
 
 target_link_libraries(velia_kernels PUBLIC velia_amr velia_models)
 target_sources(velia_core PRIVATE $<TARGET_OBJECTS:velia_kernels>)

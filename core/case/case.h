@@ -27,15 +27,23 @@ using Formula = std::string;
 using VectorFormula = std::array<Formula, 3>;
 
 enum class Geometry { planar, axisymmetric, three_d };
-enum class BoundaryType { wall, slip, axis, velocity, outflow, periodic };
+enum class BoundaryType { wall, slip, axis, velocity, outflow, periodic, pressure };
 enum class ViscosityMean { arithmetic, harmonic, sharp };
-enum class Follow { none, gas, largest, nose };
+enum class Follow { none, gas, largest, nose, liquid };
+enum class Listed { by_case, gas, liquid };
+
+/// Whether the side sets the pressure, and leaves the flow through it free.
+constexpr bool is_outlet(BoundaryType type) {
+  return type == BoundaryType::outflow || type == BoundaryType::pressure;
+}
 
 /// Whether fluid may pass through.
 constexpr bool is_open(BoundaryType type) {
-  return type == BoundaryType::velocity || type == BoundaryType::outflow ||
-         type == BoundaryType::periodic;
+  return type == BoundaryType::velocity || type == BoundaryType::periodic || is_outlet(type);
 }
+
+/// In degrees. Below this, columns along a wall no longer reach the interface.
+inline constexpr double kLeastAngle = 15;
 
 /// Indices of the two fluids.
 inline constexpr int kLiquid = 0;
@@ -53,6 +61,10 @@ struct Boundary {
   BoundaryType type = BoundaryType::wall;
   VectorFormula velocity{"0", "0", "0"};  ///< In the laboratory frame.
   double contact_angle = 90;              ///< In degrees, through the liquid.
+  Formula pressure = "0";
+  /// Gas enters where this is positive. If it is empty, what enters is the fluid beside the side.
+  Formula gas = {};
+  double slip_length = 0;
 };
 
 /// When an event runs. With both a time or step and `when`, it runs if the condition holds then.
@@ -156,6 +168,7 @@ struct Case {
   struct Output {
     double refresh_seconds = 300;
     std::int64_t bubbles_every_steps = 100;
+    Listed bubbles_of = Listed::by_case;
   } output;
 
   /// Starting values of the variables that events set.
@@ -191,7 +204,18 @@ struct Case {
     constexpr double kRounding = 1e-6;
     return refines() ? std::exp2(std::ceil(std::log2(spacing / mesh.finest) - kRounding)) : 1.0;
   }
-  [[nodiscard]] bool is_sealed() const { return !has_side(BoundaryType::outflow); }
+  [[nodiscard]] bool is_sealed() const {
+    return !has_side(BoundaryType::outflow) && !has_side(BoundaryType::pressure);
+  }
+  /// Whether any side says which fluid enters.
+  [[nodiscard]] bool is_fed() const {
+    return std::ranges::any_of(boundary, [](const Boundary& side) { return !side.gas.empty(); });
+  }
+  /// The fluid whose centroid, velocity and volume a run keeps track of.
+  [[nodiscard]] int body_fluid() const { return frame.follow == Follow::liquid ? kLiquid : kGas; }
+  [[nodiscard]] double volume_of(int fluid, double gas_volume) const {
+    return fluid == kGas ? gas_volume : volume() - gas_volume;
+  }
   [[nodiscard]] BoundaryType boundary_type(int axis, bool high) const {
     return boundary.at(2 * axis + (high ? 1 : 0)).type;
   }

@@ -33,22 +33,34 @@ void add_fluids_keys(Key& root, Case::Fluids& fluids) {
   add_viscosity_mean_key(keys, fluids.viscosity_mean);
 }
 
+const Words kSideTypes{"wall", "slip", "axis", "velocity", "outflow", "periodic", "pressure"};
+
 void add_side_keys(Key& keys, Boundary& side) {
-  // Below this, columns along the wall no longer reach the interface.
-  constexpr double kLeastAngle = 15;
   keys.group = "Each side";
   keys.has_leading_key = true;
   keys.by_default("a wall, or the axis").means("A type alone, or a table.");
-  keys.choice("type", side.type, {"wall", "slip", "axis", "velocity", "outflow", "periodic"})
+  keys.choice("type", side.type, kSideTypes)
       .means("Giving it returns the side's other keys to their defaults.");
   keys.formulas("velocity", side.velocity, Scope::position)
       .drives()
       .printed_if(side.type == BoundaryType::velocity || side.velocity != Boundary{}.velocity)
       .means("In the laboratory frame.")
-      .then([&side](const Node& value, const Node& /*table*/) {
-        if (side.type != BoundaryType::wall && side.type != BoundaryType::velocity)
-          value.fail("only a side of type \"wall\" or \"velocity\" takes a velocity");
-      });
+      .then(only_for(side, {BoundaryType::wall, BoundaryType::velocity}, "a velocity"));
+  keys.formula("pressure", side.pressure, Scope::position)
+      .drives()
+      .printed_if(side.type == BoundaryType::pressure)
+      .means("The static pressure, with its hydrostatic part.")
+      .then(only_for(side, {BoundaryType::pressure}, "a pressure"));
+  keys.formula("gas", side.gas, Scope::position)
+      .drives()
+      .by_default("the fluid beside it")
+      .means("What enters: gas where this is positive, and liquid elsewhere.")
+      .then(only_for(side, {BoundaryType::velocity, BoundaryType::pressure, BoundaryType::outflow},
+                     "the key 'gas'"));
+  keys.number("slip_length", side.slip_length, kNonNegative)
+      .printed_if(side.slip_length > 0)
+      .means("Navier's: the fluid slips by this times the rate of shear.")
+      .then(only_for(side, {BoundaryType::wall, BoundaryType::velocity}, "a slip length"));
   keys.number("contact_angle", side.contact_angle, between(kLeastAngle, 180 - kLeastAngle))
       .printed_if(side.contact_angle != Boundary{}.contact_angle)
       .means("In degrees, through the liquid.");
@@ -134,6 +146,11 @@ void add_output_keys(Key& keys, Case::Output& output) {
       .means("Wall time between automatic checkpoints and reports; 0 for none.");
   keys.number("bubbles_every_steps", output.bubbles_every_steps, whole(0))
       .means("Steps between rows of `bubbles.csv`; 0 for none.");
+  keys.choice("bubbles_of", output.bubbles_of, {"auto", "gas", "liquid"})
+      .printed_if(output.bubbles_of != Listed::by_case)
+      .means(
+          "The fluid whose regions it lists. By itself it takes the liquid if the frame follows "
+          "that, or if a side has `gas` and the domain starts mostly as gas.");
 }
 
 void add_probe_keys(Key& keys, WrittenEvent& written) {
@@ -155,6 +172,19 @@ void add_probe_keys(Key& keys, WrittenEvent& written) {
 }
 
 }  // namespace
+
+Key::Action only_for(const Boundary& side, const std::vector<BoundaryType>& types,
+                     const std::string& what) {
+  return [&side, types, what](const Node& value, const Node& /*table*/) {
+    if (std::ranges::count(types, side.type) > 0) return;
+    std::string names;
+    for (const BoundaryType type : types) {
+      if (!names.empty()) names += type == types.back() ? " or " : ", ";
+      names += '"' + kSideTypes.at(static_cast<int>(type)) + '"';
+    }
+    value.fail("only a side of type " + names + " takes " + what);
+  };
+}
 
 Key& add_geometry_key(Key& root, Geometry& geometry) {
   return root.choice("geometry", geometry, kGeometryNames);
@@ -187,8 +217,8 @@ Key own_keys_of(Case& setup) {
   add_mesh_keys(root.table("mesh"), setup.mesh);
   root.table("frame")
       .means("The mesh may move.")
-      .choice("follow", setup.frame.follow, {"none", "gas", "largest", "nose"})
-      .means("All the gas, its largest region, or its point furthest along x.");
+      .choice("follow", setup.frame.follow, {"none", "gas", "largest", "nose", "liquid"})
+      .means("All the gas, its largest region, its point furthest along x, or all the liquid.");
   add_time_keys(root.table("time"), setup.time);
   add_solver_keys(root.table("solver"), setup.solver);
   add_output_keys(root.table("output"), setup.output);

@@ -20,6 +20,10 @@ Key& add_viscosity_mean_key(Key& fluids, ViscosityMean& mean);
 Key& keys_of_fluid(Key& root, int fluid);
 Key& keys_of_side(Key& root, int side);
 
+/// For `Key::then`: refuses a key, which messages call `what`, on a side of any other type.
+Key::Action only_for(const Boundary& side, const std::vector<BoundaryType>& types,
+                     const std::string& what);
+
 /// An event as it is written, where a probe may be a line.
 struct WrittenEvent {
   CaseEvent event;

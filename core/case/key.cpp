@@ -148,6 +148,20 @@ Key& Key::bind(Value& value) {
   return *this;
 }
 
+template <class Value>
+Key& Key::add_numbers(const std::string& key, Shape form, Value& value, Range allowed) {
+  Key& added = add(key, Type::number, form);
+  added.range = allowed;
+  return added.bind(value);
+}
+
+template <class Value>
+Key& Key::add_formulas(const std::string& key, Shape form, Value& value, Scope reach) {
+  Key& added = add(key, Type::formula, form);
+  added.scope = reach;
+  return added.bind(value);
+}
+
 Key& Key::table(const std::string& key) {
   const auto found = std::ranges::find_if(
       children, [&](const Key& child) { return child.name == key && child.type == Type::table; });
@@ -155,33 +169,23 @@ Key& Key::table(const std::string& key) {
 }
 
 Key& Key::number(const std::string& key, double& value, Range allowed) {
-  Key& added = add(key, Type::number, Shape::single);
-  added.range = allowed;
-  return added.bind(value);
+  return add_numbers(key, Shape::single, value, allowed);
 }
 
 Key& Key::number(const std::string& key, std::optional<double>& value, Range allowed) {
-  Key& added = add(key, Type::number, Shape::single);
-  added.range = allowed;
-  return added.bind(value);
+  return add_numbers(key, Shape::single, value, allowed);
 }
 
 Key& Key::number(const std::string& key, int& value, Range allowed) {
-  Key& added = add(key, Type::number, Shape::single);
-  added.range = allowed;
-  return added.bind(value);
+  return add_numbers(key, Shape::single, value, allowed);
 }
 
 Key& Key::number(const std::string& key, std::int64_t& value, Range allowed) {
-  Key& added = add(key, Type::number, Shape::single);
-  added.range = allowed;
-  return added.bind(value);
+  return add_numbers(key, Shape::single, value, allowed);
 }
 
 Key& Key::numbers(const std::string& key, std::vector<double>& values, Range allowed) {
-  Key& added = add(key, Type::number, Shape::single_or_list);
-  added.range = allowed;
-  return added.bind(values);
+  return add_numbers(key, Shape::single_or_list, values, allowed);
 }
 
 Key& Key::numbers(const std::string& key, std::map<std::string, double>& values) {
@@ -189,9 +193,7 @@ Key& Key::numbers(const std::string& key, std::map<std::string, double>& values)
 }
 
 Key& Key::vector(const std::string& key, Point<3>& value, Range allowed) {
-  Key& added = add(key, Type::number, Shape::vector);
-  added.range = allowed;
-  return added.bind(value);
+  return add_numbers(key, Shape::vector, value, allowed);
 }
 
 Key& Key::points(const std::string& key, std::vector<Point<3>>& values) {
@@ -207,21 +209,15 @@ Key& Key::text(const std::string& key, std::string& value) {
 }
 
 Key& Key::formula(const std::string& key, Formula& value, Scope reach) {
-  Key& added = add(key, Type::formula, Shape::single);
-  added.scope = reach;
-  return added.bind(value);
+  return add_formulas(key, Shape::single, value, reach);
 }
 
 Key& Key::formulas(const std::string& key, VectorFormula& value, Scope reach) {
-  Key& added = add(key, Type::formula, Shape::vector);
-  added.scope = reach;
-  return added.bind(value);
+  return add_formulas(key, Shape::vector, value, reach);
 }
 
 Key& Key::formulas(const std::string& key, std::map<std::string, Formula>& values, Scope reach) {
-  Key& added = add(key, Type::formula, Shape::named);
-  added.scope = reach;
-  return added.bind(values);
+  return add_formulas(key, Shape::named, values, reach);
 }
 
 Key& Key::add_choice(const std::string& key, const Words& options,
@@ -266,7 +262,7 @@ Key& Key::after(std::string sibling) {
   return *this;
 }
 
-Key& Key::then(std::function<void(const Node& value, const Node& table)> action) {
+Key& Key::then(Action action) {
   afterwards = std::move(action);
   return *this;
 }

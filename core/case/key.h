@@ -50,6 +50,7 @@ constexpr Range or_infinity(Range range) {
 struct Key {
   enum class Type { number, flag, choice, text, formula, table };
   enum class Shape { single, vector, list, single_or_list, named, points };
+  using Action = std::function<void(const Node& value, const Node& table)>;
 
   // Each of these adds a key to this table, and returns it.
   Key& number(const std::string& key, double& value, Range allowed);
@@ -86,7 +87,7 @@ struct Key {
   /// Where it stands in its table, and so when it is read and printed.
   Key& after(std::string sibling);
   /// Runs once the value has been read. It is given the value, and the table that holds it.
-  Key& then(std::function<void(const Node& value, const Node& table)> action);
+  Key& then(Action action);
 
   /// Puts the keys at every depth where `after` has asked.
   void arrange();
@@ -120,13 +121,17 @@ struct Key {
 
   std::function<Node()> get;
   std::function<void(const Node&)> set;  ///< For a value that has been checked.
-  std::function<void(const Node&, const Node&)> afterwards;
+  Action afterwards;
   std::list<Key> children;
 
  private:
   Key& add(const std::string& key, Type kind, Shape form);
   template <class Value>
   Key& bind(Value& value);
+  template <class Value>
+  Key& add_numbers(const std::string& key, Shape form, Value& value, Range allowed);
+  template <class Value>
+  Key& add_formulas(const std::string& key, Shape form, Value& value, Scope reach);
   Key& add_choice(const std::string& key, const Words& options, const std::function<int()>& chosen,
                   const std::function<void(int)>& choose);
 };

@@ -12,17 +12,18 @@
 namespace velia::VELIA_BACKEND {
 namespace {
 
+/// The explicit wall stress comes from a parabola, which is half as stiff again as a line.
+constexpr float kNoSlip = 3;
+
 template <int Dim>
 SideFactors<Dim> side_factors(const Boundaries<Dim>& boundaries, int component) {
-  // The explicit wall stress comes from a parabola, which is half as stiff again as a line.
-  constexpr float kNoSlip = 3;
   SideFactors<Dim> sides{};
   for (int number = 0; number < 2 * Dim; ++number) {
     const bool high = number % 2 == 1;
     const Side<Dim>& side = boundaries.side(number / 2, high);
     if (number / 2 != component) {
       sides.factors[number] = side.sets_velocity() ? kNoSlip : SideFactors<Dim>::kNeumann;
-    } else if (side.type != BoundaryType::outflow) {
+    } else if (!is_outlet(side.type)) {
       // The high boundary's face is one spacing beyond the last unknown. The low one's is the first
       // unknown, a dummy between two doubled conductances, which in series make one.
       sides.factors[number] = high ? 1 : 2;
@@ -101,6 +102,25 @@ void add_solution(Flow<Dim>& flow, const CellView<double> velocity) {
 
 }  // namespace
 
+// The slip length is a resistance in series with that of the cell. Coarse levels halve a side's
+// conductance but keep a mass, so what would be left of it on the coarsest goes into the mass.
+template <int Dim>
+void let_slip(Flow<Dim>& flow, const Edge edge, double side_factor) {
+  const double slip = side_factor * flow.setup.boundary.at(edge.side).slip_length;
+  if (slip == 0) return;
+  const double width = flow.setup.domain.size[edge.axis()];
+  const EllipticOperator matrix = flow.solver.matrix();
+  for_each_edge_cell(
+      flow.tree, flow.tree.leaves(), edge, "let slip", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+        float& conductance =
+            matrix.conductance.component(edge.axis())[address_of(edge.face(cell).above)];
+        const double spacing = cell.spacing(edge.axis());
+        const double lasting = conductance * spacing / (slip + width);
+        conductance = static_cast<float>(conductance * spacing / (slip + spacing) - lasting);
+        matrix.mass[address_of(cell)] += static_cast<float>(lasting);
+      });
+}
+
 template <int Dim>
 int accelerate(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass) {
   // An error here is an error in a small increment, and the next residual corrects it.
@@ -115,6 +135,9 @@ int accelerate(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass) {
     with_axis<Dim>(axis, [&](auto known) {
       set_up<decltype(known)::kValue>(flow, step, pass.is_linear ? 0.0 : step.relaxation);
     });
+    for (int side = 0; side < 2 * Dim; ++side) {
+      if (side / 2 != axis) let_slip(flow, {side}, kNoSlip);
+    }
     flow.solver.prepare();
     if (pass.is_linear) {
       flow.solver.estimate();
@@ -142,6 +165,8 @@ void accelerate_freely(Flow<Dim>& flow, const Mixture& resistance) {
                 });
 }
 
+template void let_slip(Flow<2>&, Edge, double);
+template void let_slip(Flow<3>&, Edge, double);
 template int accelerate(Flow<2>&, const Step&, const Pass<2>&);
 template int accelerate(Flow<3>&, const Step&, const Pass<3>&);
 template void accelerate_freely(Flow<2>&, const Mixture&);

@@ -47,6 +47,7 @@ template <int Dim>
 std::optional<Tree<Dim>> adapted_tree(Flow<Dim>& flow, double tolerance) {
   Refinement<Dim> refinement = begin_refinement(flow);
   mark_band(flow.interface, refinement.marks());
+  mark_inlets(flow, refinement.marks());
   const double scale = coarsening_of(flow);
   if (tolerance > 0) refinement.mark_interpolation_error(flow.velocity.view(), scale * tolerance);
   for (const auto& module : flow.modules) module->mark(refinement, scale);
@@ -125,8 +126,8 @@ void move_to(Flow<Dim>& flow, Tree<Dim> adapted) {
 
 template <int Dim>
 void start_modules(Flow<Dim>& flow) {
-  settle(flow);
   resize_fields(flow.fields, flow.tree.size());
+  settle(flow);
   for (const auto& module : flow.modules) module->start();
 }
 
@@ -143,6 +144,7 @@ template <int Dim>
 void settle(Flow<Dim>& flow) {
   const int size = flow.tree.size();
   flow.solver.resize();
+  flow.outlets.forget_mesh();
   flow.content.resize(size);
   flow.viscosity.resize(size);
   fill_viscosity(flow);
@@ -150,7 +152,7 @@ void settle(Flow<Dim>& flow) {
   flow.spare_pressure.resize(flow.tree.real().count);
   for (auto* field : {&flow.lead, &flow.rounded, &flow.mass_flux, &flow.force}) field->resize(size);
   if (flow.setup.fluids.surface_tension > 0 || flow.terms.tension != nullptr)
-    flow.pieces.resize(flow.tree);
+    flow.pieces.resize(flow.tree.finest().first, flow.tree.finest().count);
   if (flow.has_cuts) {
     flow.cuts.resize(size);
     cut(flow.interface, flow.cuts);

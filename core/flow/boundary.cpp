@@ -23,6 +23,12 @@ VELIA_DEVICE void extend_parabola(const Row& row, double value, double outward_t
   row.ghost[-row.inward] = 3 * (ghost - first) + row.inner[row.inward];
 }
 
+/// Navier's condition u = wall + L du/dn, with the slope of that parabola. `slip` is L / h.
+VELIA_DEVICE double slipping_value(const Row& row, double wall, double slip, double outward_taper) {
+  const double pull = (3.5 + outward_taper / 2) * row.inner[0] - 0.5 * row.inner[row.inward];
+  return (wall + slip * pull) / (1 + slip * (3 + outward_taper / 2));
+}
+
 VELIA_DEVICE void reflect(const Row& row) {
   row.ghost[0] = row.inner[0];
   row.ghost[-row.inward] = row.inner[row.inward];
@@ -34,7 +40,7 @@ VELIA_DEVICE void set_normal(const Row& row, bool high, BoundaryType type, doubl
   double& boundary = high ? row.ghost[0] : row.inner[0];
   double& ghost = high ? row.ghost[-row.inward] : row.ghost[0];
   const double* inside = high ? row.inner : row.inner + row.inward;
-  if (type == BoundaryType::outflow) {
+  if (is_outlet(type)) {
     if (high && !beside_real) boundary = inside[0];
     ghost = boundary;
     return;
@@ -42,6 +48,32 @@ VELIA_DEVICE void set_normal(const Row& row, bool high, BoundaryType type, doubl
   boundary = value;
   const bool mirrors = type == BoundaryType::slip || type == BoundaryType::axis;
   ghost = mirrors ? -inside[0] : 3 * (value - inside[0]) + inside[row.inward];
+}
+
+/// The mean over a face that the edge of a hole may cross. Gauss's rule stands where another rule
+/// of its order agrees.
+template <int Dim>
+VELIA_DEVICE_COLD double mean_of_rough(const Expression expression, const FaceParts<Dim> face,
+                                       double by_gauss) {
+  using Parts = FaceParts<Dim>;
+  constexpr double kAgreement = 1e-4;
+  constexpr double kEndWeight = 1 / (24 * Parts::kReach * Parts::kReach);
+  double sum = 0;
+  double weights = 0;
+  const auto add = [&](const Point<Dim>& point, double weight) {
+    sum += weight * face.weight(point) * expression.at(point);
+    weights += weight * face.weight(point);
+  };
+  VELIA_KEEP_ROLLED
+  for (int n = 0; n < Parts::kNodes; ++n) {
+    const auto weight_of = [](int place) { return place == 1 ? 1 - 2 * kEndWeight : kEndWeight; };
+    add(face.node(n), weight_of(n % 3) * weight_of(n / 3));
+  }
+  if (std::abs(sum / weights - by_gauss) <= kAgreement * std::abs(by_gauss)) return by_gauss;
+  sum = weights = 0;
+  VELIA_KEEP_ROLLED
+  for (int n = 0; n < Parts::kCount; ++n) add(face.part(n), 1);
+  return sum / weights;
 }
 
 /// The boundary's value of one component, in the mesh's frame, beside the ghost `face`.
@@ -60,7 +92,10 @@ VELIA_DEVICE double value_beside(const Face<Dim>& face, const Side<Dim>& side,
         clamped(point[axis], forest.origin[axis] + margin, forest.far_side(axis) - margin);
   }
   if (face.axis != Axis) return expression.at(point) - frame;
-  return mean_over_face(expression, *face.above.site, point, Axis) - frame;
+  const Site<Dim>& site = *face.above.site;
+  const double mean = mean_over_face(expression, site, point, Axis);
+  return (expression.is_rough ? mean_of_rough<Dim>(expression, {site, point, Axis}, mean) : mean) -
+         frame;
 }
 
 /// Whether the tile inside the domain that a boundary tile extends is real.
@@ -105,7 +140,8 @@ void fill_ends(const Tree<Dim>& tree, const FaceView<double> velocity, const Sid
         if (axis == Axis) {
           set_normal(row, high, side.type, value, view.tiles[source].is_real());
         } else if (side.sets_velocity()) {
-          extend_parabola(row, value, taper);
+          const double slip = side.slip_length * site.inverse_spacing[Axis];
+          extend_parabola(row, slip > 0 ? slipping_value(row, value, slip, taper) : value, taper);
         } else {
           reflect(row);
         }
@@ -122,10 +158,11 @@ Boundaries<Dim>::Boundaries(const Case& setup, ExpressionLibrary& library)
   for (int number = 0; number < 2 * Dim; ++number) {
     const Boundary& boundary = setup.boundary.at(number);
     sides_[number].type = boundary.type;
+    sides_[number].slip_length = boundary.slip_length;
     for (int axis = 0; axis < Dim; ++axis) {
       sides_[number].velocity[axis] = library.load(boundary.velocity.at(axis), Scope::position);
     }
-    if (boundary.type == BoundaryType::outflow) outflows_ |= 1U << number;
+    if (is_outlet(boundary.type)) outlets_ |= 1U << number;
   }
 }
 

@@ -12,6 +12,7 @@ template <int Dim>
 struct Side {
   BoundaryType type;
   Vec<Expression, Dim> velocity;  ///< In the laboratory frame.
+  double slip_length = 0;
   bool is_still = false;
 
   [[nodiscard]] VELIA_ANYWHERE bool sets_velocity() const {
@@ -33,9 +34,9 @@ class Boundaries {
   /// Makes the faces of the leaves agree with the boundary and with each other across seams.
   void reconcile(const Tree<Dim>& tree, FaceView<double> velocity) const;
 
-  [[nodiscard]] bool has_outflow() const { return outflows_ != 0; }
-  /// Bit `side_number(axis, high)` is set for each outflow.
-  [[nodiscard]] std::uint32_t outflows() const { return outflows_; }
+  [[nodiscard]] bool has_outlet() const { return outlets_ != 0; }
+  /// Bit `side_number(axis, high)` is set for each outflow and pressure side.
+  [[nodiscard]] std::uint32_t outlets() const { return outlets_; }
   [[nodiscard]] const Side<Dim>& side(int axis, bool high) const {
     return sides_[side_number(axis, high)];
   }
@@ -44,7 +45,7 @@ class Boundaries {
   void apply(const Tree<Dim>& tree, FaceView<double> velocity, bool beside_real) const;
 
   Vec<Side<Dim>, 2 * Dim> sides_{};
-  std::uint32_t outflows_ = 0;
+  std::uint32_t outlets_ = 0;
   const Globals* globals_;
 };
 
@@ -70,5 +71,39 @@ VELIA_DEVICE double mean_over_face(const Expression& expression, const Site<Dim>
   }
   return sum / weights;
 }
+
+/// A face cut into equal parts, for what changes within it too suddenly for Gauss's rule.
+template <int Dim>
+struct FaceParts {
+  static constexpr int kAcross = Dim == 2 ? 256 : 16;
+  static constexpr int kCount = power(kAcross, Dim - 1);
+  /// The nodes that tell whether it does: the middle, and just inside the edges and corners.
+  static constexpr int kNodes = power(3, Dim - 1);
+  static constexpr double kReach = 0.499;
+
+  const Site<Dim>& site;
+  Point<Dim> centre;
+  int axis;
+
+  [[nodiscard]] VELIA_DEVICE Point<Dim> part(int n) const {
+    return at(unravel_layer<Dim>(n, kAcross, axis), kAcross, 1.0 / kAcross);
+  }
+  [[nodiscard]] VELIA_DEVICE Point<Dim> node(int n) const {
+    return at(unravel_layer<Dim>(n, 3, axis), 3, kReach);
+  }
+  [[nodiscard]] VELIA_DEVICE double weight(const Point<Dim>& point) const {
+    return axis == 1 ? 1.0 : std::abs(site.ring(point[1]));
+  }
+
+ private:
+  [[nodiscard]] VELIA_DEVICE Point<Dim> at(const Index<Dim>& index, int count, double step) const {
+    Point<Dim> point = centre;
+    for (int other = 0; other < Dim; ++other) {
+      if (other != axis)
+        point[other] += (index[other] - (count - 1) / 2.0) * step * site.spacing[other];
+    }
+    return point;
+  }
+};
 
 }  // namespace velia::VELIA_BACKEND

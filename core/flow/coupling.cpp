@@ -117,7 +117,7 @@ void pack_change(const Tree<Dim>& tree, const Packing<Dim> before, const Packing
 template <int Dim>
 void level_pressure(Flow<Dim>& flow, const Packing<Dim> fields, const Packed vector) {
   using Sums = Tally<2, 0>;
-  if (flow.boundaries.has_outflow()) return;
+  if (flow.boundaries.has_outlet()) return;
   const Tiles tiles = flow.tree.face_holders();
   FlowScalars* scalars = flow.scalars.data();
   reduce_packed<Sums>(

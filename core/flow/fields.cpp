@@ -115,7 +115,7 @@ bool set_field(Flow<Dim>& flow, Field& field, const Formula& formula, double lea
 template <int Dim>
 void fill_field(Flow<Dim>& flow, Field& field, Field::Level level) {
   const Place place = field.declaration.place;
-  if (place == Place::cut_cells) return;
+  if (place == Place::cut_cells || place == Place::sides) return;
   const auto view = [&](int part) { return (field.parts[part].*level).view(); };
   if (place == Place::each_fluid) match_fluids(flow, view(kLiquid), view(kGas));
   if (place == Place::gas && !flow.setup.fluids.has_fixed_interface) extend_from_gas(flow, view(0));

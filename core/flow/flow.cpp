@@ -28,19 +28,22 @@ Flow<Dim>::Flow(Queue& queue, const Case& case_setup, const Layout& layout,
       rounded(queue),
       mass_flux(queue),
       force(queue),
+      outlets(queue, setup, library.variables()),
       pieces(queue),
       cuts(queue),
       readings(queue),
       scalars(queue, 1) {
-  for (int side = 0; side < 2 * Dim; ++side)
-    interface.wetting.cotangents[side] =
-        std::tan((90 - setup.boundary.at(side).contact_angle) * std::numbers::pi / 180);
-  interface.wetting.has_angles =
-      dot(interface.wetting.cotangents, interface.wetting.cotangents) > 0;
+  for (int side = 0; side < 2 * Dim; ++side) {
+    const Boundary& boundary = setup.boundary.at(side);
+    interface.cotangents[side] = std::tan((90 - boundary.contact_angle) * std::numbers::pi / 180);
+    if (boundary.contact_angle != 90) interface.angled_sides |= 1U << side;
+    if (!boundary.gas.empty()) interface.fed_sides |= 1U << side;
+  }
   for (const FieldDeclaration& declaration : declared) {
     fields.emplace_back(queue, declaration);
+    const Place place = declaration.place;
     has_cuts =
-        has_cuts || (declaration.place != Place::cells && declaration.place != Place::nowhere);
+        has_cuts || place == Place::each_fluid || place == Place::gas || place == Place::cut_cells;
   }
 }
 

@@ -5,9 +5,11 @@
 #pragma once
 
 #include "amr/elliptic_solver.h"
+#include "amr/loops.h"
 #include "core/flow/boundary.h"
 #include "core/flow/mixture.h"
 #include "core/flow/module.h"
+#include "core/flow/outlets.h"
 #include "core/flow/pieces.h"
 #include "core/flow/readings.h"
 #include "core/flow/step.h"
@@ -32,7 +34,10 @@ struct FlowScalars {
   double slip_energy;
   Floating floating;
   double integral;
-  double exit_jump;  ///< The mean pressure jump where the interface meets an outflow.
+  /// What the gas's pressure on the outflows has beyond that of the bath.
+  double exit_jump;
+  Vec<double, 6> backflow_share;  ///< Of the inflow's dynamic pressure that each side takes away.
+  Vec<double, 6> pressure_lag;    ///< By how much the pressure inside each side is too low.
 };
 
 template <int Dim>
@@ -53,7 +58,7 @@ struct Flow {
   EllipticSolver<Dim> solver;
 
   // The state. Between steps both velocities are valid on all tiles, and the pressure on the
-  // leaves.
+  // leaves. Within a step the cell beyond an outlet has the pressure on its face.
   FaceField<double, Dim> velocity;
   FaceField<double, Dim> previous;  ///< An earlier velocity: see `Step::previous_age`.
   CellField<double> pressure;
@@ -71,7 +76,8 @@ struct Flow {
   FaceField<float, Dim> force;  ///< On each face's control volume.
 
   // These are empty unless the case needs them.
-  InterfacePieces<Dim> pieces;
+  Outlets outlets;
+  LabelStorage<PieceSums<Dim>> pieces;
   CutCells<Dim> cuts;
   bool has_cuts = false;  ///< A module that reads them says so here.
 
@@ -130,19 +136,28 @@ void coast(Flow<Dim>& flow, double share);
 template <int Dim>
 void shift_frame(Flow<Dim>& flow, const Point<3>& change);
 
-/// The part of gravity that the hydrostatic pressure takes up: none along periodic axes.
 template <int Dim>
 Point<Dim> hydrostatic_gravity(const Flow<Dim>& flow) {
-  Point<Dim> gravity = resized<Dim>(flow.setup.fluids.gravity);
-  for (int axis = 0; axis < Dim; ++axis) gravity[axis] *= flow.tree.layout().periodic[axis] ? 0 : 1;
-  return gravity;
+  return resized<Dim>(hydrostatic_gravity(flow.setup));
 }
 
+/// Marks where a side may let in another fluid than the one beside it.
+template <int Dim>
+void mark_inlets(Flow<Dim>& flow, SplitMarks<Dim> marks);
+
 // The stages of a step, in order.
+
+/// Sets the gas fraction of what enters through each fed side.
+template <int Dim>
+void feed_inlets(Flow<Dim>& flow);
 
 /// Sets the curvature of the interface that has just moved, and the pressure's jump across it.
 template <int Dim>
 void set_jump(Flow<Dim>& flow, const Step& step);
+
+/// Finds the bubbles and drops at the outlets, and gives them there the curvature of their rest.
+template <int Dim>
+void find_passing_regions(Flow<Dim>& flow, const Step& step);
 
 /// Takes the net force out of the jump, and adds the step's friction.
 template <int Dim>
@@ -159,6 +174,14 @@ void remove_net_forces(Flow<Dim>& flow);
 /// Measures the gas that left, and the jump at the outflows.
 template <int Dim>
 void survey_exits(Flow<Dim>& flow, const Step& step);
+
+/// Sets the pressure on each face of the outlets.
+template <int Dim>
+void set_side_pressures(Flow<Dim>& flow, const Step& step);
+
+/// Spreads the change in the sides' pressures over the domain.
+template <int Dim>
+void follow_side_pressures(Flow<Dim>& flow, const Step& step);
 
 /// Moves the previous velocity on to the middle of the last step. Extrapolates the velocity to the
 /// middle of this one (Adams-Bashforth), and to its end as a first guess.
@@ -226,9 +249,18 @@ int accelerate(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass);
 template <int Dim>
 void accelerate_freely(Flow<Dim>& flow, const Mixture& resistance);
 
-/// Predicts the velocity through the outflows from the faces inside them.
+/// Adds a side's slip, if it has any, to a viscous operator that has that factor for no slip.
 template <int Dim>
-void predict_outflow(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass);
+void let_slip(Flow<Dim>& flow, Edge edge, double side_factor);
+
+/// Predicts the velocity through the outlets from the faces inside them. `is_free` is for a pass
+/// that leaves viscosity out.
+template <int Dim>
+void predict_outlets(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass, bool is_free);
+
+/// Adds their impedance to the pressure's operator.
+template <int Dim>
+void impede_outlets(Flow<Dim>& flow);
 
 /// The force that it takes to move each fluid at unit speed, as a mixture's density.
 Mixture estimated_resistance(const Case& setup, const Step& step);
@@ -242,6 +274,10 @@ struct Projection {
   Mixture resistance;
   double implicitness;  ///< Of the viscosity that the prediction was made against.
 };
+
+/// Sets the solver's operator to that of a projection.
+template <int Dim>
+void prepare_pressure_solve(Flow<Dim>& flow, const Mixture& resistance);
 
 /// Restores div u = 0 on the leaves, and corrects the pressure.
 template <int Dim>

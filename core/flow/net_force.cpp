@@ -15,30 +15,15 @@ namespace {
 constexpr double kUnit = 0x1p38;
 
 template <int Dim>
-struct Pieces {
+struct Pieces : SummedLabels<PieceSums<Dim>> {
   TreeView<Dim> tree;
-  Labels labels;
-  int first_tile;
-  std::uint64_t* roots;
-  PieceSums<Dim>* sums;
-
-  /// Of the piece that a labelled cell is in. Null for specks, of which a tile may hold too many.
-  [[nodiscard]] VELIA_DEVICE PieceSums<Dim>* of(int address) const {
-    const int root = labels.root(address);
-    const int tile = root / kTileCells - first_tile;
-    int rank = 0;
-    for (std::uint64_t before = roots[tile] & ((std::uint64_t{1} << root % kTileCells) - 1);
-         before != 0; before &= before - 1)
-      ++rank;
-    return rank < kPiecesInTile ? &sums[tile * kPiecesInTile + rank] : nullptr;
-  }
 
   /// -1 unless the neighbour is a labelled cell.
   [[nodiscard]] VELIA_DEVICE int neighbour(const Cell<Dim>& cell, int link) const {
     const int address = address_through(cell.site->links, cell.index() + link_direction<Dim>(link));
     const bool is_in_band =
-        address / kTileCells >= first_tile && tree.tiles[address / kTileCells].is_real();
-    return is_in_band && atomic_read(labels.links[address]) >= 0 ? address : -1;
+        address / kTileCells >= this->first_tile && tree.tiles[address / kTileCells].is_real();
+    return is_in_band && atomic_read(this->labels.links[address]) >= 0 ? address : -1;
   }
 
   /// Runs `body(cell)` on the labelled cells of a tile.
@@ -68,14 +53,7 @@ void label_pieces(Flow<Dim>& flow, const Pieces<Dim> pieces) {
     });
   });
   launch_items(flow.tree.queue(), "list pieces", band.count, [=] VELIA_KERNEL(int tile) {
-    if (active[band.first + tile] == 0) return;
-    const int first = (band.first + tile) * kTileCells;
-    std::uint64_t roots = 0;
-    for (int n = 0; n < kTileCells; ++n)
-      roots |= std::uint64_t{pieces.labels.links[first + n] == first + n ? 1U : 0U} << n;
-    pieces.roots[tile] = roots;
-    for (int rank = 0; rank < kPiecesInTile && roots != 0; ++rank)
-      pieces.sums[tile * kPiecesInTile + rank] = {};
+    if (active[band.first + tile] != 0) pieces.list(band.first + tile);
   });
 }
 
@@ -135,7 +113,7 @@ void sum_pieces(Flow<Dim>& flow, const Pieces<Dim> pieces, const Scales scales) 
   for (int side = 0; side < 2 * Dim; ++side) {
     const Boundary& boundary = flow.setup.boundary.at(side);
     if (boundary.type == BoundaryType::axis ||
-        (boundary.type == BoundaryType::slip && boundary.contact_angle == 90))
+        (boundary.type == BoundaryType::slip && !has_bit(flow.interface.angled_sides, side)))
       mirrors |= 1U << side;
   }
   const CellView<double> fraction = flow.interface.fraction.view();
@@ -237,11 +215,7 @@ template <int Dim>
 void remove_net_forces(Flow<Dim>& flow) {
   const Tree<Dim>& tree = flow.tree;
   const Layout& layout = tree.layout();
-  const Pieces<Dim> pieces{tree.view(),
-                           {flow.pieces.labels.data()},
-                           tree.finest().first,
-                           flow.pieces.roots.data(),
-                           flow.pieces.sums.data()};
+  const Pieces<Dim> pieces{flow.pieces.view(), tree.view()};
   const double spacing = layout.finest_spacing();
   const double ring = layout.axisymmetric ? layout.origin[1] + layout.size[1] : 1.0;
   const double area = kUnit / (ring * std::pow(spacing, Dim - 1));

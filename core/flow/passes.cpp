@@ -16,7 +16,7 @@ void fill_velocity(Flow<Dim>& flow) {
 }
 
 template <int Dim>
-void reconcile(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass) {
+void reconcile(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass, bool is_free) {
   const Phase phase(flow.tree.queue(), "halos");
   const auto launches = [&] {
     (pass.is_increment ? flow.still_boundaries : flow.boundaries)
@@ -27,7 +27,7 @@ void reconcile(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass) {
   } else {
     launches();
   }
-  if (flow.boundaries.has_outflow()) predict_outflow(flow, step, pass);
+  if (flow.boundaries.has_outlet()) predict_outlets(flow, step, pass, is_free);
 }
 
 }  // namespace
@@ -40,6 +40,10 @@ void begin_momentum(Flow<Dim>& flow, const Step& step) {
     flow.has_extrapolated = true;
     // A traction has needed the viscosity already.
     if (step.has_gas && flow.terms.traction == nullptr) mix_viscosity(flow);
+  }
+  if (step.pressures_vary) {
+    const Phase phase(flow.tree.queue(), "pressure");
+    follow_side_pressures(flow, step);
   }
   if (step.sides_vary) {
     flow.library.publish_time(step.end_time);
@@ -55,7 +59,7 @@ template <int Dim>
 void make_free_pass(Flow<Dim>& flow, const Step& step, Effort& effort) {
   const Mixture resistance = estimated_resistance(flow.setup, step);
   accelerate_freely(flow, resistance);
-  reconcile(flow, step, own_pass(flow));
+  reconcile(flow, step, own_pass(flow), true);
   const Phase phase(flow.tree.queue(), "pressure");
   effort.pressure += project(flow, {step.speed, resistance, 0}, own_pass(flow)).iterations;
   ++effort.passes;
@@ -68,7 +72,7 @@ void make_pass(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass, Effort&
     if (flow.is_floating()) balance_force(flow);
     effort.viscous += accelerate(flow, step, pass);
   }
-  reconcile(flow, step, pass);
+  reconcile(flow, step, pass, false);
   const Phase phase(flow.tree.queue(), "pressure");
   const Projection projection{step.speed, estimated_resistance(flow.setup, step),
                               step.implicitness};

@@ -36,8 +36,8 @@ template <int Dim, class Mobility>
 void set_operator(Flow<Dim>& flow, const Mobility mobility) {
   SideFactors<Dim> sides{};
   for (int side = 0; side < 2 * Dim; ++side) {
-    sides.factors[side] = has_bit(flow.boundaries.outflows(), side) ? SideFactors<Dim>::kDirichlet
-                                                                    : SideFactors<Dim>::kNeumann;
+    sides.factors[side] = has_bit(flow.boundaries.outlets(), side) ? SideFactors<Dim>::kDirichlet
+                                                                   : SideFactors<Dim>::kNeumann;
   }
   const Forest<Dim> forest = flow.tree.view().forest;
   const EllipticOperator matrix = flow.solver.matrix();
@@ -56,6 +56,7 @@ void set_operator(Flow<Dim>& flow, const Mobility mobility) {
                     });
                   });
                 });
+  if (flow.outlets.has_impedance) impede_outlets(flow);
 }
 
 /// `stiffness` multiplies the viscosity in the pressure's correction.
@@ -118,6 +119,12 @@ void correct(Flow<Dim>& flow, const Pass<Dim>& pass) {
 }  // namespace
 
 template <int Dim>
+void prepare_pressure_solve(Flow<Dim>& flow, const Mixture& resistance) {
+  set_operator(flow, MixedMobility{resistance, flow.content.view()});
+  flow.solver.prepare();
+}
+
+template <int Dim>
 Convergence project(Flow<Dim>& flow, const Projection& projection, const Pass<Dim>& pass) {
   // One solve gains five digits at most.
   constexpr int kMostSolves = 3;
@@ -127,10 +134,10 @@ Convergence project(Flow<Dim>& flow, const Projection& projection, const Pass<Di
   const auto stiffness = static_cast<float>(kStiffness * projection.implicitness);
   if (pass.resistance.data != nullptr) {
     set_operator(flow, MeasuredMobility{pass.resistance});
+    flow.solver.prepare();
   } else {
-    set_operator(flow, MixedMobility{projection.resistance, flow.content.view()});
+    prepare_pressure_solve(flow, projection.resistance);
   }
-  flow.solver.prepare();
   if (pass.is_linear) {
     // What one cycle leaves, the next pass would take for a strain in the stiffer fluid.
     constexpr int kCycles = 2;
@@ -144,14 +151,14 @@ Convergence project(Flow<Dim>& flow, const Projection& projection, const Pass<Di
   }
   Goal goal;
   goal.small_enough = flow.setup.solver.tolerance * projection.speed;
-  goal.singular = !flow.boundaries.has_outflow();
+  goal.singular = !flow.boundaries.has_outlet();
   goal.expected_iterations = flow.iterations[Dim];
   if (flow.setup.solver.tolerance < Goal::kDeepestReduction) goal.light_iterations = 0;
   const auto solve = [&](float viscous_share) {
     set_source(flow, pass, viscous_share);
     const Convergence convergence = flow.solver.solve(goal);
-    // The gas volume changes by the divergence summed over the cells that are mostly gas.
-    flow.solver.cancel_residual_in(flow.interface.fraction.view());
+    // A fluid's volume changes by the divergence summed over the cells that mostly hold it.
+    flow.solver.cancel_residual_in(flow.interface.fraction.view(), flow.setup.body_fluid() == kGas);
     correct(flow, pass);
     return convergence;
   };
@@ -166,6 +173,8 @@ Convergence project(Flow<Dim>& flow, const Projection& projection, const Pass<Di
   return result;
 }
 
+template void prepare_pressure_solve(Flow<2>&, const Mixture&);
+template void prepare_pressure_solve(Flow<3>&, const Mixture&);
 template Convergence project(Flow<2>&, const Projection&, const Pass<2>&);
 template Convergence project(Flow<3>&, const Projection&, const Pass<3>&);
 

@@ -20,7 +20,12 @@ double duct_friction(const Case& setup) {
     // Poiseuille's law between two walls, in a tube, and beside one wall.
     const bool tube = setup.boundary_type(axis, false) == BoundaryType::axis;
     const double factor = low && high ? 12 : (tube && high ? 8 : (low || high ? 3 : 0));
-    friction = std::max(friction, factor / square(setup.domain.size[axis]));
+    // Slip adds 3 L / R to the flow in a channel of half-width R, and 4 L / R in a tube.
+    const double slip = std::max(setup.boundary.at(side_number(axis, false)).slip_length,
+                                 setup.boundary.at(side_number(axis, true)).slip_length);
+    const double width = setup.domain.size[axis];
+    const double gain = (low && high ? 6 : (tube ? 4 : 3)) * slip / width;
+    friction = std::max(friction, factor / square(width) / (1 + gain));
   }
   return friction;
 }
@@ -82,6 +87,7 @@ int measure_resistance(Flow<Dim>& flow, const Step& step, const CellView<float> 
   constexpr double kReduction = 0.02;
   set_up(flow, resistance_with(flow.setup.fluids, step, longest_wave(flow.setup)),
          static_cast<float>(step.implicitness));
+  for (int side = 0; side < 2 * Dim; ++side) let_slip(flow, {side}, SideFactors<Dim>::kDirichlet);
   flow.solver.prepare();
   const int iterations = flow.solver.solve({.reduction = kReduction}).iterations;
   const EllipticOperator matrix = flow.solver.matrix();

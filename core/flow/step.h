@@ -11,7 +11,9 @@ namespace velia {
 /// Volumes of gas that crossed the sides of the domain.
 struct Traffic {
   double escaped = 0;
-  Point<3> wrapped{};  ///< Through periodic sides, in the direction of each axis.
+  /// Through periodic sides, in the direction of each axis. It is the liquid's if the frame follows
+  /// that.
+  Point<3> wrapped{};
 };
 
 /// Measures of the whole domain, in the mesh's frame.
@@ -24,6 +26,7 @@ struct Bulk {
   /// The kinetic energy of the shear at the interface that changes from cell to cell.
   double slip_energy = 0;
   double interface_area = 0;
+  // These two are the liquid's if the frame follows that.
   Point<3> centroid{};
   Point<3> gas_velocity{};
   double nose = 0;          ///< The largest x that the gas reaches.
@@ -69,6 +72,7 @@ struct Step {
   double least_range = 0;
   /// Whether the sides' velocities may have changed since the last step.
   bool sides_vary = false;
+  bool pressures_vary = false;  ///< Likewise their pressures.
   /// The density whose weight a mean pressure gradient carries along periodic axes.
   double floating_density = 0;
   /// Where the hydrostatic pressure is counted from.

@@ -17,6 +17,7 @@ template <int Dim>
 void move_interface(Flow<Dim>& flow, const Step& step) {
   const Phase phase(flow.tree.queue(), "interface");
   if (flow.setup.fluids.has_fixed_interface) return flow.mass_flux.copy_from(flow.cuts.aperture);
+  feed_inlets(flow);
   advect(flow.interface, flow.velocity.view(), step.interface_interval, step.first_axis,
          flow.mass_flux.view());
   if (flow.has_cuts) cut(flow.interface, flow.cuts);
@@ -35,6 +36,7 @@ void find_surface_forces(Flow<Dim>& flow, const Step& step) {
   const bool is_free = !flow.setup.fluids.has_fixed_interface;
   if (is_free) set_jump(flow, step);
   for (const auto& module : flow.modules) module->set_tension();
+  find_passing_regions(flow, step);
   if (is_free) {
     balance_jump(flow, step);
     for (const auto& module : flow.modules) module->add_jump();
@@ -42,6 +44,7 @@ void find_surface_forces(Flow<Dim>& flow, const Step& step) {
   }
   phase.next("momentum");
   if (step.gas_may_leave) survey_exits(flow, step);
+  set_side_pressures(flow, step);
 }
 
 }  // namespace

@@ -50,10 +50,10 @@ VELIA_DEVICE void add_speeds(const FaceView<double>& velocity, const CellView<do
 }
 
 template <int Dim>
-VELIA_DEVICE void add_gas(const FaceView<double>& velocity, const CellView<double>& fraction,
-                          const Site<Dim>& site, BulkTally<Dim>& tally) {
+VELIA_DEVICE void add_body(const FaceView<double>& velocity, const CellView<double>& fraction,
+                           double ambient, const Site<Dim>& site, BulkTally<Dim>& tally) {
   spread_cells(site, [&](const Cell<Dim>& cell) {
-    const double volume = fraction[cell] * cell.volume();
+    const double volume = std::abs(fraction[cell] - ambient) * cell.volume();
     tally.add(Slots<Dim>::kVolume, cell.n, volume);
     unrolled<Dim>([&](int axis) {
       tally.add(Slots<Dim>::kMoment + axis, cell.n, volume * cell.centre(axis));
@@ -137,6 +137,8 @@ Bulk measure_bulk(const Flow<Dim>& flow, const Point<3>& frame_velocity, Buffer<
       may_outrun ? std::clamp(liquid.viscosity * gas.density / (liquid.density * gas.viscosity),
                               kLeastWeight, 1.0)
                  : 1.0;
+  // The gas fraction around the body.
+  const double ambient = flow.setup.body_fluid() == kGas ? 0 : 1;
   FlowScalars* scalars = flow.scalars.data();
   Bulk* result = place.data();
   reduce_tiles<BulkTally<Dim>>(
@@ -145,8 +147,10 @@ Bulk measure_bulk(const Flow<Dim>& flow, const Point<3>& frame_velocity, Buffer<
         add_speeds(velocity, fraction, in_gas, frame, site, tally);
         const bool in_band = site.tile->level == tree.forest.finest_level;
         if (in_band && varies_in(fraction, site)) add_area(fraction, site, tally);
-        if (!any_cell(site, [&](const Cell<Dim>& cell) { return fraction[cell] > 0; })) return;
-        add_gas(velocity, fraction, site, tally);
+        if (ambient == 0 &&
+            !any_cell(site, [&](const Cell<Dim>& cell) { return fraction[cell] > 0; }))
+          return;
+        add_body(velocity, fraction, ambient, site, tally);
         if (in_band) add_interface(tree, fraction, site, tally);
         for (int axis = 0; axis < Dim; ++axis) {
           const bool at_end = tree.forest.is_last(*site.tile, axis, false) ||
@@ -163,6 +167,7 @@ Bulk measure_bulk(const Flow<Dim>& flow, const Point<3>& frame_velocity, Buffer<
         scalars->traffic = {};
       });
   Bulk bulk = place.read();
+  if (ambient == 1) bulk.gas_volume = flow.setup.volume() - bulk.gas_volume;
   bulk.cells = flow.tree.leaf_cells();
   return bulk;
 }

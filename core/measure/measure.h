@@ -39,9 +39,9 @@ LeafTiles sample_leaves(const Flow<Dim>& flow, const Observer& observer, int fir
 template <int Dim>
 Point<3> find_fastest_place(const Flow<Dim>& flow);
 
-/// The connected regions of gas, in the mesh's frame. `bulk` must be up to date.
+/// The connected regions of a fluid, in the mesh's frame. `bulk` must be up to date.
 template <int Dim>
-std::vector<Region> find_regions(const Flow<Dim>& flow, const Bulk& bulk);
+std::vector<Region> find_regions(const Flow<Dim>& flow, const Bulk& bulk, int fluid);
 
 /// Fills with liquid the regions that hold less than `share` of the gas.
 template <int Dim>

@@ -1,5 +1,5 @@
-// Connected regions of the cells that hold any gas. Their sums are in fixed point, and so depend on
-// no order.
+// Connected regions of the cells that hold any of one fluid. Their sums are in fixed point, and so
+// depend on no order.
 #include <algorithm>
 
 #include "amr/labels.h"
@@ -10,15 +10,25 @@
 namespace velia::VELIA_BACKEND {
 namespace {
 
+/// That fluid's share of each cell.
+struct FluidShare {
+  CellView<double> fraction;
+  int fluid;
+
+  VELIA_DEVICE double operator[](int address) const {
+    return fluid == kGas ? fraction[address] : 1 - fraction[address];
+  }
+};
+
 template <int Dim>
-void connect(const Tree<Dim>& tree, const CellView<double> fraction, const Labels labels) {
+void connect(const Tree<Dim>& tree, const FluidShare held, const Labels labels) {
   const TreeView<Dim> view = tree.view();
   for_each_cell(tree, tree.real(), "start labels", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
-    const bool holds_gas = cell.site->tile->kind == TileKind::leaf && fraction.at(cell) > 0;
-    labels.links[cell.address()] = holds_gas ? cell.address() : -1;
+    const bool holds = cell.site->tile->kind == TileKind::leaf && held[cell.address()] > 0;
+    labels.links[cell.address()] = holds ? cell.address() : -1;
   });
   for_each_tile(tree, tree.leaves(), "join cells", [=] VELIA_KERNEL(const Site<Dim>& site) {
-    block::spread_where([&](int n) { return fraction.in_tile(site.number)[n] > 0; },
+    block::spread_where([&](int n) { return held[site.number * kTileCells + n] > 0; },
                         [&](int n) {
                           const Cell<Dim> cell{&site, n, {}};
                           for (int axis = 0; axis < Dim; ++axis) {
@@ -68,20 +78,19 @@ VELIA_DEVICE Point<Dim> offset_between(const Forest<Dim>& forest, const Point<Di
 }
 
 template <int Dim>
-void sum_regions(const Flow<Dim>& flow, const Labels labels, const int* roots, int count,
-                 const Units units, RegionSums<Dim>* regions) {
+void sum_regions(const Flow<Dim>& flow, const FluidShare held, const Labels labels,
+                 const int* roots, int count, const Units units, RegionSums<Dim>* regions) {
   const TreeView<Dim> tree = flow.tree.view();
-  const CellView<double> fraction = flow.interface.fraction.view();
   const FaceView<double> velocity = flow.velocity.view();
   for_each_tile(
       flow.tree, flow.tree.leaves(), "sum regions", [=] VELIA_KERNEL(const Site<Dim>& site) {
         block::spread_where(
-            [&](int n) { return fraction.in_tile(site.number)[n] > 0; },
+            [&](int n) { return held[site.number * kTileCells + n] > 0; },
             [&](int n) {
               const Cell<Dim> cell{&site, n, {}};
               const int root = labels.root(cell.address());
               RegionSums<Dim>& region = regions[lower_bound(roots, count, root)];
-              const double share = fraction.at(cell) * cell.volume() / units.volume;
+              const double share = held[cell.address()] * cell.volume() / units.volume;
               const Point<Dim> offset = offset_between(tree.forest, region.start, cell.centre());
               atomic_add(region.sums[0], std::llround(share));
               unrolled<Dim>([&](int axis) {
@@ -135,13 +144,14 @@ struct Census {
 };
 
 template <int Dim>
-Census<Dim> take_census(const Flow<Dim>& flow, const Bulk& bulk) {
+Census<Dim> take_census(const Flow<Dim>& flow, const Bulk& bulk, int fluid) {
   Queue& queue = flow.tree.queue();
   const Layout& layout = flow.tree.layout();
   const int cells = flow.tree.real().count * kTileCells;
   Buffer<int> links(queue, cells);
   const Labels labels{links.data()};
-  connect(flow.tree, flow.interface.fraction.view(), labels);
+  const FluidShare held{flow.interface.fraction.view(), fluid};
+  connect(flow.tree, held, labels);
 
   Buffer<int> root_list(queue, cells);
   int* roots = root_list.data();
@@ -155,14 +165,14 @@ Census<Dim> take_census(const Flow<Dim>& flow, const Bulk& bulk) {
   launch_items(queue, "start regions", count,
                [=] VELIA_KERNEL(int n) { regions[n].start = centre_at(tree, roots[n]); });
   const double speed = bulk.courant_rate * layout.largest_spacing(0) + bulk.max_speed;
-  const Units units{std::ldexp(bulk.gas_volume, -kBits), norm(layout.size),
-                    speed > 0 ? speed : 1.0};
+  const Units units{std::ldexp(flow.setup.volume_of(fluid, bulk.gas_volume), -kBits),
+                    norm(layout.size), speed > 0 ? speed : 1.0};
   if (layout.periodic[0] || layout.periodic[1] || layout.periodic[2]) {
     // The first cell is at a region's edge. From its middle, the nearest images are the right ones.
-    sum_regions(flow, labels, roots, count, units, regions);
+    sum_regions(flow, held, labels, roots, count, units, regions);
     recentre(queue, regions, count, units.length);
   }
-  sum_regions(flow, labels, roots, count, units, regions);
+  sum_regions(flow, held, labels, roots, count, units, regions);
   return {std::move(links), std::move(root_list), std::move(sums), units};
 }
 
@@ -170,7 +180,7 @@ Census<Dim> take_census(const Flow<Dim>& flow, const Bulk& bulk) {
 
 template <int Dim>
 void remove_fragments(Flow<Dim>& flow, const Bulk& bulk, double share) {
-  const Census<Dim> census = take_census(flow, bulk);
+  const Census<Dim> census = take_census(flow, bulk, kGas);
   const Labels labels{census.links.data()};
   const int* roots = census.roots.data();
   const RegionSums<Dim>* regions = census.sums.data();
@@ -191,9 +201,9 @@ void remove_fragments(Flow<Dim>& flow, const Bulk& bulk, double share) {
 }
 
 template <int Dim>
-std::vector<Region> find_regions(const Flow<Dim>& flow, const Bulk& bulk) {
-  if (bulk.gas_volume <= 0) return {};
-  const Census<Dim> census = take_census(flow, bulk);
+std::vector<Region> find_regions(const Flow<Dim>& flow, const Bulk& bulk, int fluid) {
+  if (flow.setup.volume_of(fluid, bulk.gas_volume) <= 0) return {};
+  const Census<Dim> census = take_census(flow, bulk, fluid);
   std::vector<Region> result;
   for (const RegionSums<Dim>& region : census.sums.download())
     result.push_back(region_of(region, census.units, flow.tree.layout()));
@@ -204,7 +214,7 @@ std::vector<Region> find_regions(const Flow<Dim>& flow, const Bulk& bulk) {
 
 template void remove_fragments(Flow<2>&, const Bulk&, double);
 template void remove_fragments(Flow<3>&, const Bulk&, double);
-template std::vector<Region> find_regions(const Flow<2>&, const Bulk&);
-template std::vector<Region> find_regions(const Flow<3>&, const Bulk&);
+template std::vector<Region> find_regions(const Flow<2>&, const Bulk&, int);
+template std::vector<Region> find_regions(const Flow<3>&, const Bulk&, int);
 
 }  // namespace velia::VELIA_BACKEND

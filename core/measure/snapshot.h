@@ -43,7 +43,7 @@ struct LeafTiles {
   std::vector<FieldSamples> fields;
 };
 
-/// A connected region of gas.
+/// A connected region of one fluid.
 struct Region {
   double volume;
   Point<3> centroid;

@@ -27,6 +27,8 @@ struct Physics {
   /// Fails if its keys contradict each other, or the rest of the case. `root` tells where they
   /// stand.
   void (*check)(const Case& setup, const Node& root) = nullptr;
+  /// Likewise for what it takes evaluating an expression to see.
+  void (*check_values)(const Case& setup, const Variables& variables, const Node& root) = nullptr;
 };
 
 /// Where a run stands.

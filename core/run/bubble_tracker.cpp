@@ -28,6 +28,14 @@ void remember(const std::map<int, Region>& bubbles, std::vector<double>& notes) 
   }
 }
 
+int listed_fluid(const Simulation& simulation) {
+  const Case& setup = simulation.setup();
+  if (setup.output.bubbles_of != Listed::by_case)
+    return setup.output.bubbles_of == Listed::gas ? kGas : kLiquid;
+  const bool drips = setup.is_fed() && simulation.progress().first_volume > setup.volume() / 2;
+  return drips ? kLiquid : setup.body_fluid();
+}
+
 }  // namespace
 
 std::map<int, Region> track_bubbles(Simulation& simulation) {
@@ -37,7 +45,7 @@ std::map<int, Region> track_bubbles(Simulation& simulation) {
   const double elapsed = simulation.time() - notes[0];
   std::map<int, Region> unclaimed = recall(notes);
   std::map<int, Region> bubbles;
-  for (Region region : simulation.regions()) {
+  for (Region region : simulation.regions(listed_fluid(simulation))) {
     region.centroid = region.centroid + simulation.frame_position();
     const double size = std::pow(
         region.volume, simulation.setup().geometry == Geometry::planar ? 1.0 / 2 : 1.0 / 3);

@@ -37,11 +37,12 @@ Target target_of(Simulation& simulation) {
   // The nose's velocity is a difference of positions, so the frame takes it up gradually.
   constexpr double kNoseGain = 0.3;
   const Progress& now = simulation.progress();
-  if (now.bulk.gas_volume <= 0) return {now.anchor, {}};
+  const Case& setup = simulation.setup();
+  if (setup.volume_of(setup.body_fluid(), now.bulk.gas_volume) <= 0) return {now.anchor, {}};
   switch (now.follow) {
     case Follow::largest: return largest_region(simulation);
     case Follow::nose: return {{now.bulk.nose, 0, 0}, {kNoseGain * now.nose_velocity, 0, 0}};
-    default: return {unwrapped_centroid(now, simulation.layout()), now.bulk.gas_velocity};
+    default: return {unwrapped_centroid(now, setup), now.bulk.gas_velocity};
   }
 }
 

@@ -4,17 +4,13 @@
 
 #include "core/case/case_keys.h"
 #include "core/case/expression/bounds.h"
+#include "core/case/places.h"
 #include "core/run/declarations.h"
 #include "core/run/event.h"
+#include "core/run/step_limits.h"
 
 namespace velia {
 namespace {
-
-bool reads(const Program& program, int first_slot, int end_slot) {
-  return std::ranges::any_of(program.code, [&](const Instruction& next) {
-    return next.operation == Operation::variable && next.slot >= first_slot && next.slot < end_slot;
-  });
-}
 
 /// Three places along each axis, off any plane of symmetry, in a mixture of both fluids.
 std::vector<Locals> places_on(const Case& setup, int side) {
@@ -47,6 +43,7 @@ Forcing::Forcing(const Case& setup, const Variables& variables)
            key.shape == Key::Shape::single ? std::vector{value} : value.children) {
         const bool varies = add(setup, formula.characters, key.scope, side);
         if (varies && side >= 0 && key.name == "velocity") moves_sides_ = true;
+        if (varies && side >= 0 && key.name == "pressure") varies_pressures_ = true;
       }
     });
   };
@@ -59,15 +56,37 @@ Forcing::Forcing(const Case& setup, const Variables& variables)
 bool Forcing::add(const Case& setup, const Formula& formula, Scope scope, int side) {
   if (formula.empty() || formula == "0") return false;
   Driver driver{compile(formula, variables_, scope), places_on(setup, side)};
-  if (!reads(driver.program, slot::kFirstGlobal, slot::kCount)) return false;
-  if (!reads(driver.program, slot::kPosition, slot::kVelocity)) driver.places.resize(1);
+  if (!driver.program.reads(slot::kFirstGlobal, slot::kCount)) return false;
+  if (!driver.program.reads(slot::kPosition, slot::kVelocity)) driver.places.resize(1);
+  if (side >= 0 && driver.places.size() > 1) add_liveliest_place(setup, side, driver);
   drivers_.push_back(std::move(driver));
   return true;
 }
 
+/// A side may drive the flow through a small hole alone.
+void Forcing::add_liveliest_place(const Case& setup, int side, Driver& driver) const {
+  constexpr int kPlaces = 1024;
+  const double horizon = std::isfinite(end_) ? end_ : natural_time(setup);
+  const auto range_at = [&](const Locals& place) {
+    return bounds_over(driver.program, variables_.globals(), place, 0, horizon).width();
+  };
+  if (std::ranges::any_of(driver.places, [&](const Locals& place) { return range_at(place) > 0; }))
+    return;
+  Locals liveliest = driver.places.front();
+  double widest = 0;
+  for (const Point<3>& point : grid_over(span_of_side(setup, side), kPlaces)) {
+    const Locals place = resized<slot::kFirstGlobal>(point);
+    if (const double range = range_at(place); range > widest) {
+      widest = range;
+      liveliest = place;
+    }
+  }
+  driver.places.push_back(liveliest);
+}
+
 bool Forcing::may_switch(double start, double end) const {
   return std::ranges::any_of(drivers_, [&](const Driver& driver) {
-    return reads(driver.program, slot::kTime, slot::kTime + 1) &&
+    return driver.program.reads(slot::kTime, slot::kTime + 1) &&
            std::ranges::any_of(driver.places, [&](const Locals& place) {
              return bounds_over(driver.program, variables_.globals(), place, start, end).may_switch;
            });
@@ -124,7 +143,7 @@ double Forcing::resolving_step(double start, double dt, double tolerance) const 
   constexpr double kCut = 0.85;
   constexpr int kMostCuts = 100;
   for (const Driver& driver : drivers_) {
-    if (!reads(driver.program, slot::kTime, slot::kTime + 1)) continue;
+    if (!driver.program.reads(slot::kTime, slot::kTime + 1)) continue;
     for (const Locals& place : driver.places) {
       for (int n = 0; n < kMostCuts && bend(driver.program, place, start, dt) > tolerance; ++n)
         dt *= kCut;

@@ -16,6 +16,8 @@ class Forcing {
   [[nodiscard]] bool varies() const { return !drivers_.empty(); }
   /// Whether a side's velocity does.
   [[nodiscard]] bool moves_sides() const { return moves_sides_; }
+  /// Likewise its pressure.
+  [[nodiscard]] bool varies_pressures() const { return varies_pressures_; }
 
   /// The last moment before the first switch that comes after `start` and by `end`.
   [[nodiscard]] std::optional<double> next_switch(double start, double end) const;
@@ -36,6 +38,7 @@ class Forcing {
 
   /// `side` is -1 for the whole domain. Returns whether the formula varies.
   bool add(const Case& setup, const Formula& formula, Scope scope, int side);
+  void add_liveliest_place(const Case& setup, int side, Driver& driver) const;
   [[nodiscard]] bool may_switch(double start, double end) const;
   [[nodiscard]] double bend(const Program& program, const Locals& place, double start,
                             double dt) const;
@@ -44,6 +47,7 @@ class Forcing {
   double end_;
   std::vector<Driver> drivers_;
   bool moves_sides_ = false;
+  bool varies_pressures_ = false;
 };
 
 }  // namespace velia

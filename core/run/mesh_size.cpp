@@ -53,12 +53,14 @@ class ShapeSearch {
   }
 
   bool has_gas = false;
+  bool has_liquid = false;
   bool is_finite = true;
 
  private:
   double sample(const Point<3>& point) {
     const double value = shape_.evaluate(variables_.globals(), resized<slot::kFirstGlobal>(point));
     has_gas = has_gas || value > 0;
+    has_liquid = has_liquid || value <= 0;
     is_finite = is_finite && !std::isnan(value);
     return value;
   }
@@ -135,7 +137,7 @@ MeshSize estimate_mesh(const Case& setup) {
   const double bytes_per_cell =
       declarations_of(setup).memory * (layout.dimensions == 2 ? 400 : 500);
   return {kTileCells * tiles, bytes_per_cell * kTileCells * tiles, search.has_gas,
-          search.is_finite};
+          search.has_liquid, search.is_finite};
 }
 
 }  // namespace velia

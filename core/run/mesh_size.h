@@ -12,6 +12,7 @@ struct MeshSize {
   double cells = 0;  ///< Leaves at the start, without those that the velocity will ask for.
   double bytes = 0;
   bool has_gas = false;
+  bool has_liquid = false;
   bool shape_is_finite = true;
 };
 

@@ -51,11 +51,12 @@ struct Progress {
   std::vector<std::string> warnings;
 };
 
-/// The gas's centroid on the mesh, with what has crossed a periodic side counted as beyond it.
-inline Point<3> unwrapped_centroid(const Progress& progress, const Layout& layout) {
+/// The body's centroid on the mesh, with what has crossed a periodic side counted as beyond it.
+inline Point<3> unwrapped_centroid(const Progress& progress, const Case& setup) {
+  const double volume = setup.volume_of(setup.body_fluid(), progress.bulk.gas_volume);
   Point<3> centroid = progress.bulk.centroid;
   for (int axis = 0; axis < 3; ++axis) {
-    centroid[axis] += layout.size[axis] * progress.traffic.wrapped[axis] / progress.bulk.gas_volume;
+    centroid[axis] += setup.domain.size[axis] * progress.traffic.wrapped[axis] / volume;
   }
   return centroid;
 }

@@ -1,8 +1,11 @@
 // Starting and ending a run.
 #include "core/run/simulation.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
+#include "core/case/surroundings.h"
 #include "core/run/built_in_events.h"
 #include "core/run/declarations.h"
 #include "core/run/fragments.h"
@@ -58,6 +61,7 @@ void Simulation::initialise() {
   for (Account* account : solver_->accounts()) account->open(standing());
   update_tension();
   now.datum = now.bulk.gas_volume > 0 ? now.bulk.centroid : setup_.domain.origin;
+  warn_of_bath();
   if (setup_.frame.follow != Follow::none) {
     place_frame(*this);
     now.bulk = solver_->measure();
@@ -66,10 +70,22 @@ void Simulation::initialise() {
   Step first = plan(control().longest_step());
   first.interface_interval = 0;
   first.end_time = 0;
+  first.pressures_vary = false;
   first.converges = setup_.fluids.liquid.density + setup_.fluids.gas.density == 0;
   solver_->find_first_pressure(first);
   if (first.converges) now.bulk = solver_->measure();
   update_variables();
+}
+
+void Simulation::warn_of_bath() {
+  const std::optional<Point<3>> surface = Surroundings(setup_, variables_).assumed_surface;
+  if (!surface) return;
+  warn(fmt::format(
+      "the outflows open into liquid and into gas, which leaves the level of the bath outside "
+      "open. "
+      "It is taken to be that at which the interface starts, as at {}. For another level, or none, "
+      "give those sides type = \"pressure\"",
+      place_of(*surface)));
 }
 
 void Simulation::update_tension() {

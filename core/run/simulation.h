@@ -71,7 +71,8 @@ class Simulation {
   [[nodiscard]] bool sheds_gas() const { return progress_.follow != setup_.frame.follow; }
   /// The speed's mean over the last window or cycles, if it has settled.
   [[nodiscard]] std::optional<Settled> settled() const;
-  /// The relative change in gas volume, net of what crossed the boundaries.
+  /// The relative change in the volume of the gas, or of a liquid that is followed, net of what
+  /// crossed the boundaries.
   [[nodiscard]] double volume_drift() const;
 
   // Points are fixed to the mesh, which `frame_position` places in the laboratory.
@@ -87,8 +88,8 @@ class Simulation {
   [[nodiscard]] int leaf_tiles() const { return solver_->leaf_tiles(); }
   [[nodiscard]] LeafTiles leaves(int first, int count) { return observed().leaves(first, count); }
   [[nodiscard]] std::vector<Facet> facets() { return observed().facets(); }
-  /// The connected regions of gas, largest first, with velocities in the laboratory frame.
-  [[nodiscard]] std::vector<Region> regions();
+  /// The connected regions of a fluid, largest first, with velocities in the laboratory frame.
+  [[nodiscard]] std::vector<Region> regions(int fluid = kGas);
   [[nodiscard]] Point<3> frame_position() const { return variables_.vector(slot::kFramePosition); }
   [[nodiscard]] Point<3> frame_velocity() const { return variables_.vector(slot::kFrameVelocity); }
 
@@ -125,6 +126,7 @@ class Simulation {
     std::int64_t last_run = -1;
   };
 
+  void warn_of_bath();
   void add_case_event(const CaseEvent& event);
   /// With the interface moved to the time of the velocity.
   Solver& observed();

@@ -75,12 +75,12 @@ void Simulation::update_variables() {
   variables_[slot::kMaxSpeed] = bulk.max_speed;
   variables_.set_vector(slot::kFramePosition, now.frame_position + lag * frame_velocity());
   for (const Account* account : solver_->accounts()) account->set_variables(lag, variables_);
-  if (bulk.gas_volume <= 0) {
+  if (setup_.volume_of(setup_.body_fluid(), bulk.gas_volume) <= 0) {
     variables_.set_vector(slot::kGasVelocity, {});
     return;
   }
   variables_.set_vector(slot::kGasVelocity, frame_velocity() + bulk.gas_velocity);
-  variables_.set_vector(slot::kCentroid, frame_position() + unwrapped_centroid(now, layout()) +
+  variables_.set_vector(slot::kCentroid, frame_position() + unwrapped_centroid(now, setup_) +
                                              lag * bulk.gas_velocity);
   variables_[slot::kNose] = frame_position()[0] + bulk.nose + lag * now.nose_velocity;
   variables_[slot::kNoseVelocity] = frame_velocity()[0] + now.nose_velocity;
@@ -114,16 +114,19 @@ std::optional<Settled> Simulation::settled() const {
 
 double Simulation::volume_drift() const {
   const Progress& now = progress_;
-  const double scale = std::max(now.first_volume, now.bulk.gas_volume);
-  return scale > 0 ? (now.bulk.gas_volume + now.traffic.escaped - now.first_volume) / scale : 0.0;
+  const int fluid = setup_.body_fluid();
+  const double gained = now.bulk.gas_volume + now.traffic.escaped - now.first_volume;
+  const double scale = std::max(setup_.volume_of(fluid, now.first_volume),
+                                setup_.volume_of(fluid, now.bulk.gas_volume));
+  return scale > 0 ? (fluid == kGas ? gained : -gained) / scale : 0.0;
 }
 
-std::vector<Region> Simulation::regions() {
+std::vector<Region> Simulation::regions(int fluid) {
   // Less than this share of a cell is no bubble, but rounding.
   constexpr double kLeastCells = 1e-3;
   const double spacing = layout().finest_spacing();
   const double least = kLeastCells * std::pow(spacing, setup_.geometry == Geometry::planar ? 2 : 3);
-  std::vector<Region> found = solver().regions(progress_.bulk);
+  std::vector<Region> found = solver().regions(progress_.bulk, fluid);
   std::erase_if(found, [&](const Region& region) { return region.volume < least; });
   for (Region& region : found) {
     region.centroid =

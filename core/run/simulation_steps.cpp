@@ -62,7 +62,9 @@ Step Simulation::plan(double dt) {
   step.speed = std::max(now.bulk.max_speed, step.least_range);
   step.friction = starting_friction(*this, dt);
   step.sides_vary = forcing_.moves_sides();
-  step.has_gas = now.bulk.gas_volume > 0;
+  step.pressures_vary = forcing_.varies_pressures();
+  step.has_gas = now.bulk.gas_volume > 0 || setup_.is_fed();
+  step.gas_may_leave = setup_.is_fed();
   step.floating_density = floating_density(setup_, now.bulk.gas_volume);
   step.datum = now.datum;
   for (int axis = 0; axis < setup_.dimensions(); ++axis) {

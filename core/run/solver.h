@@ -51,7 +51,7 @@ class Solver {
   /// Brings the modules' accounts what their kernels have measured.
   virtual void take_readings() = 0;
   [[nodiscard]] virtual const std::vector<Account*>& accounts() const = 0;
-  [[nodiscard]] virtual std::vector<Region> regions(const Bulk& bulk) = 0;
+  [[nodiscard]] virtual std::vector<Region> regions(const Bulk& bulk, int fluid) = 0;
   // These five need a look ahead.
   [[nodiscard]] virtual double integrate(const Formula& integrand) = 0;
   [[nodiscard]] virtual std::vector<Sample> probe(const std::vector<Point<3>>& points) = 0;

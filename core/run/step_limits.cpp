@@ -65,7 +65,7 @@ double calming_friction(const Case::Fluids& fluids, double spacing, double dt) {
 }
 
 bool has_free_interface(const Case& setup, const Bulk& bulk) {
-  return bulk.interface_area > 0 && !setup.fluids.has_fixed_interface;
+  return (bulk.interface_area > 0 || setup.is_fed()) && !setup.fluids.has_fixed_interface;
 }
 
 double stable_step(const Case& setup, double spacing, const Bulk& bulk, double stretch) {
@@ -86,7 +86,7 @@ double resolving_step(const Case& setup, double spacing, const Bulk& bulk, doubl
 double diffusion_time(const Case& setup, double length, const Bulk& bulk, double diffusivity) {
   double fastest = diffusivity;
   for (const Fluid* fluid : {&setup.fluids.liquid, &setup.fluids.gas}) {
-    if (fluid == &setup.fluids.gas && bulk.gas_volume == 0) continue;
+    if (fluid == &setup.fluids.gas && bulk.gas_volume == 0 && !setup.is_fed()) continue;
     if (fluid->viscosity > 0) fastest = std::max(fastest, fluid->viscosity / fluid->density);
   }
   return square(length) / fastest;

@@ -16,7 +16,7 @@ double damped_capillary_step(const Case::Fluids& fluids, double spacing);
 /// capillary waves flutter. This is the friction, per unit viscosity, that stops them.
 double calming_friction(const Case::Fluids& fluids, double spacing, double dt);
 
-/// Whether there is an interface that is free to move.
+/// Whether there is an interface that is free to move, or a side may bring one.
 bool has_free_interface(const Case& setup, const Bulk& bulk);
 
 /// The longest step that is stable, where `spacing` is the smallest cell size. `stretch` lengthens

@@ -106,6 +106,10 @@ class TreeSolver final : public Solver {
   }
 
   void look_ahead(const Look& look) override {
+    if (flow_.setup.is_fed()) {
+      library_.publish();
+      feed_inlets(flow_);
+    }
     if (!flow_.setup.fluids.has_fixed_interface)
       advect(flow_.interface, flow_.velocity.view(), look.lag, 0, flow_.mass_flux.view());
     look_ = look;
@@ -124,9 +128,9 @@ class TreeSolver final : public Solver {
   void take_readings() override { flow_.readings.download(); }
   [[nodiscard]] const std::vector<Account*>& accounts() const override { return accounts_; }
 
-  std::vector<Region> regions(const Bulk& bulk) override {
+  std::vector<Region> regions(const Bulk& bulk, int fluid) override {
     const Phase phase(queue_, "regions");
-    return find_regions(flow_, bulk);
+    return find_regions(flow_, bulk, fluid);
   }
 
   double integrate(const Formula& integrand) override {

@@ -18,6 +18,8 @@ struct Sweep {
   FaceView<float> crossing;
   double interval;
   Wetting<Dim> wetting;
+  std::uint32_t fed_sides;
+  CellView<float> inflow;
 };
 
 /// The gas fraction of the volume `swept` that leaves a mixed cell through one face.
@@ -40,7 +42,8 @@ VELIA_DEVICE double upwind_fraction(const Sweep<Dim>& sweep, const Face<Dim>& fa
   return block::blend(sweep.velocity[face] > 0, sweep.from[face.below()], sweep.from[face.above]);
 }
 
-/// For a face whose upwind cell is mixed. What enters the domain is like the cell that it enters.
+/// For a face whose upwind cell is mixed. What enters the domain is like the cell that it enters,
+/// unless the side is fed.
 template <int Dim>
 VELIA_DEVICE double geometric_fraction(const Sweep<Dim>& sweep, const Forest<Dim>& forest,
                                        const Face<Dim>& face) {
@@ -77,6 +80,17 @@ VELIA_DEVICE void sweep_tile(const Sweep<Dim>& sweep, const Forest<Dim>& forest,
   block::spread_where(
       [&](int n) { return is_mixed(block::zero_if(cell_of(n).index(Axis) < kLast, high[n])); },
       [&](int n) { high[n] = geometric_fraction(sweep, forest, cell_of(n).high_face(Axis)); });
+  unrolled<2>([&](int end) {
+    const Edge edge{side_number(Axis, end == 1)};
+    if (!has_bit(sweep.fed_sides, edge.side) || !forest.ends_at(*site.tile, Axis, end == 1)) return;
+    block::barrier();
+    edge.spread(forest, site, [&](int, const Cell<Dim>& cell) {
+      if (edge.outward() * sweep.velocity.component(Axis)[address_of(edge.face(cell).above)] >= 0)
+        return;
+      (end == 1 ? high : low)[address_of(cell) % kTileCells] =
+          sweep.inflow[address_of(edge.ghost(cell))];
+    });
+  });
   spread_cells(site, [&](const Cell<Dim>& cell) {
     const double indicator = sweep.start[cell] > 0.5 ? 1.0 : 0.0;
     const double gained = (low[cell.n] - indicator) * swept_through(sweep, cell.low_face(Axis)) -
@@ -108,7 +122,15 @@ template <int Dim>
 void advect(Interface<Dim>& interface, FaceView<double> velocity, double interval, int first_axis,
             FaceView<float> crossing) {
   const CellView<double> start = interface.fraction.view();
-  Sweep<Dim> sweep{start, start, {}, velocity, crossing, interval, interface.wetting};
+  Sweep<Dim> sweep{start,
+                   start,
+                   {},
+                   velocity,
+                   crossing,
+                   interval,
+                   interface.wetting(),
+                   interface.fed_sides,
+                   interface.inflow.view()};
   for (int n = 0; n < Dim; ++n) {
     // The two spare fields alternate, so that the last sweep ends in `earlier`.
     sweep.to = (Dim - n) % 2 == 1 ? interface.earlier.view() : interface.scratch.view();

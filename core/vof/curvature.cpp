@@ -55,7 +55,7 @@ void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& jump_law) {
   const Tree<Dim>& tree = interface.tree;
   const TreeView<Dim> view = tree.view();
   const JumpLaw<Dim> law = jump_law;
-  const Wetting<Dim> wetting = interface.wetting;
+  const Wetting<Dim> wetting = interface.wetting();
   const CellView<double> fraction = interface.fraction.view();
   const CellView<double> from_heights = interface.scratch.view();
   const CellView<float> curvature = interface.curvature.view();

@@ -30,7 +30,7 @@ template <int Dim>
 void place_planes(const Interface<Dim>& interface, const CutView cuts,
                   const CellView<float> offset) {
   const Forest<Dim> forest = interface.tree.view().forest;
-  const Wetting<Dim> wetting = interface.wetting;
+  const Wetting<Dim> wetting = interface.wetting();
   const CellView<double> fraction = interface.fraction.view();
   for_each_tile(interface.tree, interface.tree.finest(), "place planes",
                 [=] VELIA_KERNEL(const Site<Dim>& site) {

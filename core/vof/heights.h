@@ -104,7 +104,7 @@ VELIA_DEVICE_COLD void lean_on_walls(double* height, const Wetting<Dim> wetting,
     const double slope =
         Dim == 2 ? 0.0
                  : (middle[beside] - middle[-beside]) / 2 * cell.inverse_spacing(across[1 - n]);
-    const double drop = wetting.cotangent(across[n], wall > 0) * cell.spacing(across[n]) *
+    const double drop = wetting.cotangent(cell, across[n], wall > 0) * cell.spacing(across[n]) *
                         std::sqrt(1 + square(slope));
     for (int row = 2 - Dim; row <= Dim - 2; ++row) {
       middle[row * beside + wall * power(3, n)] = middle[row * beside] - drop;
@@ -126,8 +126,8 @@ VELIA_DEVICE Bend<Dim> bend_along(const TreeView<Dim>& tree, const CellView<doub
       axis,
       up,
       axis == 1 ? up * cell.taper() : 0.0,
-      wetting.has_angles ? Columns<Dim>::kReachAlongWall : Columns<Dim>::kReach,
-      {wetting.cotangent(axis, false) != 0, wetting.cotangent(axis, true) != 0}};
+      wetting.has_angles() ? Columns<Dim>::kReachAlongWall : Columns<Dim>::kReach,
+      {wetting.has_angle(axis, false), wetting.has_angle(axis, true)}};
   const Index<Dim> first = cell.index() - with(Index<Dim>::filled(1), axis, 0);
   double height[kColumns];
   for (int n = 0; n < kColumns; ++n) {
@@ -183,12 +183,13 @@ VELIA_DEVICE Bend<Dim> bend_from_heights(const TreeView<Dim>& tree,
   bool is_near_wall = false;
   unrolled<Dim>([&](int axis) {
     const int wall =
-        wetting.has_angles ? wetting.wall_beside(tree.forest, cell, axis, kRowsNearWall) : 0;
+        wetting.has_angles() ? wetting.wall_beside(tree.forest, cell, axis, kRowsNearWall) : 0;
     if (wall == 0) return;
     is_near_wall = true;
     walls[axis] = wetting.wall_beside(tree.forest, cell, axis);
-    normal[axis] *=
-        walls[axis] != 0 ? 0.0 : 1 / greater(2 * std::abs(wetting.cotangent(axis, wall > 0)), 1.0);
+    normal[axis] *= walls[axis] != 0
+                        ? 0.0
+                        : 1 / greater(2 * std::abs(wetting.cotangent(cell, axis, wall > 0)), 1.0);
   });
   Bend<Dim> mean{};
   double weights = 0;

@@ -43,12 +43,22 @@ VELIA_DEVICE Facet facet_of(const Plane<Dim>& plane, const Cell<Dim>& cell) {
 template <int Dim>
 Interface<Dim>::Interface(const Tree<Dim>& mesh)
     : tree(mesh),
+      inflow(mesh.queue()),
       fraction(mesh.queue()),
       earlier(mesh.queue()),
       scratch(mesh.queue()),
       curvature(mesh.queue()),
       jump(mesh.queue()),
       active(mesh.queue()) {}
+
+template <int Dim>
+Wetting<Dim> Interface<Dim>::wetting() const {
+  Wetting<Dim> result{cotangents, angled_sides, local_sides, {}};
+  for (int axis = 0; axis < Dim; ++axis) {
+    if (local_cotangents[axis] != nullptr) result.local[axis] = local_cotangents[axis]->view();
+  }
+  return result;
+}
 
 template <int Dim>
 void settle(Interface<Dim>& interface) {
@@ -88,6 +98,7 @@ void resize_around_fraction(Interface<Dim>& interface) {
   }
   interface.curvature.resize(tree.size());
   interface.jump.resize(tree.size());
+  if (interface.fed_sides != 0) interface.inflow.resize(tree.size());
   interface.active.resize(tree.real().count);
 }
 
@@ -126,7 +137,7 @@ std::vector<Facet> list_facets(const Interface<Dim>& interface) {
   const Buffer<Facet> buffer(tree.queue(), count);
   Facet* facets = buffer.data();
   const TreeView<Dim> view = tree.view();
-  const Wetting<Dim> wetting = interface.wetting;
+  const Wetting<Dim> wetting = interface.wetting();
   const CellView<float> curvature = interface.curvature.view();
   launch_items(tree.queue(), "cut facets", count, [=] VELIA_KERNEL(int n) {
     const Site<Dim> site = view.site(address[n] / kTileCells);

@@ -23,8 +23,19 @@ template <int Dim>
 struct Interface {
   explicit Interface(const Tree<Dim>& mesh);
 
+  [[nodiscard]] Wetting<Dim> wetting() const;
+
   const Tree<Dim>& tree;
-  Wetting<Dim> wetting{};
+  // What `Wetting` is made from. A module may give the cotangents on each axis's sides.
+  Vec<double, 2 * Dim> cotangents{};
+  std::uint32_t angled_sides = 0;
+  std::uint32_t local_sides = 0;
+  Vec<const CellField<double>*, Dim> local_cotangents{};
+  /// A bit for each side that says what enters. The gas fraction of that is in the cell of `inflow`
+  /// beyond each of its faces.
+  std::uint32_t fed_sides = 0;
+  CellField<float> inflow;
+
   CellField<double> fraction;
   /// The fraction before the last advection. Outside the band it equals `fraction`.
   CellField<double> earlier;

@@ -8,12 +8,27 @@ namespace velia::VELIA_BACKEND {
 
 template <int Dim>
 struct Wetting {
-  /// Of the angle through the liquid, by `side_number`. Zero is a right angle, which a mirror
-  /// gives.
+  /// Of the angle through the liquid, by `side_number`.
   Vec<double, 2 * Dim> cotangents;
-  bool has_angles;  ///< Whether any is not zero.
+  /// A bit for each side that has an angle of its own. The others are mirrors.
+  std::uint32_t angled_sides;
+  /// Of those, the sides whose cotangent is in `local`, for each cell beside them. Zero there
+  /// leaves a facet as it is.
+  std::uint32_t local_sides;
+  Vec<CellView<double>, Dim> local;
 
-  [[nodiscard]] VELIA_DEVICE double cotangent(int axis, bool high) const {
+  [[nodiscard]] VELIA_DEVICE bool has_angles() const { return angled_sides != 0; }
+
+  [[nodiscard]] VELIA_DEVICE bool has_angle(int axis, bool high) const {
+    return has_bit(angled_sides, side_number(axis, high));
+  }
+
+  /// At the place on a side that is nearest to a cell.
+  [[nodiscard]] VELIA_DEVICE double cotangent(const Cell<Dim>& cell, int axis, bool high) const {
+    if (has_bit(local_sides, side_number(axis, high))) {
+      return along(local, axis)
+          .read(*cell.site, with(cell.index(), axis, high ? kWidth<Dim> - 1 : 0));
+    }
     double found = 0;
     unrolled<2 * Dim>(
         [&](int side) { found = side == side_number(axis, high) ? cotangents[side] : found; });
@@ -29,20 +44,21 @@ struct Wetting {
         (cell.index(axis) >= kWidth<Dim> / 2 || !forest.ends_at(*cell.site->tile, axis, false));
     const int row = high ? kWidth<Dim> - 1 - cell.index(axis) : cell.index(axis);
     const bool touches = row < rows && forest.ends_at(*cell.site->tile, axis, high);
-    return touches && cotangent(axis, high) != 0 ? (high ? 1 : -1) : 0;
+    return touches && has_angle(axis, high) ? (high ? 1 : -1) : 0;
   }
 
   /// The plane that cuts as much from the cell, and meets the walls beside it at their angles.
   [[nodiscard]] VELIA_DEVICE Plane<Dim> tilted(Plane<Dim> plane, const Forest<Dim>& forest,
                                                const Cell<Dim>& cell) const {
-    if (!has_angles) return plane;
+    if (!has_angles()) return plane;
     VELIA_KEEP_ROLLED
     for (int axis = 0; axis < Dim; ++axis) {
       const int wall = wall_beside(forest, cell, axis);
       const Point<Dim> along_wall = with(plane.normal, axis, 0.0);
       if (wall == 0 || sum_of_magnitudes(along_wall) == 0) continue;
-      const double across =
-          wall * cotangent(axis, wall > 0) * norm(physical_normal(along_wall, *cell.site));
+      const double lean = cotangent(cell, axis, wall > 0);
+      if (lean == 0) continue;
+      const double across = wall * lean * norm(physical_normal(along_wall, *cell.site));
       const Point<Dim> normal = with(along_wall, axis, across * cell.spacing(axis));
       plane = plane_for((1 / sum_of_magnitudes(normal)) * normal,
                         cut_by(plane, cell.taper()).fraction, cell.taper());

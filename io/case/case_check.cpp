@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include "core/case/expression/compiler.h"
+#include "core/case/places.h"
 #include "core/run/built_in_events.h"
 #include "core/run/declarations.h"
 #include "core/run/mesh_size.h"
@@ -15,6 +16,19 @@ namespace {
 bool is_zero(const Formula& text, const Variables& variables) {
   const Program program = compile(text, variables, Scope::fields);
   return program.is_constant() && program.evaluate({}) == 0;
+}
+
+void check_finite(const Case& setup, const Node& root, int side, const std::string& key,
+                  const Formula& text) {
+  constexpr int kPlaces = 256;
+  if (text.empty() || text == "0") return;
+  const Variables variables = variables_of(setup);
+  const Program program = compile(text, variables, Scope::position);
+  for (const Point<3>& point : grid_over(span_of_side(setup, side), kPlaces)) {
+    if (!std::isfinite(value_at(program, variables, point)))
+      fail_at(root, "boundary." + kSideNames[side] + "." + key,
+              "the expression is not finite all over the side");
+  }
 }
 
 void check_boundaries(const Case& setup, const Node& root) {
@@ -34,8 +48,15 @@ void check_boundaries(const Case& setup, const Node& root) {
       fail_at(root, path, "the side y = 0 of an axisymmetric case, and no other, must be \"axis\"");
     }
     if (boundary.contact_angle != 90 && boundary.type != BoundaryType::wall &&
-        boundary.type != BoundaryType::slip)
-      fail_at(root, path, "only a side of type \"wall\" or \"slip\" takes a contact angle");
+        boundary.type != BoundaryType::slip && boundary.type != BoundaryType::velocity)
+      fail_at(root, path,
+              "only a side of type \"wall\", \"slip\" or \"velocity\" takes a contact angle");
+    check_finite(setup, root, side, "pressure", boundary.pressure);
+    check_finite(setup, root, side, "gas", boundary.gas);
+    if (!boundary.gas.empty() && setup.fluids.has_fixed_interface)
+      fail_at(root, path + ".gas", "a held interface cannot let another fluid in");
+    if (!boundary.gas.empty() && setup.solver.return_fragments)
+      fail_at(root, path + ".gas", "solver.return_fragments would take away what enters");
     if (boundary.type == BoundaryType::wall &&
         !is_zero(boundary.velocity.at(side / 2), variables)) {
       fail_at(root, path, "nothing passes through a wall: use type = \"velocity\"");
@@ -76,9 +97,9 @@ void check_time(const Case& setup, const Node& root) {
   }
   const Vec<bool, 3> followed = followed_axes(setup);
   if (setup.frame.follow != Follow::none && !followed[0] && !followed[1] && !followed[2]) {
-    fail_at(
-        root, "frame.follow",
-        "the frame can move only along an axis whose two ends are velocity, outflow or periodic");
+    fail_at(root, "frame.follow",
+            "the frame can move only along an axis whose two ends are velocity, outflow, pressure "
+            "or periodic");
   }
 }
 
@@ -106,6 +127,14 @@ void check_mesh(const Case& setup, const Node& root) {
             "there is no gas in the domain: the expression is nowhere positive in it, or only "
             "within less than a cell");
   }
+  if (setup.frame.follow == Follow::liquid) {
+    if (!size.has_gas || !size.has_liquid)
+      fail_at(root, "frame.follow",
+              "there is no drop to follow: initial.gas must leave room for one");
+    if (setup.solver.return_fragments)
+      fail_at(root, "solver.return_fragments",
+              "this is for a bubble, and the frame follows the liquid");
+  }
   if (!size.has_gas && setup.frame.follow != Follow::none)
     fail_at(root, "frame.follow", "there is no gas to follow");
 }
@@ -117,6 +146,7 @@ void check_case(const Case& setup, const Node& root) {
   check_boundaries(setup, root);
   for (const Physics& physics : all_physics()) {
     if (physics.check != nullptr) physics.check(setup, root);
+    if (physics.check_values != nullptr) physics.check_values(setup, variables_of(setup), root);
   }
   check_time(setup, root);
   check_mesh(setup, root);

@@ -106,6 +106,15 @@ Case read_over(const Case& base, const Node& root, KeyReader::Needs needs) {
   return setup;
 }
 
+bool lets_gas_in(const Case& setup) {
+  const Variables variables = variables_of(setup);
+  return std::ranges::any_of(setup.boundary, [&](const Boundary& side) {
+    if (side.gas.empty()) return false;
+    const Program gas = compile(side.gas, variables, Scope::position);
+    return !gas.is_constant() || gas.evaluate({}) > 0;
+  });
+}
+
 }  // namespace
 
 Words general_key_names() {
@@ -133,6 +142,7 @@ Case read_general_case(const Node& root) {
   if (const Node& fluids = root.require("fluids"); fluids.find("gas") == nullptr) {
     if (setup.initial.gas != Case::Initial{}.gas)
       fluids.fail("the key 'gas' is missing, and initial.gas puts gas in the domain");
+    if (lets_gas_in(setup)) fluids.fail("the key 'gas' is missing, and a side lets gas in");
     Key keys = keys_of(setup);
     for_each_pair(keys_of_fluid(keys, kGas), keys_of_fluid(keys, kLiquid),
                   [](Key& gas, const Key& liquid) { gas.set(liquid.get()); });

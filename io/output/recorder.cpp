@@ -121,7 +121,8 @@ void Recorder::write_probe(const Probe& probe) {
 }
 
 void Recorder::write_bubbles() {
-  if (!is_new("bubbles") || simulation_.progress().first_volume <= 0) return;
+  const bool has_gas = simulation_.progress().first_volume > 0 || simulation_.setup().is_fed();
+  if (!is_new("bubbles") || !has_gas) return;
   const int dimensions = simulation_.setup().dimensions();
   CsvFile& file = csv("bubbles.csv", std::vector<std::string>{"time", "step", "bubble", "volume"} +
                                          by_axis("centroid_") + by_axis("velocity_"));

@@ -149,6 +149,21 @@ std::string explain(const mu::ParserError& error) {
 
 }  // namespace
 
+bool Program::reads(int first_slot, int end_slot) const {
+  return std::ranges::any_of(code, [&](const Instruction& next) {
+    return next.operation == Operation::variable && next.slot >= first_slot && next.slot < end_slot;
+  });
+}
+
+bool Program::is_rough() const {
+  return std::ranges::any_of(code, [](const Instruction& next) {
+    const auto is_from = [&](Operation first, Operation last) {
+      return next.operation >= first && next.operation <= last;
+    };
+    return is_from(Operation::abs, Operation::ceil) || next.operation >= Operation::minimum;
+  });
+}
+
 bool Program::is_constant() const {
   return code.size() == 1 && code.front().operation == Operation::constant;
 }

@@ -15,6 +15,10 @@ struct Program {
   std::vector<Instruction> code;
 
   [[nodiscard]] bool is_constant() const;
+  /// Whether it reads a variable from the first slot up to, but not with, the other.
+  [[nodiscard]] bool reads(int first_slot, int end_slot) const;
+  /// Whether it has an operation that leaps or kinks.
+  [[nodiscard]] bool is_rough() const;
 
   [[nodiscard]] double evaluate(const Globals& globals, const Locals& locals = {}) const {
     return run_program(code.data(), static_cast<int>(code.size()), locals, globals);

@@ -18,7 +18,12 @@ Expression ExpressionLibrary::load(const Formula& text, Scope scope) {
     entry.expression.constant = program.code.front().value;
   } else {
     entry.code.upload(program.code);
-    entry.expression = {entry.code.data(), static_cast<int>(program.code.size()), 0, globals()};
+    entry.expression = {
+        .code = entry.code.data(),
+        .length = static_cast<int>(program.code.size()),
+        .is_rough = program.is_rough() && program.reads(slot::kPosition, slot::kVelocity),
+        .varies = program.reads(slot::kFirstGlobal, slot::kCount),
+        .globals = globals()};
   }
   return entries_.emplace(std::pair{text, scope}, std::move(entry)).first->second.expression;
 }

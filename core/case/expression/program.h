@@ -188,6 +188,8 @@ VELIA_ANYWHERE_COLD double run_program(const Instruction* code, int length, cons
 struct Expression {
   const Instruction* code = nullptr;  ///< Null for a constant.
   int length = 0;
+  bool is_rough = false;  ///< Whether it may leap or kink from place to place.
+  bool varies = false;    ///< Whether it reads the time or another global variable.
   double constant = 0;
   const Globals* globals = nullptr;
 

@@ -65,7 +65,7 @@ void receive(PhaseChange<Dim>& change, double interval) {
   const CellView<float> to_liquid = change.to_liquid.view();
   const CellView<float> to_gas = change.to_gas.view();
   const CellView<float> source = change.source.view();
-  const bool is_sealed = !flow.boundaries.has_outflow();
+  const bool is_sealed = !flow.boundaries.has_outlet();
   const double density = vapour_density(flow.setup);
   VapourTotals* result = change.totals_on_device;
   Squeeze* squeeze = change.squeeze.data();
@@ -145,7 +145,7 @@ template <int Dim>
 void change_phase(PhaseChange<Dim>& change, double interval) {
   evaporate(change);
   receive(change, interval);
-  if (!change.flow.boundaries.has_outflow()) make_room(change);
+  if (!change.flow.boundaries.has_outlet()) make_room(change);
 }
 
 // The new volume is pure vapour, but in the cells that receive it, it takes on their air.

@@ -90,8 +90,9 @@ void check_phase_change(const Case& setup, const Node& root) {
     const BoundaryType type = setup.boundary.at(side).type;
     if (!has_air(setup))
       fail_at(root, path, "air needs a [phase_change] table with an air_fraction");
-    if (type != BoundaryType::velocity && type != BoundaryType::outflow)
-      fail_at(root, path, "air passes only a side of type \"velocity\" or \"outflow\"");
+    if (type != BoundaryType::velocity && !is_outlet(type))
+      fail_at(root, path,
+              "air passes only a side of type \"velocity\", \"pressure\" or \"outflow\"");
   }
   if (changes_phase(setup) && !has_heat(setup))
     fail_at(root, "phase_change", "a case with heat needs initial.temperature");

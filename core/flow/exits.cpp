@@ -1,4 +1,4 @@
-// Where fluid may leave the domain.
+// What leaves the domain, and the jump of an interface that goes on beyond an outflow.
 #include <numbers>
 
 #include "amr/loops.h"
@@ -26,6 +26,8 @@ VELIA_DEVICE double line_density(const CellView<double>& fraction, const Site<Di
 // A frame that follows a nose is for a bubble that may be longer than the domain. Beyond the
 // outflow it goes on straight, so its curvature there is that of its section: 2 pi over the
 // perimeter. With the curvature along the film too, nothing would push a bead out of the domain.
+// Any other interface that belongs there has its mean curvature on the side, which in a plane is
+// none.
 template <int Dim>
 void survey_exits(Flow<Dim>& flow, const Step& step) {
   enum Sum { kEscaping, kJump, kWeight, kPerimeter, kWrapping };
@@ -35,11 +37,22 @@ void survey_exits(Flow<Dim>& flow, const Step& step) {
   const FaceView<float> crossing = flow.mass_flux.view();
   const CellView<double> fraction = flow.interface.fraction.view();
   const CellView<double> jump = flow.interface.jump.view();
-  const std::uint32_t outflows = flow.boundaries.outflows();
+  std::uint32_t outflows = 0;
+  for (int side = 0; side < 2 * Dim; ++side) {
+    if (flow.setup.boundary.at(side).type == BoundaryType::outflow) outflows |= 1U << side;
+  }
+  const Vec<Passages, 2> passages = flow.outlets.passages;
   const CellView<float> curvature = flow.interface.curvature.view();
   const Case& setup = flow.setup;
   const bool goes_straight = setup.frame.follow == Follow::nose && flow.terms.tension == nullptr;
+  const bool has_own_level = setup.frame.follow == Follow::nose;
   const double tension = goes_straight ? setup.fluids.surface_tension : 0.0;
+  const bool is_bent = !has_own_level && setup.geometry != Geometry::planar;
+  const double jump_share = has_own_level ? 1 : 0;
+  const double per_curvature = is_bent ? setup.fluids.surface_tension : -tension;
+  // With no source, the gas that leaves is the liquid that enters.
+  const bool counts_liquid = setup.body_fluid() == kLiquid;
+  const double ambient = counts_liquid && flow.terms.source == nullptr ? 1 : 0;
   const double turn = setup.geometry == Geometry::planar ? 0.0 : 2 * std::numbers::pi;
   const double interval = step.interface_interval;
   FlowScalars* scalars = flow.scalars.data();
@@ -56,15 +69,19 @@ void survey_exits(Flow<Dim>& flow, const Step& step) {
           const double area = cell_at(site, face).low_face(axis).area();
           const double flux = velocity.component(axis).read(site, face) * area;
           if (!along(forest.periodic, axis))
-            tally.add(kEscaping, n, side % 2 == 1 ? gas * flux : -gas * flux);
+            tally.add(kEscaping, n, (side % 2 == 1 ? flux : -flux) * (gas - ambient));
           unrolled<Dim>([&](int other) {
             if (forest.periodic[other] && side == side_number(other, false))
-              tally.add(kWrapping + other, n, gas * flux);
+              tally.add(kWrapping + other, n, (counts_liquid ? 1 - gas : gas) * flux);
           });
           if (!has_bit(outflows, side) || site.tile->level < forest.finest_level) return;
+          const int address = address_through(site.links, index);
+          if (passages[kLiquid].passing(address) != nullptr ||
+              passages[kGas].passing(address) != nullptr)
+            return;
           const double weight = own * (1 - own);
           tally.add(kJump, n,
-                    weight * (jump.read(site, index) - tension * curvature.read(site, index)));
+                    weight * (jump_share * jump[address] + per_curvature * curvature[address]));
           tally.add(kWeight, n, weight);
           tally.add(kPerimeter, n, area * line_density(fraction, site, index, axis));
         });
@@ -80,51 +97,7 @@ void survey_exits(Flow<Dim>& flow, const Step& step) {
       });
 }
 
-// The face on the outflow moves like the one inside it, but for the difference between their
-// pressure gradients. That ties the pressure to zero in the liquid, and to the jump in the gas.
-template <int Dim>
-void predict_outflow(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass) {
-  const double dt = step.dt;
-  const double relaxation = step.relaxation;
-  const double jump_share = pass.is_increment ? 0 : 1;
-  const Forest<Dim> forest = flow.tree.view().forest;
-  const FaceView<double> velocity = pass.velocity;
-  const CellView<double> pressure = pass.pressure;
-  const CellView<float> content = flow.content.view();
-  const CellView<float> damping = flow.damping.view();
-  const Mixture mixture(flow.setup.fluids);
-  const std::uint32_t outflows = flow.boundaries.outflows();
-  const FlowScalars* scalars = flow.scalars.data();
-  for_each_tile(
-      flow.tree, flow.tree.leaves(), "predict outflow", [=] VELIA_KERNEL(const Site<Dim>& site) {
-        spread_edge_cells(forest, site, outflows, [&](int, const Index<Dim>& index, int side) {
-          const int axis = side / 2;
-          const int outward = side % 2 == 1 ? 1 : -1;
-          const auto excess = [&](const Index<Dim>& cell) {
-            return pressure.read(site, cell) -
-                   jump_share * scalars->exit_jump * content.read(site, cell);
-          };
-          const double inverse = along(site.inverse_spacing, axis);
-          const double push =
-              (3 * excess(index) - excess(shifted(index, axis, -outward))) * inverse;
-          const float fraction = content.read(site, index);
-          // Any less, and the viscous part of the pressure correction would overshoot here.
-          constexpr double kStiffness = 12;
-          const double viscosity = mixture.viscosity(fraction) + damping.read(site, index);
-          const double resistance = mixture.density(fraction) / dt +
-                                    relaxation * mixture.viscosity(fraction) +
-                                    kStiffness * viscosity * square(inverse);
-          const Index<Dim> face = shifted(index, axis, side % 2);
-          const CellView<double> component = velocity.component(axis);
-          component[address_through(site.links, face)] =
-              component.read(site, shifted(face, axis, -outward)) + outward * push / resistance;
-        });
-      });
-}
-
 template void survey_exits(Flow<2>&, const Step&);
 template void survey_exits(Flow<3>&, const Step&);
-template void predict_outflow(Flow<2>&, const Step&, const Pass<2>&);
-template void predict_outflow(Flow<3>&, const Step&, const Pass<3>&);
 
 }  // namespace velia::VELIA_BACKEND

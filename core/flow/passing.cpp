@@ -1,0 +1,241 @@
+// Bubbles and drops that leave through an outlet.
+//
+// The side cuts their interface off, and heights near it see a mirror image: a kink, whose
+// curvature would throw the fluid about. So each connected region of a fluid that does not belong
+// beyond the side takes, in the last rows, one curvature: that of the row before them.
+#include "amr/family.h"
+#include "core/flow/flow.h"
+#include "core/flow/jump.h"
+
+namespace velia::VELIA_BACKEND {
+namespace {
+
+/// The first whose heights do not reach the side, from zero. It is the last of a 3D tile.
+constexpr int kSampledRow = 3;
+
+/// One fluid's cells near the outlets.
+template <int Dim>
+struct Approach {
+  TreeView<Dim> tree;
+  std::uint32_t outlets;
+  int fluid;
+  CellView<double> fraction;
+  Passages passages;
+
+  [[nodiscard]] VELIA_DEVICE bool touches(int tile) const {
+    bool found = false;
+    unrolled<2 * Dim>([&](int side) {
+      found = found || (has_bit(outlets, side) &&
+                        tree.forest.is_last(tree.tiles[tile], side / 2, side % 2 == 1));
+    });
+    return found;
+  }
+
+  /// Its distance from the nearest outlet.
+  [[nodiscard]] VELIA_DEVICE int row(const Cell<Dim>& cell) const {
+    int nearest = kWidth<Dim>;
+    unrolled<2 * Dim>([&](int side) {
+      const bool high = side % 2 == 1;
+      const int index = cell.index(side / 2);
+      if (has_bit(outlets, side) && tree.forest.is_last(*cell.site->tile, side / 2, high))
+        nearest = lesser(nearest, high ? kWidth<Dim> - 1 - index : index);
+    });
+    return nearest;
+  }
+
+  [[nodiscard]] VELIA_DEVICE double share(int address) const {
+    return fluid == kGas ? fraction[address] : 1 - fraction[address];
+  }
+
+  /// The cell across a face, or the coarser one that covers it. -1 if there is none such.
+  [[nodiscard]] VELIA_DEVICE int across(const Cell<Dim>& cell, int side) const {
+    int address = address_of(cell.moved(side / 2, side % 2 == 1 ? 1 : -1));
+    const Tile<Dim>& tile = tree.tiles[address / kTileCells];
+    if (tile.kind == TileKind::halo)
+      address = start_in_parent(tile) + covering<Dim>(address % kTileCells);
+    const int found = address / kTileCells;
+    return tree.tiles[found].kind == TileKind::leaf && touches(found) ? address : -1;
+  }
+};
+
+/// Runs `kernel(cell)` on the cells of the leaves that touch an outlet.
+template <int Dim, class Kernel>
+void for_each_near(const Tree<Dim>& tree, const Tiles tiles, const Approach<Dim> approach,
+                   const char* name, const Kernel kernel) {
+  launch_blocks(tree.queue(), name, tiles.count, [=] VELIA_KERNEL(int number) {
+    if (!approach.touches(tiles[number])) return;
+    const Site<Dim> site = approach.tree.site(tiles[number]);
+    block::spread_where(
+        [&](int n) {
+          return approach.row(Cell<Dim>{&site, n, {}}) <= kSampledRow;
+        },
+        [&](int n) {
+          kernel(Cell<Dim>{&site, n, {}});
+        });
+  });
+}
+
+template <int Dim>
+void label_passages(const Tree<Dim>& tree, const Approach<Dim> approach) {
+  const Labels labels = approach.passages.labels;
+  const Tiles leaves = tree.leaves();
+  launch_blocks(tree.queue(), "start passages", leaves.count, [=] VELIA_KERNEL(int number) {
+    if (!approach.touches(leaves[number])) return;
+    const Site<Dim> site = approach.tree.site(leaves[number]);
+    spread_cells(site, [&](const Cell<Dim>& cell) {
+      const bool holds = approach.row(cell) <= kSampledRow && approach.share(cell.address()) > 0;
+      labels.links[cell.address()] = holds ? cell.address() : -1;
+    });
+  });
+  for_each_near(tree, leaves, approach, "join passages", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+    if (approach.share(cell.address()) == 0) return;
+    VELIA_KEEP_ROLLED
+    for (int side = 0; side < 2 * Dim; ++side) {
+      if (const int other = approach.across(cell, side); other >= 0)
+        labels.join(cell.address(), other);
+    }
+  });
+  launch_items(tree.queue(), "list passages", leaves.count, [=] VELIA_KERNEL(int number) {
+    if (approach.touches(leaves[number])) approach.passages.list(leaves[number]);
+  });
+}
+
+VELIA_DEVICE void add_to(PassageSums& region, int sum, double value) {
+  atomic_add(region.sums[sum], std::llrint(Passages::kUnit * value));
+}
+
+/// What the row beside one side tells of each region.
+template <int Dim>
+void survey_section(Flow<Dim>& flow, const Approach<Dim> approach, const Edge edge, double speed) {
+  const Formula& formula = gas_beyond(flow.setup, edge.side);
+  const Expression gas = flow.library.load(formula, Scope::position);
+  // The starting gas was placed on the mesh, and moves with it.
+  const bool is_on_mesh = flow.setup.boundary.at(edge.side).gas.empty();
+  const Point<3> moved = flow.library.variables().vector(slot::kFramePosition);
+  const Point<Dim> shift = resized<Dim>(is_on_mesh ? moved : Point<3>{});
+  const CellView<double> velocity = flow.velocity.view().component(edge.axis());
+  for_each_edge_cell(
+      flow.tree, flow.tree.leaves(), edge, "survey section",
+      [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+        const double share = approach.share(address_of(cell));
+        PassageSums* region = share > 0 ? approach.passages.of(address_of(cell)) : nullptr;
+        if (region == nullptr) return;
+        if ((gas.at(cell.centre() - shift) > 0) == (approach.fluid == kGas))
+          atomic_lower(region->is_lasting, -1);
+        const int levels = approach.tree.forest.finest_level - cell.site->tile->level;
+        const double section = std::ldexp(share, (Dim - 1) * levels);
+        const double leaving = edge.outward() * velocity[address_of(edge.face(cell).above)] / speed;
+        add_to(*region, PassageSums::kSection, section);
+        add_to(*region, leaving > 0 ? PassageSums::kOutflow : PassageSums::kInflow,
+               section * lesser(std::abs(leaving), 1.0));
+      });
+}
+
+/// The tension in each interfacial cell.
+struct LocalTension {
+  CellView<double> varying;
+  double uniform;
+
+  VELIA_DEVICE double operator[](int address) const {
+    return varying.data != nullptr ? varying[address] : uniform;
+  }
+};
+
+template <int Dim>
+void sum_jumps(Flow<Dim>& flow, const Approach<Dim> approach, const LocalTension tension) {
+  const CellView<float> curvature = flow.interface.curvature.view();
+  const CellView<double> jump = flow.interface.jump.view();
+  const CellView<double> earlier = flow.interface.earlier.view();
+  const CellView<double> pressure = flow.pressure.view();
+  for_each_near(flow.tree, flow.tree.finest(), approach, "sum passages",
+                [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+                  const int own = cell.address();
+                  const double weight = approach.share(own) * (1 - approach.share(own));
+                  PassageSums* region = weight > 0 ? approach.passages.of(own) : nullptr;
+                  if (region == nullptr) return;
+                  const double capillary = tension[own] * curvature[own];
+                  const double gravity = jump[own] - capillary;
+                  const auto add_mean = [&](int sum, double weighted, double weights) {
+                    add_to(*region, sum, weighted / approach.passages.pressure_unit);
+                    add_to(*region, sum + 1, weights);
+                  };
+                  const int row = approach.row(cell);
+                  if (row == kSampledRow)
+                    return add_mean(PassageSums::kCapillary, weight * capillary, weight);
+                  if (row == 0) add_mean(PassageSums::kGravity, weight * gravity, weight);
+                  // The jump that fits the last step's pressure best.
+                  VELIA_KEEP_ROLLED
+                  for (int side = 0; side < 2 * Dim; ++side) {
+                    const int other = approach.across(cell, side);
+                    if (other < 0) continue;
+                    const double rise = earlier[other] - earlier[own];
+                    add_mean(PassageSums::kStanding,
+                             rise * (pressure[other] - pressure[own] - gravity * rise),
+                             square(rise));
+                  }
+                });
+}
+
+template <int Dim>
+void even_curvature(Flow<Dim>& flow, const Approach<Dim> approach, const LocalTension tension) {
+  const CellView<float> curvature = flow.interface.curvature.view();
+  const CellView<double> jump = flow.interface.jump.view();
+  for_each_near(flow.tree, flow.tree.finest(), approach, "even curvature",
+                [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+                  const int own = cell.address();
+                  if (approach.row(cell) == kSampledRow || !is_mixed(approach.share(own))) return;
+                  const PassageSums* region = approach.passages.passing(own);
+                  if (region == nullptr || tension[own] == 0) return;
+                  const double capillary = approach.passages.capillary_jump(*region);
+                  jump[own] += capillary - tension[own] * curvature[own];
+                  curvature[own] = static_cast<float>(capillary / tension[own]);
+                });
+}
+
+/// A frame that follows a nose is for a bubble that goes on beyond the side.
+bool may_pass(const Case& setup, const Surroundings& surroundings, const Step& step, int fluid) {
+  if (setup.frame.follow == Follow::nose || setup.fluids.has_fixed_interface) return false;
+  if (fluid == kGas && !step.gas_may_leave) return false;
+  return std::ranges::any_of(surroundings.outlets, [&](const Surroundings::Outlet& outlet) {
+    return outlet.has.at(1 - fluid);
+  });
+}
+
+}  // namespace
+
+template <int Dim>
+void find_passing_regions(Flow<Dim>& flow, const Step& step) {
+  const Tree<Dim>& tree = flow.tree;
+  const Case::Fluids& fluids = flow.setup.fluids;
+  Outlets& outlets = flow.outlets;
+  const double head = std::abs(fluids.liquid.density - fluids.gas.density) * norm(fluids.gravity) *
+                      norm(flow.setup.domain.size);
+  const double largest = fluids.surface_tension / tree.layout().finest_spacing() + head;
+  const bool varies = flow.terms.tension != nullptr;
+  const LocalTension tension{varies ? flow.terms.tension->view() : CellView<double>{},
+                             fluids.surface_tension};
+  outlets.passages = {};
+  outlets.has_impedance = false;
+  for (const int fluid : {kLiquid, kGas}) {
+    if (!may_pass(flow.setup, outlets.surroundings, step, fluid)) continue;
+    if (!std::exchange(outlets.is_sized.at(fluid), true)) {
+      outlets.regions.at(fluid).resize(0, tree.real().count);
+      if (fluids.surface_tension > 0 || varies) outlets.impedance.resize(tree.size());
+    }
+    outlets.passages[fluid] = {outlets.regions.at(fluid).view(), true, largest > 0 ? largest : 1.0};
+    outlets.has_impedance = fluids.surface_tension > 0;
+    const Approach<Dim> approach{tree.view(), flow.boundaries.outlets(), fluid,
+                                 flow.interface.fraction.view(), outlets.passages[fluid]};
+    label_passages(tree, approach);
+    for (int side = 0; side < 2 * Dim; ++side) {
+      if (has_bit(approach.outlets, side)) survey_section(flow, approach, {side}, step.speed);
+    }
+    sum_jumps(flow, approach, tension);
+    if (fluids.surface_tension > 0) even_curvature(flow, approach, tension);
+  }
+}
+
+template void find_passing_regions(Flow<2>&, const Step&);
+template void find_passing_regions(Flow<3>&, const Step&);
+
+}  // namespace velia::VELIA_BACKEND
