@@ -98,6 +98,23 @@ solver.tolerance = 1e-6
 event = [{ at = [1e-6, 1.001e-6], do = "none" }]
 )case";
 
+constexpr const char* kTap = R"case(
+geometry = "3d"
+domain.size = [1, 1, 1]
+fluids.liquid = { density = 1, viscosity = 0.1 }
+fluids.gas = { density = 0.1, viscosity = 0.01 }
+fluids.surface_tension = 1
+fluids.gravity = [1, 0, 0]
+boundary.x_min = { type = "velocity", velocity = ["y^2 + z^2 < 0.09 ? 1 : 0", 0, 0], gas = "y^2 + z^2 - 0.09", contact_angle = 130 }
+boundary.x_max = "outflow"
+boundary.y_max = { slip_length = 0.02, advancing_angle = 100, receding_angle = "70 + 5 * x", molecular_length = 1e-4 }
+boundary.z_max = { type = "pressure", pressure = "0.1 * x + sin(9 * t)", gas = 1 }
+initial.gas = "min(x^2 + y^2 + z^2 - 0.1, (x - 0.93)^2 + (y - 0.91)^2 + (z - 0.47)^2 - 0.11)"
+mesh = { finest = 0.0625, velocity_error = inf }
+time.max_steps = 3
+solver.tolerance = 1e-6
+)case";
+
 /// Lists of values, each of one kind.
 using Outcome = std::map<std::string, std::vector<double>>;
 
@@ -148,7 +165,8 @@ const std::vector<SelfTest>& self_tests() {
                                             {"two bubbles in 3D", kOpenBox},
                                             {"held cavity", kCavity},
                                             {"boiling on a wall in 3D", kBoiling},
-                                            {"viscous drop, floating", kCreepingDrop}};
+                                            {"viscous drop, floating", kCreepingDrop},
+                                            {"tap, wall and open sides in 3D", kTap}};
   return kTests;
 }
 

@@ -24,6 +24,19 @@ std::vector<Point<3>> surface_in(const Program& gas, const Variables& variables,
   return zeros_along(gas, variables, span, steepest);
 }
 
+/// A splash that reaches an open top would fall back in without end, and bring its weight's energy.
+/// So only the lighter fluid enters there, and likewise the heavier at an open bottom.
+Formula keeps_out_weight(const Case& setup, int side, const std::array<bool, 2>& has) {
+  if (has[kLiquid] == has[kGas] || setup.frame.follow != Follow::none ||
+      setup.fluids.has_fixed_interface)
+    return {};
+  const int beyond = has[kGas] ? kGas : kLiquid;
+  const double inward = (side % 2 == 1 ? -1 : 1) * hydrostatic_gravity(setup)[side / 2];
+  const double excess = setup.fluids[1 - beyond].density - setup.fluids[beyond].density;
+  if (inward * excess <= 0) return {};
+  return beyond == kGas ? "1" : "-1";
+}
+
 }  // namespace
 
 const Formula& gas_beyond(const Case& setup, int side) {
@@ -56,6 +69,7 @@ Surroundings::Surroundings(const Case& setup, const Variables& variables) {
     const Span span = span_of_side(setup, side, kInset * setup.mesh.finest);
     for (const Point<3>& point : grid_over(span, kPlaces))
       outlet.has.at(value_at(gas, variables, point) > 0 ? kGas : kLiquid) = true;
+    outlet.entering = keeps_out_weight(setup, side, outlet.has);
     double depth = 0;
     for (int axis = 0; axis < 3; ++axis) depth += std::abs(gravity[axis]) * span.size[axis];
     const double middle = dot(gravity, span.centre());

@@ -15,6 +15,8 @@ struct Surroundings {
     /// Whether each fluid lies beyond some of the side. One that does not is only passing through.
     std::array<bool, 2> has{};
     double level = 0;  ///< Of the bath's surface.
+    /// What enters, if the side has no `gas` and it cannot be the fluid beside it.
+    Formula entering;
     /// Of its top and its bottom: where a passing fluid's surface stands once that covers it.
     std::array<double, 2> full_level{};
   };

@@ -37,7 +37,7 @@ Flow<Dim>::Flow(Queue& queue, const Case& case_setup, const Layout& layout,
     const Boundary& boundary = setup.boundary.at(side);
     interface.cotangents[side] = std::tan((90 - boundary.contact_angle) * std::numbers::pi / 180);
     if (boundary.contact_angle != 90) interface.angled_sides |= 1U << side;
-    if (!boundary.gas.empty()) interface.fed_sides |= 1U << side;
+    if (!entering_gas(side).empty()) interface.fed_sides |= 1U << side;
   }
   for (const FieldDeclaration& declaration : declared) {
     fields.emplace_back(queue, declaration);
@@ -45,6 +45,12 @@ Flow<Dim>::Flow(Queue& queue, const Case& case_setup, const Layout& layout,
     has_cuts =
         has_cuts || place == Place::each_fluid || place == Place::gas || place == Place::cut_cells;
   }
+}
+
+template <int Dim>
+const Formula& Flow<Dim>::entering_gas(int side) const {
+  const Formula& given = setup.boundary.at(side).gas;
+  return given.empty() ? outlets.surroundings.outlets.at(side).entering : given;
 }
 
 template <int Dim>

@@ -47,6 +47,8 @@ struct Flow {
 
   /// One that was declared.
   [[nodiscard]] Field& field(const FieldDeclaration& declaration);
+  /// Positive where gas enters by a side. Empty if the fluid beside it does.
+  [[nodiscard]] const Formula& entering_gas(int side) const;
 
   const Case& setup;
   ExpressionLibrary& library;

@@ -53,7 +53,7 @@ VELIA_DEVICE_COLD double share_of_flux(const Expression gas, const Expression sp
 
 template <int Dim>
 void feed_side(Flow<Dim>& flow, const Edge edge) {
-  const Expression gas = flow.library.load(flow.setup.boundary.at(edge.side).gas, Scope::position);
+  const Expression gas = flow.library.load(flow.entering_gas(edge.side), Scope::position);
   const Expression speed = flow.boundaries.side(edge.axis(), edge.is_high()).velocity[edge.axis()];
   const double frame = flow.library.variables()[slot::kFrameVelocity + edge.axis()];
   const CellView<float> inflow = flow.interface.inflow.view();
@@ -70,7 +70,7 @@ void feed_side(Flow<Dim>& flow, const Edge edge) {
 
 template <int Dim>
 void mark_side(Flow<Dim>& flow, const SplitMarks<Dim> marks, const Edge edge) {
-  const Expression gas = flow.library.load(flow.setup.boundary.at(edge.side).gas, Scope::position);
+  const Expression gas = flow.library.load(flow.entering_gas(edge.side), Scope::position);
   // What may change before the mesh next does needs the finest cells all over the side.
   const bool may_change =
       gas.varies || (!gas.is_constant() && flow.setup.frame.follow != Follow::none);

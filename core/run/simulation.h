@@ -156,6 +156,7 @@ class Simulation {
   bool try_step(double limit);
   void record(const Step& step, const Bulk& bulk);
   void warn_of_errors(const Effort& effort);
+  void warn_of_slip();
   [[nodiscard]] std::string place_of(const Point<3>& point) const;
   /// Keeps up the tensions in the case that follow from the state.
   void update_tension();

@@ -171,8 +171,6 @@ std::string Simulation::place_of(const Point<3>& point) const {
 void Simulation::warn_of_errors(const Effort& effort) {
   // A solve's own estimate of its error is a cautious one.
   constexpr double kFarOff = 10;
-  // An error in a mass changes a wave by pi times as much in each period, so this is a tenth.
-  constexpr double kMostSlip = 0.03;
   const auto is_new = [&](const std::string& note) {
     return progress_.notes.try_emplace(note, 1, progress_.time).second;
   };
@@ -186,13 +184,35 @@ void Simulation::warn_of_errors(const Effort& effort) {
   if (setup_.refines()) return;
   if (control().misses_accuracy() && is_new("unresolved step"))
     warn_of_step("the flow there changes faster than this mesh can follow");
-  const double slip = control().unresolved_slip();
-  if (slip > kMostSlip && is_new("unresolved slip")) {
-    warn(fmt::format(
-        "at time {:.6g} the shear layer between the fluids is thinner than a cell near {}, and "
-        "holds {:.0f}% of the kinetic energy: results may be a tenth off. Refine the mesh",
-        progress_.time, place_of(solver_->fastest_place()), 100 * slip));
+  warn_of_slip();
+}
+
+/// The warning is taken back if, over the run, the layer has held next to nothing: as when it was
+/// thin only while the first fluid came through a hole.
+void Simulation::warn_of_slip() {
+  // An error in a mass changes a wave by pi times as much in each period, so this is a tenth.
+  constexpr double kMostSlip = 0.03;
+  constexpr double kNegligible = 0.01;
+  constexpr std::string_view kCause = "the shear layer between the fluids is thinner than a cell";
+  Progress& now = progress_;
+  if (now.control.body_energy == 0) return;
+  std::vector<double>& integrals = now.notes["integrals of slip and body energy"];
+  integrals.resize(2);
+  integrals[0] += now.dt * now.control.slip_energy;
+  integrals[1] += now.dt * now.control.body_energy;
+  if (integrals[0] < kNegligible * integrals[1]) {
+    if (now.notes.erase("unresolved slip") == 0) return;
+    std::erase_if(now.warnings, [&](const std::string& warning) {
+      return warning.find(kCause) != std::string::npos;
+    });
+    return;
   }
+  const double slip = control().unresolved_slip();
+  if (slip <= kMostSlip || !now.notes.try_emplace("unresolved slip", 1, now.time).second) return;
+  warn(fmt::format(
+      "at time {:.6g} {} near {}, and holds {:.0f}% of the kinetic energy: results may be a tenth "
+      "off. Refine the mesh",
+      now.time, kCause, place_of(solver_->fastest_place()), 100 * slip));
 }
 
 void Simulation::advance() {

@@ -106,7 +106,7 @@ class TreeSolver final : public Solver {
   }
 
   void look_ahead(const Look& look) override {
-    if (flow_.setup.is_fed()) {
+    if (flow_.interface.fed_sides != 0) {
       library_.publish();
       feed_inlets(flow_);
     }

@@ -47,6 +47,7 @@ struct Columns {
   double taper;  ///< Along that direction.
   int reach;
   Vec<bool, 2> has_angle;  ///< Whether the low and high sides are no mirrors.
+  bool ends_at_side;       ///< Whether a column may stand on such a side.
 
   /// Adds up the volume of one fluid from the cell at `address` on, until a cell has none: gas
   /// going up (`sense` 1), or liquid going down (-1). Fails on meeting a second interface.
@@ -66,7 +67,7 @@ struct Columns {
         if (kind == TileKind::none) return false;
         if (kind == TileKind::boundary && (step > 0 ? has_angle[1] : has_angle[0]) &&
             tree.forest.outside(tree.tiles[next], axis) != 0)
-          return false;
+          return ends_at_side;
         address = next * kTileCells + address % kTileCells - step * kWidth<Dim> * distance;
       }
       address += step * distance;
@@ -112,14 +113,62 @@ VELIA_DEVICE_COLD void lean_on_walls(double* height, const Wetting<Dim> wetting,
   }
 }
 
+/// A lens that lies flat over a hole ends at its rim. The columns beyond that have an angle, or are
+/// empty, and take the mirror image of the middle one.
+template <int Dim>
+VELIA_DEVICE_COLD void pin_lens(double* height, const Wetting<Dim> wetting, int wall,
+                                const Cell<Dim> cell, int axis, int up) {
+  constexpr double kEmpty = 1e-5;
+  const int row = wall > 0 ? kWidth<Dim> - 1 - cell.index(axis) : cell.index(axis);
+  const double at_wall = up * wall * (row + 0.5) * cell.spacing(axis);
+  const double middle = height[kLinks<Dim> / 6];
+  for (int n = 0; n < kLinks<Dim> / 3; ++n) {
+    const Index<Dim> offset = unravel_layer<Dim>(n, 3, axis) - with(Index<Dim>::filled(1), axis, 0);
+    const bool has_angle =
+        wetting.cotangent(cell_at(*cell.site, cell.index() + offset), axis, wall > 0) != 0;
+    if (std::abs(height[n] - at_wall) < (has_angle ? 1 : kEmpty) * cell.spacing(axis))
+      height[n] = 2 * at_wall - middle;
+  }
+}
+
+/// Beside one wall in 3D: minus the divergence of grad z / sqrt(1 + |grad z|^2), whose flux through
+/// the wall is the cosine of its angle. Heights beyond the wall would be a cell or two off along a
+/// line that is oblique and bent. The strides lead from the `middle` height inwards and along.
+VELIA_DEVICE_COLD double curvature_at_wall(const double* middle, int inward, int beside,
+                                           double inverse_depth, double inverse_width,
+                                           double cotangent) {
+  const auto slope_inward = [&](int row) {
+    return (middle[row * beside + inward] - middle[row * beside]) * inverse_depth;
+  };
+  const auto slope_along = [&](int depth, int side) {
+    return side * (middle[depth * inward + side * beside] - middle[depth * inward]) * inverse_width;
+  };
+  const auto cosine_of = [](double across, double along_wall) {
+    return across / std::sqrt(1 + square(across) + square(along_wall));
+  };
+  const double at_wall = cosine_of(cotangent, 0);
+  double divergence = 0;
+  double mean_slope = 0;
+  for (int side = -1; side <= 1; side += 2) {
+    const double slope = (slope_along(0, side) + slope_along(1, side)) / 2;
+    const double cosine =
+        (at_wall + cosine_of((slope_inward(0) + slope_inward(side)) / 2, slope)) / 2;
+    divergence +=
+        side * cosine_of(slope_along(0, side), 0) * std::sqrt(1 - square(cosine)) * inverse_width;
+    mean_slope += slope / 2;
+  }
+  return -divergence - (cosine_of(slope_inward(0), mean_slope) - at_wall) * inverse_depth;
+}
+
 /// `walls` has the steps from the cell to those with an angle of their own.
 template <int Dim>
 VELIA_DEVICE Bend<Dim> bend_along(const TreeView<Dim>& tree, const CellView<double>& fraction,
                                   const Wetting<Dim>& wetting, const Index<Dim>& walls,
-                                  const Cell<Dim>& cell, int axis, int up) {
+                                  const Cell<Dim>& cell, int axis, int up, bool ends_at_side) {
   constexpr int kColumns = kLinks<Dim> / 3;
   constexpr int kMiddle = kColumns / 2;
 
+  const bool is_lens = wetting.local_sides != 0 && wetting.lacks_line(tree.forest, cell, axis);
   const Columns<Dim> columns{
       tree,
       fraction,
@@ -127,7 +176,8 @@ VELIA_DEVICE Bend<Dim> bend_along(const TreeView<Dim>& tree, const CellView<doub
       up,
       axis == 1 ? up * cell.taper() : 0.0,
       wetting.has_angles() ? Columns<Dim>::kReachAlongWall : Columns<Dim>::kReach,
-      {wetting.has_angle(axis, false), wetting.has_angle(axis, true)}};
+      {wetting.has_angle(axis, false), wetting.has_angle(axis, true)},
+      ends_at_side || is_lens};
   const Index<Dim> first = cell.index() - with(Index<Dim>::filled(1), axis, 0);
   double height[kColumns];
   for (int n = 0; n < kColumns; ++n) {
@@ -136,6 +186,20 @@ VELIA_DEVICE Bend<Dim> bend_along(const TreeView<Dim>& tree, const CellView<doub
     height[n] *= cell.spacing(axis);
   }
 
+  if (is_lens)
+    pin_lens(height, wetting, wetting.wall_beside(tree.forest, cell, axis, kWidth<Dim>), cell, axis,
+             up);
+  const Point<Dim> position = shifted(cell.centre(), axis, up * height[kMiddle]);
+  if (Dim == 3 && dot(walls, walls) == 1 && along(walls, axis) == 0) {
+    const int across[2] = {axis == 0 ? 1 : 0, axis == 2 ? 1 : 2};
+    const int n = along(walls, across[0]) != 0 ? 0 : 1;
+    const int wall = along(walls, across[n]);
+    return {true,
+            curvature_at_wall(height + kMiddle, -wall * power(3, n), power(3, 1 - n),
+                              cell.inverse_spacing(across[n]), cell.inverse_spacing(across[1 - n]),
+                              wetting.cotangent(cell, across[n], wall > 0)),
+            position};
+  }
   if (dot(walls, walls) > 0) lean_on_walls(height, wetting, walls, cell, axis);
   Graph graph{};
   const double inverse[2] = {cell.inverse_spacing(axis == 0 ? 1 : 0),
@@ -159,7 +223,7 @@ VELIA_DEVICE Bend<Dim> bend_along(const TreeView<Dim>& tree, const CellView<doub
   if constexpr (Dim == 3)
     graph.mixed = (height[8] - height[6] - height[2] + height[0]) / 4 * inverse[0] * inverse[1];
 
-  Bend<Dim> bend{true, graph.curvature(), shifted(cell.centre(), axis, up * height[kMiddle])};
+  Bend<Dim> bend{true, graph.curvature(), position};
   if (tree.forest.axisymmetric) {
     const double radial_normal = (axis == 1 ? up : -graph.slope[0]) / graph.stretch();
     bend.curvature += radial_normal / greater(bend.position[1], cell.spacing(1) / 2);
@@ -172,7 +236,8 @@ VELIA_DEVICE Bend<Dim> bend_along(const TreeView<Dim>& tree, const CellView<doub
 /// At a contact line the columns must run along the wall. A moving line leaves fractions in its
 /// first rows that are true along one axis and not along another, and a switch between them would
 /// hide a kink. So there the curvature is a mean over all axes that have heights, which favours
-/// those along the wall.
+/// those along the wall. Where none has, above the first row, columns may stand on the wall: the
+/// first row's curvature would not resist a bulge there.
 template <int Dim>
 VELIA_DEVICE Bend<Dim> bend_from_heights(const TreeView<Dim>& tree,
                                          const CellView<double>& fraction,
@@ -180,29 +245,33 @@ VELIA_DEVICE Bend<Dim> bend_from_heights(const TreeView<Dim>& tree,
   constexpr int kRowsNearWall = 4;
   Point<Dim> normal = youngs_normal<Dim>(Neighbourhood<Dim>(fraction, *cell.site, cell.index()));
   Index<Dim> walls{};
+  Point<Dim> to_walls{};
   bool is_near_wall = false;
   unrolled<Dim>([&](int axis) {
     const int wall =
         wetting.has_angles() ? wetting.wall_beside(tree.forest, cell, axis, kRowsNearWall) : 0;
-    if (wall == 0) return;
+    if (wall == 0 || wetting.lacks_line(tree.forest, cell, axis)) return;
     is_near_wall = true;
     walls[axis] = wetting.wall_beside(tree.forest, cell, axis);
+    to_walls[axis] = walls[axis] != 0 ? 0.0 : normal[axis];
     normal[axis] *= walls[axis] != 0
                         ? 0.0
                         : 1 / greater(2 * std::abs(wetting.cotangent(cell, axis, wall > 0)), 1.0);
   });
   Bend<Dim> mean{};
   double weights = 0;
-  for (int attempt = 0; attempt < Dim; ++attempt) {
+  for (int attempt = 0; attempt <= Dim; ++attempt) {
+    const bool is_last = attempt == Dim;
+    if (is_last) normal = mean.found ? Point<Dim>{} : to_walls;
     int axis = 0;
     for (int other = 1; other < Dim; ++other) {
       if (std::abs(along(normal, other)) > std::abs(along(normal, axis))) axis = other;
     }
     const double component = along(normal, axis);
-    if (component == 0) break;
+    if (component == 0) continue;
     normal = with(normal, axis, 0.0);
     const Bend<Dim> bend =
-        bend_along(tree, fraction, wetting, walls, cell, axis, component > 0 ? 1 : -1);
+        bend_along(tree, fraction, wetting, walls, cell, axis, component > 0 ? 1 : -1, is_last);
     if (!bend.found) continue;
     if (!is_near_wall) return bend;
     if (!mean.found) mean = bend;

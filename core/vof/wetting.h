@@ -13,7 +13,7 @@ struct Wetting {
   /// A bit for each side that has an angle of its own. The others are mirrors.
   std::uint32_t angled_sides;
   /// Of those, the sides whose cotangent is in `local`, for each cell beside them. Zero there
-  /// leaves a facet as it is.
+  /// stands for no contact line.
   std::uint32_t local_sides;
   Vec<CellView<double>, Dim> local;
 
@@ -45,6 +45,13 @@ struct Wetting {
     const int row = high ? kWidth<Dim> - 1 - cell.index(axis) : cell.index(axis);
     const bool touches = row < rows && forest.ends_at(*cell.site->tile, axis, high);
     return touches && has_angle(axis, high) ? (high ? 1 : -1) : 0;
+  }
+
+  /// Whether the cell is near a side of this axis, at a place that has no contact line.
+  [[nodiscard]] VELIA_DEVICE bool lacks_line(const Forest<Dim>& forest, const Cell<Dim>& cell,
+                                             int axis) const {
+    const int wall = wall_beside(forest, cell, axis, kWidth<Dim>);
+    return wall != 0 && cotangent(cell, axis, wall > 0) == 0;
   }
 
   /// The plane that cuts as much from the cell, and meets the walls beside it at their angles.

@@ -15,8 +15,8 @@ using Colour = Point<3>;
 using Surface = std::unique_ptr<cairo_surface_t, decltype(&cairo_surface_destroy)>;
 
 constexpr Colour kInk{0.10, 0.13, 0.19};
-constexpr Colour kLiquid{0.93, 0.96, 0.99};
-constexpr Colour kGas{1.0, 0.89, 0.70};
+constexpr Colour kLiquidColour{0.93, 0.96, 0.99};
+constexpr Colour kGasColour{1.0, 0.89, 0.70};
 constexpr double kBorder = 16;
 constexpr double kLegendHeight = 48;
 
@@ -107,7 +107,7 @@ class Painter {
     for (std::size_t n = 0; n < scene_.velocity.size(); ++n) {
       const Colour colour =
           shows_shade ? colour_of(most_ > least_ ? (shade_[n] - least_) / (most_ - least_) : 0)
-                      : kLiquid + scene_.gas_fraction[n] * (kGas - kLiquid);
+                      : kLiquidColour + scene_.gas_fraction[n] * (kGasColour - kLiquidColour);
       pixels[n] = 0;
       for (const double channel : colour.items)
         pixels[n] = pixels[n] << 8U | static_cast<std::uint32_t>(255 * channel);
@@ -225,7 +225,7 @@ class Painter {
     const std::string least = fmt::format("{:.4g}", least_);
     label(left - 6 - 9 * static_cast<double>(least.size()), top + 12, least);
     label(left + kBarWidth + 6, top + 12, fmt::format("{:.4g}", most_));
-    const char* speed = scene_.outline.empty() ? "speed" : "speed relative to the bubble";
+    const char* speed = scene_.speed_name;
     label(left, top + 32, scene_.temperature.empty() ? speed : "temperature");
   }
 

@@ -5,6 +5,14 @@
 namespace velia {
 namespace {
 
+/// Whether the picture is of one bubble or drop, and not of the domain.
+bool shows_body(const Simulation& simulation) {
+  const Case& setup = simulation.setup();
+  if (setup.frame.follow != Follow::none) return true;
+  const bool is_enclosed = simulation.progress().bulk.gas_volume < setup.volume() / 2;
+  return simulation.has_bubble() && is_enclosed && !setup.is_fed();
+}
+
 void choose_view(const Simulation& simulation, const std::vector<Facet>& facets, Scene& scene) {
   constexpr double kMargin = 0.55;
   constexpr double kMostElongation = 6;
@@ -16,7 +24,7 @@ void choose_view(const Simulation& simulation, const std::vector<Facet>& facets,
   const bool gas_on_low_side = gas.low[1] < scene.low[1] + setup.mesh.finest;
   scene.mirrored = setup.dimensions() == 2 && (low_side == BoundaryType::axis ||
                                                (low_side == BoundaryType::slip && gas_on_low_side));
-  if (!facets.empty() && simulation.has_bubble()) {
+  if (!facets.empty() && shows_body(simulation)) {
     const Point<3> size = gas.high - gas.low;
     const double margin =
         kMargin *
@@ -48,7 +56,11 @@ void sample_grid(Simulation& simulation, double z, Scene& scene) {
     }
   }
   const bool frame_moves = simulation.setup().frame.follow != Follow::none;
-  const Point<3> own = frame_moves || !simulation.has_bubble()
+  const bool is_relative = simulation.progress().bulk.interface_area > 0 && shows_body(simulation);
+  scene.speed_name = !is_relative                              ? "speed"
+                     : simulation.setup().body_fluid() == kGas ? "speed relative to the bubble"
+                                                               : "speed relative to the drop";
+  const Point<3> own = frame_moves || !is_relative
                            ? simulation.frame_velocity()
                            : simulation.variables().vector(slot::kGasVelocity);
   scene.temperature = values_of(simulation.probe_fields(points), "temperature");

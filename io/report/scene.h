@@ -14,6 +14,7 @@ struct Scene {
   Point<2> high;
   bool mirrored;  ///< The view's low side is a line of symmetry, to be shown in the middle.
   bool x_is_up;
+  const char* speed_name;
 
   /// The solution at the centres of a regular grid over the view, x fastest.
   Index<2> pixels;

@@ -22,6 +22,11 @@ inline std::string shipped(const std::string& name) {
   return read_text(VELIA_SOURCE "/cases/" + name + ".toml");
 }
 
+/// Likewise in validation/faults/.
+inline std::string fault(const std::string& name) {
+  return read_text(VELIA_SOURCE "/validation/faults/" + name + ".toml");
+}
+
 inline std::unique_ptr<Simulation> simulation_of(const std::string& text,
                                                  const Overrides& overrides = {}, int threads = 1) {
   return std::make_unique<Simulation>(problem_of(text, overrides).setup, cpu_device(threads));

@@ -51,9 +51,13 @@ struct Wall {
     return {kDegree * receding.at(place), kDegree * advancing.at(place)};
   }
 
+  [[nodiscard]] VELIA_DEVICE bool is_hole(const Point<Dim>& place) const {
+    return has_rim && edge.outward() * speed_at(place, edge.axis()) < 0;
+  }
+
   /// A hole is wetted by the fluid that comes out of it, which holds a line at its rim.
   [[nodiscard]] VELIA_DEVICE Limits limits_at(const Point<Dim>& place) const {
-    if (has_rim && edge.outward() * speed_at(place, edge.axis()) < 0) {
+    if (is_hole(place)) {
       const double angle = gas.at(place) > 0 ? kSteepest : kFlattest;
       return {angle, angle};
     }
@@ -154,6 +158,7 @@ struct FirstRow {
 struct Settled {
   double cotangent;
   bool is_pinned;
+  bool is_flat;  ///< At an end of the range, and wants to go on.
   bool leaves_film;
 };
 
@@ -162,6 +167,7 @@ template <int Dim>
 VELIA_DEVICE_COLD Settled settle_foot(const Wall<Dim> wall, const Crossing<Dim> line, double pinned,
                                       double half_cell) {
   constexpr int kHalvings = 32;
+  constexpr double kSquare = 1e-30;  // The cotangent of a right angle, since zero means no line.
   // Positive if the wall cannot hold so large an angle, and negative if not so small a one.
   const auto excess = [&](double angle) {
     const double cotangent = 1 / std::tan(angle);
@@ -174,7 +180,8 @@ VELIA_DEVICE_COLD Settled settle_foot(const Wall<Dim> wall, const Crossing<Dim> 
   };
   const double kept = std::atan2(1.0, pinned);
   const Limits limits = wall.limits_at(line.place - (pinned * half_cell) * line.normal);
-  if (kept >= limits.receding && kept <= limits.advancing) return {pinned, true, false};
+  if (kept > limits.receding && kept < limits.advancing)
+    return {pinned == 0 ? kSquare : pinned, true, false, false};
   double angle = kStraightAngle / 2;
   double step = angle - kFlattest;
   VELIA_KEEP_ROLLED
@@ -184,7 +191,7 @@ VELIA_DEVICE_COLD Settled settle_foot(const Wall<Dim> wall, const Crossing<Dim> 
   }
   const bool is_at_end = angle < kFlattest + 2 * step || angle > kSteepest - 2 * step;
   const bool is_given = angle >= limits.receding - 2 * step && angle <= limits.advancing + 2 * step;
-  return {1 / std::tan(angle), false, wall.logarithm > 0 && is_at_end && !is_given};
+  return {1 / std::tan(angle), false, is_at_end, wall.logarithm > 0 && is_at_end && !is_given};
 }
 
 /// Sets each cell's cotangent, and leaves its new lead in `next_lead`.
@@ -199,19 +206,22 @@ void move_feet(const Tree<Dim>& tree, const Wall<Dim> wall, const FirstRow<Dim> 
       [=] VELIA_KERNEL(int n, const Cell<Dim>& cell, Counts& tally) {
         // A column that spans less than this holds a film or a wisp, and no line.
         constexpr double kLeastRise = 0.25;
+        // Nor does a lens over a hole, until it is thick enough for heights along the side.
+        constexpr double kLeastRiseInHole = 0.9;
         const int own = address_of(cell);
         next_lead[own] = cotangent[own] = 0;
         const Point<Dim> normal = towards_liquid(row.fraction, cell, edge.axis());
         if (norm(normal) == 0) return;
         const Crossing<Dim> line = row.crossing(cell, edge, normal);
+        const Point<Dim> place = edge.face(cell).centre();
+        if (wall.is_hole(place) &&
+            lesser(line.rise, row.crossing(edge.inward(cell, 1), edge, normal).rise) <
+                kLeastRiseInHole)
+          return;
         if (line.rise < kLeastRise) {
-          const Limits limits = wall.limits_at(edge.face(cell).centre());
-          const bool is_hole =
-              wall.has_rim &&
-              edge.outward() * wall.speed_at(edge.face(cell).centre(), edge.axis()) < 0;
-          if (!is_hole)
-            cotangent[own] =
-                1 / std::tan(clamped(kStraightAngle / 2, limits.receding, limits.advancing));
+          const Limits limits = wall.limits_at(place);
+          const double angle = clamped(kStraightAngle / 2, limits.receding, limits.advancing);
+          cotangent[own] = 1 / std::tan(angle);
           return;
         }
         const double half_cell = cell.spacing(edge.axis()) / 2;
@@ -225,6 +235,8 @@ void move_feet(const Tree<Dim>& tree, const Wall<Dim> wall, const FirstRow<Dim> 
         }
         const Settled foot =
             settle_foot(wall, line, per_lead * line.lead + carried / half_cell, half_cell);
+        // What comes out of a hole lifts the other fluid off it.
+        if (foot.is_flat && wall.is_hole(place)) return;
         cotangent[own] = foot.cotangent;
         // A foot that stays keeps its cells' values to the bit, so it cannot creep.
         next_lead[own] = foot.is_pinned && carried == 0
