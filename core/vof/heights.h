@@ -125,7 +125,7 @@ VELIA_DEVICE_COLD void pin_lens(double* height, const Wetting<Dim> wetting, int 
   for (int n = 0; n < kLinks<Dim> / 3; ++n) {
     const Index<Dim> offset = unravel_layer<Dim>(n, 3, axis) - with(Index<Dim>::filled(1), axis, 0);
     const bool has_angle =
-        wetting.cotangent(cell_at(*cell.site, cell.index() + offset), axis, wall > 0) != 0;
+        is_angle(wetting.cotangent(cell_at(*cell.site, cell.index() + offset), axis, wall > 0));
     if (std::abs(height[n] - at_wall) < (has_angle ? 1 : kEmpty) * cell.spacing(axis))
       height[n] = 2 * at_wall - middle;
   }
@@ -250,7 +250,12 @@ VELIA_DEVICE Bend<Dim> bend_from_heights(const TreeView<Dim>& tree,
   unrolled<Dim>([&](int axis) {
     const int wall =
         wetting.has_angles() ? wetting.wall_beside(tree.forest, cell, axis, kRowsNearWall) : 0;
-    if (wall == 0 || wetting.lacks_line(tree.forest, cell, axis)) return;
+    if (wall == 0) return;
+    if (wetting.lacks_line(tree.forest, cell, axis)) {
+      // Columns along the side would see a mirror image.
+      if (wetting.wall_beside(tree.forest, cell, axis) != 0) normal = with(Point<Dim>{}, axis, normal[axis]);
+      return;
+    }
     is_near_wall = true;
     walls[axis] = wetting.wall_beside(tree.forest, cell, axis);
     to_walls[axis] = walls[axis] != 0 ? 0.0 : normal[axis];

@@ -6,14 +6,21 @@
 
 namespace velia::VELIA_BACKEND {
 
+/// As a cotangent, this stands for a hole with no contact line, on which liquid lies flat. Its
+/// negative is for gas, and zero for a place with no interface.
+inline constexpr double kFlat = 1e-200;
+
+VELIA_ANYWHERE bool is_angle(double cotangent) {
+  return std::abs(cotangent) > kFlat;
+}
+
 template <int Dim>
 struct Wetting {
   /// Of the angle through the liquid, by `side_number`.
   Vec<double, 2 * Dim> cotangents;
   /// A bit for each side that has an angle of its own. The others are mirrors.
   std::uint32_t angled_sides;
-  /// Of those, the sides whose cotangent is in `local`, for each cell beside them. Zero there
-  /// stands for no contact line.
+  /// Of those, the sides whose cotangent is in `local`, for each cell beside them.
   std::uint32_t local_sides;
   Vec<CellView<double>, Dim> local;
 
@@ -51,7 +58,7 @@ struct Wetting {
   [[nodiscard]] VELIA_DEVICE bool lacks_line(const Forest<Dim>& forest, const Cell<Dim>& cell,
                                              int axis) const {
     const int wall = wall_beside(forest, cell, axis, kWidth<Dim>);
-    return wall != 0 && cotangent(cell, axis, wall > 0) == 0;
+    return wall != 0 && !is_angle(cotangent(cell, axis, wall > 0));
   }
 
   /// The plane that cuts as much from the cell, and meets the walls beside it at their angles.
@@ -62,10 +69,16 @@ struct Wetting {
     for (int axis = 0; axis < Dim; ++axis) {
       const int wall = wall_beside(forest, cell, axis);
       const Point<Dim> along_wall = with(plane.normal, axis, 0.0);
-      if (wall == 0 || sum_of_magnitudes(along_wall) == 0) continue;
+      if (wall == 0) continue;
       const double lean = cotangent(cell, axis, wall > 0);
-      if (lean == 0) continue;
-      const double across = wall * lean * norm(physical_normal(along_wall, *cell.site));
+      double across = wall * lean * norm(physical_normal(along_wall, *cell.site));
+      if (!is_angle(lean)) {
+        // What comes out of a hole lifts the other fluid off it.
+        across = -along(plane.normal, axis) * cell.inverse_spacing(axis);
+        if (lean == 0 || across == 0 || (across > 0) != (wall * lean > 0)) continue;
+      } else if (across == 0) {
+        continue;
+      }
       const Point<Dim> normal = with(along_wall, axis, across * cell.spacing(axis));
       plane = plane_for((1 / sum_of_magnitudes(normal)) * normal,
                         cut_by(plane, cell.taper()).fraction, cell.taper());

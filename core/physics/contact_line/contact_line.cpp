@@ -124,13 +124,13 @@ struct FirstRow {
                                                     const Point<Dim>& normal) const {
     constexpr int kReach = 4;
     constexpr double kTurn = 0.05;
-    int axis = 0;
+    int axis = edge.axis() == 0 ? 1 : 0;
     for (int other = 1; other < Dim; ++other) {
       if (std::abs(along(normal, other)) > std::abs(along(normal, axis))) axis = other;
     }
     const int up = along(normal, axis) > 0 ? 1 : -1;
     const int own = address_of(cell);
-    Crossing<Dim> found{axis,           (1 / norm(normal)) * normal,     {},
+    Crossing<Dim> found{axis,           (1 / greater(norm(normal), 1e-100)) * normal,     {},
                         kept_lead(own), mixing_of(fraction, cell, axis), 0};
     double height = fraction[own] - 0.5;
     VELIA_KEEP_ROLLED
@@ -155,16 +155,15 @@ struct FirstRow {
   }
 };
 
-struct Settled {
+struct Foot {
   double cotangent;
   bool is_pinned;
-  bool is_flat;  ///< At an end of the range, and wants to go on.
   bool leaves_film;
 };
 
 /// `pinned` is the cotangent that leaves the foot in its place on the wall.
 template <int Dim>
-VELIA_DEVICE_COLD Settled settle_foot(const Wall<Dim> wall, const Crossing<Dim> line, double pinned,
+VELIA_DEVICE_COLD Foot settle_foot(const Wall<Dim> wall, const Crossing<Dim> line, double pinned,
                                       double half_cell) {
   constexpr int kHalvings = 32;
   constexpr double kSquare = 1e-30;  // The cotangent of a right angle, since zero means no line.
@@ -181,7 +180,7 @@ VELIA_DEVICE_COLD Settled settle_foot(const Wall<Dim> wall, const Crossing<Dim> 
   const double kept = std::atan2(1.0, pinned);
   const Limits limits = wall.limits_at(line.place - (pinned * half_cell) * line.normal);
   if (kept > limits.receding && kept < limits.advancing)
-    return {pinned == 0 ? kSquare : pinned, true, false, false};
+    return {pinned == 0 ? kSquare : pinned, true, false};
   double angle = kStraightAngle / 2;
   double step = angle - kFlattest;
   VELIA_KEEP_ROLLED
@@ -191,7 +190,59 @@ VELIA_DEVICE_COLD Settled settle_foot(const Wall<Dim> wall, const Crossing<Dim> 
   }
   const bool is_at_end = angle < kFlattest + 2 * step || angle > kSteepest - 2 * step;
   const bool is_given = angle >= limits.receding - 2 * step && angle <= limits.advancing + 2 * step;
-  return {1 / std::tan(angle), false, is_at_end, wall.logarithm > 0 && is_at_end && !is_given};
+  return {1 / std::tan(angle), false, wall.logarithm > 0 && is_at_end && !is_given};
+}
+
+/// What a cell of the first row keeps of the line near it.
+struct Contact {
+  double cotangent;
+  double lead;
+  bool leaves_film;
+  bool has_bad_angle;
+};
+
+template <int Dim>
+VELIA_DEVICE Contact contact_in(const Wall<Dim>& wall, const FirstRow<Dim>& row,
+                                const Cell<Dim>& cell) {
+  // A column that spans less than this holds a film or a wisp, and no line.
+  constexpr double kLeastRise = 0.25;
+  // Nor does a lens over a hole, until it is thick enough for heights along the side.
+  constexpr double kLeastRiseInHole = 0.9;
+  const Edge edge = wall.edge;
+  const int own = address_of(cell);
+  const Point<Dim> normal = towards_liquid(row.fraction, cell, edge.axis());
+  if (norm(normal) == 0 && !is_mixed(row.fraction[own])) return {};
+  const Point<Dim> place = edge.face(cell).centre();
+  const bool is_hole = wall.is_hole(place);
+  const double entering = is_hole && wall.gas.at(place) > 0 ? -1 : 1;
+  const Contact lens{entering * kFlat, 0, false, false};
+  const Crossing<Dim> line = row.crossing(cell, edge, normal);
+  if (is_hole &&
+      lesser(line.rise, row.crossing(edge.inward(cell, 1), edge, normal).rise) < kLeastRiseInHole)
+    return lens;
+  if (line.rise < kLeastRise) {
+    const Limits limits = wall.limits_at(place);
+    return {1 / std::tan(clamped(kStraightAngle / 2, limits.receding, limits.advancing)), 0, false, false};
+  }
+  const double half_cell = cell.spacing(edge.axis()) / 2;
+  const double per_lead = std::abs(along(line.normal, line.axis)) * cell.spacing(line.axis) / half_cell;
+  double carried = 0;
+  VELIA_KEEP_ROLLED
+  for (int axis = 0; axis < Dim; ++axis) {
+    if (axis != edge.axis())
+      carried -= wall.interval * wall.speed_at(line.place, axis) * along(line.normal, axis);
+  }
+  const Foot foot = settle_foot(wall, line, per_lead * line.lead + carried / half_cell, half_cell);
+  // Below 45 degrees the heights that stand on the hole are the better ones.
+  if (is_hole && entering * foot.cotangent > 1) return lens;
+  // A foot that stays keeps its cells' values to the bit, so it cannot creep.
+  const double share = mixing_of(row.fraction, cell, line.axis) / greater(line.mixing, 1e-100);
+  const double lead =
+      foot.is_pinned && carried == 0 ? row.kept_lead(own) : share * foot.cotangent / per_lead;
+  const Limits given = wall.given_at(line.place);
+  const bool is_allowed = given.receding >= kFlattest && given.receding <= given.advancing &&
+                          given.advancing <= (180 - kLeastAngle) * kDegree;
+  return {foot.cotangent, lead, foot.leaves_film && is_mixed(row.fraction[own]), !is_allowed};
 }
 
 /// Sets each cell's cotangent, and leaves its new lead in `next_lead`.
@@ -200,59 +251,16 @@ void move_feet(const Tree<Dim>& tree, const Wall<Dim> wall, const FirstRow<Dim> 
                const CellView<double> cotangent, const CellView<double> next_lead,
                Troubles* troubles) {
   using Counts = Tally<2, 0>;
-  const Edge edge = wall.edge;
   reduce_edge_cells<Counts>(
-      tree, tree.finest(), edge, "move contact line",
+      tree, tree.finest(), wall.edge, "move contact line",
       [=] VELIA_KERNEL(int n, const Cell<Dim>& cell, Counts& tally) {
-        // A column that spans less than this holds a film or a wisp, and no line.
-        constexpr double kLeastRise = 0.25;
-        // Nor does a lens over a hole, until it is thick enough for heights along the side.
-        constexpr double kLeastRiseInHole = 0.9;
-        const int own = address_of(cell);
-        next_lead[own] = cotangent[own] = 0;
-        const Point<Dim> normal = towards_liquid(row.fraction, cell, edge.axis());
-        if (norm(normal) == 0) return;
-        const Crossing<Dim> line = row.crossing(cell, edge, normal);
-        const Point<Dim> place = edge.face(cell).centre();
-        if (wall.is_hole(place) &&
-            lesser(line.rise, row.crossing(edge.inward(cell, 1), edge, normal).rise) <
-                kLeastRiseInHole)
-          return;
-        if (line.rise < kLeastRise) {
-          const Limits limits = wall.limits_at(place);
-          const double angle = clamped(kStraightAngle / 2, limits.receding, limits.advancing);
-          cotangent[own] = 1 / std::tan(angle);
-          return;
-        }
-        const double half_cell = cell.spacing(edge.axis()) / 2;
-        const double per_lead =
-            std::abs(along(line.normal, line.axis)) * cell.spacing(line.axis) / half_cell;
-        double carried = 0;
-        VELIA_KEEP_ROLLED
-        for (int axis = 0; axis < Dim; ++axis) {
-          if (axis != edge.axis())
-            carried -= wall.interval * wall.speed_at(line.place, axis) * along(line.normal, axis);
-        }
-        const Settled foot =
-            settle_foot(wall, line, per_lead * line.lead + carried / half_cell, half_cell);
-        // What comes out of a hole lifts the other fluid off it.
-        if (foot.is_flat && wall.is_hole(place)) return;
-        cotangent[own] = foot.cotangent;
-        // A foot that stays keeps its cells' values to the bit, so it cannot creep.
-        next_lead[own] = foot.is_pinned && carried == 0
-                             ? row.kept_lead(own)
-                             : foot.cotangent / per_lead *
-                                   mixing_of(row.fraction, cell, line.axis) /
-                                   greater(line.mixing, 1e-100);
-        const Limits given = wall.given_at(line.place);
-        const bool is_allowed = given.receding >= kFlattest && given.receding <= given.advancing &&
-                                given.advancing <= (180 - kLeastAngle) * kDegree;
-        tally.add(0, n, foot.leaves_film && is_mixed(row.fraction[own]) ? 1 : 0);
-        tally.add(1, n, is_allowed ? 0 : 1);
+        const Contact contact = contact_in(wall, row, cell);
+        cotangent[address_of(cell)] = contact.cotangent;
+        next_lead[address_of(cell)] = contact.lead;
+        tally.add(0, n, contact.leaves_film ? 1 : 0);
+        tally.add(1, n, contact.has_bad_angle ? 1 : 0);
       },
-      [=] VELIA_KERNEL(const Counts::Result& totals) {
-        *troubles = {totals.sum(0), totals.sum(1)};
-      });
+      [=] VELIA_KERNEL(const Counts::Result& totals) { *troubles = {totals.sum(0), totals.sum(1)}; });
 }
 
 template <int Dim>
