@@ -12,7 +12,7 @@ velia_kernel_sources(velia_kernels
   flow/response.cpp flow/time_levels.cpp flow/viscosity.cpp measure/bulk.cpp measure/regions.cpp
   measure/sampling.cpp vof/advection.cpp vof/curvature.cpp vof/cut_cells.cpp vof/interface.cpp
   vof/shape.cpp vof/trimming.cpp flow/inlets.cpp flow/outlets.cpp flow/passing.cpp
-  flow/side_pressures.cpp)
+  flow/side_pressures.cpp flow/pieces.cpp)
 
 add_library(velia_core
   case/case_keys.cpp case/document.cpp case/expression/bounds.cpp case/expression/compiler.cpp
@@ -34,7 +34,7 @@ velia_kernel_sources(velia_kernels
 target_sources(velia_core PRIVATE
   physics/heat/account.cpp physics/heat/keys.cpp physics/held_interface/keys.cpp
   physics/phase_change/account.cpp physics/phase_change/keys.cpp physics/varying_tension/keys.cpp
-  physics/contact_line/keys.cpp)
+  physics/contact_line/account.cpp physics/contact_line/keys.cpp)
 
 target_link_libraries(velia_kernels PUBLIC velia_amr velia_models)
 target_sources(velia_core PRIVATE $<TARGET_OBJECTS:velia_kernels>)

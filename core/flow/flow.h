@@ -157,6 +157,10 @@ void feed_inlets(Flow<Dim>& flow);
 template <int Dim>
 void set_jump(Flow<Dim>& flow, const Step& step);
 
+/// Finds the connected pieces of the interface, and clears their sums.
+template <int Dim>
+void label_pieces(Flow<Dim>& flow);
+
 /// Finds the bubbles and drops at the outlets, and gives them there the curvature of their rest.
 template <int Dim>
 void find_passing_regions(Flow<Dim>& flow, const Step& step);

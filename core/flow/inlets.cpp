@@ -45,7 +45,9 @@ VELIA_DEVICE_COLD double share_of_flux(const Expression gas, const Expression sp
   for (int n = 0; n < Parts::kCount; ++n) {
     const Point<Dim> point = face.part(n);
     const double weight = face.weight(point) * (std::abs(speed.at(point) - frame) + kLeastSpeed);
-    sum += weight * fraction_below(fall, gas.at(point), 0.0);
+    // A velocity that leaps is taken at the part's centre, and so then is the fluid.
+    const double value = gas.at(point);
+    sum += weight * (speed.is_rough ? (value > 0 ? 1.0 : 0.0) : fraction_below(fall, value, 0.0));
     weights += weight;
   }
   return sum / weights;

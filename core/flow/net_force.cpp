@@ -1,7 +1,6 @@
 // Surface tension exerts no net force on a closed interface, but curvature error does: it pins a
 // small bubble to the mesh, and drives a coasting drop. So each connected piece of the interface
 // has that multiple of its normal taken from its jump which cancels its net force.
-#include "amr/labels.h"
 #include "amr/loops.h"
 #include "core/flow/flow.h"
 #include "core/flow/jump.h"
@@ -13,49 +12,6 @@ namespace {
 
 /// Sums are in fixed point, so that their order is no matter. This is one cell's worth.
 constexpr double kUnit = 0x1p38;
-
-template <int Dim>
-struct Pieces : SummedLabels<PieceSums<Dim>> {
-  TreeView<Dim> tree;
-
-  /// -1 unless the neighbour is a labelled cell.
-  [[nodiscard]] VELIA_DEVICE int neighbour(const Cell<Dim>& cell, int link) const {
-    const int address = address_through(cell.site->links, cell.index() + link_direction<Dim>(link));
-    const bool is_in_band =
-        address / kTileCells >= this->first_tile && tree.tiles[address / kTileCells].is_real();
-    return is_in_band && atomic_read(this->labels.links[address]) >= 0 ? address : -1;
-  }
-
-  /// Runs `body(cell)` on the labelled cells of a tile.
-  template <class Body>
-  VELIA_DEVICE void spread(const CellView<double>& fraction, const int* active,
-                           const Site<Dim>& site, Body&& body) const {
-    if (active[site.number] != 0) spread_interfacial(fraction, site, body);
-  }
-};
-
-template <int Dim>
-void label_pieces(Flow<Dim>& flow, const Pieces<Dim> pieces) {
-  const Tiles band = flow.tree.finest();
-  const CellView<double> fraction = flow.interface.fraction.view();
-  const int* active = flow.interface.active.data();
-  for_each_cell(flow.tree, band, "start pieces", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
-    pieces.labels.links[cell.address()] =
-        block::blend(is_interfacial(fraction, cell), cell.address(), -1);
-  });
-  for_each_tile(flow.tree, band, "join pieces", [=] VELIA_KERNEL(const Site<Dim>& site) {
-    pieces.spread(fraction, active, site, [&](const Cell<Dim>& cell) {
-      // An interface may pass through a corner, so cells that share one are joined too.
-      for (int link = 0; link < kLinks<Dim> / 2; ++link) {
-        if (const int other = pieces.neighbour(cell, link); other >= 0)
-          pieces.labels.join(cell.address(), other);
-      }
-    });
-  });
-  launch_items(flow.tree.queue(), "list pieces", band.count, [=] VELIA_KERNEL(int tile) {
-    if (active[band.first + tile] != 0) pieces.list(band.first + tile);
-  });
-}
 
 /// Only its smoothness matters, and that it points to the gas.
 template <int Dim>
@@ -220,7 +176,6 @@ void remove_net_forces(Flow<Dim>& flow) {
   const double ring = layout.axisymmetric ? layout.origin[1] + layout.size[1] : 1.0;
   const double area = kUnit / (ring * std::pow(spacing, Dim - 1));
   const Scales scales{area * spacing / flow.setup.fluids.surface_tension, area};
-  label_pieces(flow, pieces);
   sum_pieces(flow, pieces, scales);
   if (flow.terms.traction != nullptr) add_tractions(flow, pieces, scales);
   cancel_forces(flow, pieces, scales);

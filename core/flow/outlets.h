@@ -10,7 +10,7 @@ namespace velia::VELIA_BACKEND {
 /// Of one connected region of a fluid within a few cells of the outlets, in fixed point.
 struct PassageSums {
   enum Sum {
-    // The capillary jump in the first row whose heights do not reach the side.
+    // The capillary jump of its interface, as far as heights do not reach the side.
     kCapillary,
     kCapillaryWeight,
     // Nearer the side: what the pressure says of that jump.
@@ -22,7 +22,10 @@ struct PassageSums {
     kSection,  ///< In faces of the finest level.
     kOutflow,
     kInflow,
-    kCount
+    // Of the fluid in the finest cells.
+    kVolume,
+    kMomentum,
+    kCount = kMomentum + 3
   };
 
   Vec<std::int64_t, kCount> sums;
@@ -41,9 +44,9 @@ struct Passages : SummedLabels<PassageSums> {
     return region != nullptr && region->is_lasting == 0 ? region : nullptr;
   }
 
-  /// The row of samples loses the interface gradually, and the pressure then takes over.
+  /// As the last of the interface nears the side, the pressure takes over.
   [[nodiscard]] VELIA_DEVICE double capillary_jump(const PassageSums& region) const {
-    constexpr double kStandingShare = 0.02;
+    constexpr double kStandingShare = 0.005;
     const auto sum = [&](int which) { return static_cast<double>(region.sums[which]) / kUnit; };
     if (region.sums[PassageSums::kStandingWeight] == 0) return 0;
     const double standing = sum(PassageSums::kStanding) / sum(PassageSums::kStandingWeight);

@@ -2,10 +2,11 @@
 //
 // The side cuts their interface off, and heights near it see a mirror image: a kink, whose
 // curvature would throw the fluid about. So each connected region of a fluid that does not belong
-// beyond the side takes, in the last rows, one curvature: that of the row before them.
+// beyond the side takes, in the last rows, one curvature: the mean of its interface
+// over about one radius. That of the row before them would let a neck there close itself.
 #include "amr/family.h"
 #include "core/flow/flow.h"
-#include "core/flow/jump.h"
+#include "core/vof/heights.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {
@@ -39,6 +40,19 @@ struct Approach {
       const int index = cell.index(side / 2);
       if (has_bit(outlets, side) && tree.forest.is_last(*cell.site->tile, side / 2, high))
         nearest = lesser(nearest, high ? kWidth<Dim> - 1 - index : index);
+    });
+    return nearest;
+  }
+
+  /// From the rows that are evened.
+  [[nodiscard]] VELIA_DEVICE double distance(const Cell<Dim>& cell) const {
+    double nearest = 1e300;
+    unrolled<2 * Dim>([&](int side) {
+      const int axis = side / 2;
+      const double place = side % 2 == 1 ? tree.forest.far_side(axis) : tree.forest.origin[axis];
+      if (has_bit(outlets, side))
+        nearest =
+            lesser(nearest, std::abs(cell.centre(axis) - place) - kSampledRow * cell.spacing(axis));
     });
     return nearest;
   }
@@ -142,60 +156,126 @@ struct LocalTension {
 };
 
 template <int Dim>
-void sum_jumps(Flow<Dim>& flow, const Approach<Dim> approach, const LocalTension tension) {
+void sum_over_pieces(Flow<Dim>& flow, const Approach<Dim> approach, const LocalTension tension) {
+  const Pieces<Dim> pieces{flow.pieces.view(), approach.tree};
+  const CellView<float> curvature = flow.interface.curvature.view();
+  const int* active = flow.interface.active.data();
+  for_each_tile(
+      flow.tree, flow.tree.finest(), "sum curvature", [=] VELIA_KERNEL(const Site<Dim>& site) {
+        pieces.spread(approach.fraction, active, site, [&](const Cell<Dim>& cell) {
+          const int own = cell.address();
+          PieceSums<Dim>* piece = approach.row(cell) < kSampledRow ? nullptr : pieces.of(own);
+          if (piece == nullptr) return;
+          const double bends = approach.distance(cell) * curvature[own];
+          const double weight = Passages::kUnit * approach.share(own) * (1 - approach.share(own)) /
+                                square(1 + square(bends));
+          const double capillary = tension[own] * curvature[own] / approach.passages.pressure_unit;
+          atomic_add(piece->capillary[0], std::llrint(weight * capillary));
+          atomic_add(piece->capillary[1], std::llrint(weight));
+        });
+      });
+}
+
+template <int Dim>
+void sum_jumps(Flow<Dim>& flow, const Approach<Dim> approach, const LocalTension tension,
+               double speed) {
+  const FaceView<double> velocity = flow.velocity.view();
   const CellView<float> curvature = flow.interface.curvature.view();
   const CellView<double> jump = flow.interface.jump.view();
   const CellView<double> earlier = flow.interface.earlier.view();
   const CellView<double> pressure = flow.pressure.view();
-  for_each_near(flow.tree, flow.tree.finest(), approach, "sum passages",
-                [=] VELIA_KERNEL(const Cell<Dim>& cell) {
-                  const int own = cell.address();
-                  const double weight = approach.share(own) * (1 - approach.share(own));
-                  PassageSums* region = weight > 0 ? approach.passages.of(own) : nullptr;
-                  if (region == nullptr) return;
-                  const double capillary = tension[own] * curvature[own];
-                  const double gravity = jump[own] - capillary;
-                  const auto add_mean = [&](int sum, double weighted, double weights) {
-                    add_to(*region, sum, weighted / approach.passages.pressure_unit);
-                    add_to(*region, sum + 1, weights);
-                  };
-                  const int row = approach.row(cell);
-                  if (row == kSampledRow)
-                    return add_mean(PassageSums::kCapillary, weight * capillary, weight);
-                  if (row == 0) add_mean(PassageSums::kGravity, weight * gravity, weight);
-                  // The jump that fits the last step's pressure best.
-                  VELIA_KEEP_ROLLED
-                  for (int side = 0; side < 2 * Dim; ++side) {
-                    const int other = approach.across(cell, side);
-                    if (other < 0) continue;
-                    const double rise = earlier[other] - earlier[own];
-                    add_mean(PassageSums::kStanding,
-                             rise * (pressure[other] - pressure[own] - gravity * rise),
-                             square(rise));
-                  }
-                });
+  const Pieces<Dim> pieces{flow.pieces.view(), approach.tree};
+  const bool has_pieces = flow.setup.fluids.surface_tension > 0;
+  for_each_near(
+      flow.tree, flow.tree.finest(), approach, "sum passages",
+      [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+        const int own = cell.address();
+        const double weight = approach.share(own) * (1 - approach.share(own));
+        PassageSums* region = approach.share(own) > 0 ? approach.passages.of(own) : nullptr;
+        if (region == nullptr) return;
+        add_to(*region, PassageSums::kVolume, approach.share(own));
+        unrolled<Dim>([&](int axis) {
+          add_to(*region, PassageSums::kMomentum + axis,
+                 approach.share(own) * mean_at(velocity, cell, axis) / speed);
+        });
+        if (weight == 0) return;
+        const double capillary = tension[own] * curvature[own];
+        const double gravity = jump[own] - capillary;
+        const auto add_mean = [&](int sum, double weighted, double weights) {
+          add_to(*region, sum, weighted / approach.passages.pressure_unit);
+          add_to(*region, sum + 1, weights);
+        };
+        const int row = approach.row(cell);
+        const PieceSums<Dim>* piece = has_pieces ? pieces.of(own) : nullptr;
+        if (piece != nullptr && piece->capillary[1] > 0) {
+          const auto weights = static_cast<double>(piece->capillary[1]);
+          const double trust = weight * lesser(weights / Passages::kUnit, 1.0);
+          add_to(*region, PassageSums::kCapillary,
+                 trust * static_cast<double>(piece->capillary[0]) / weights);
+          add_to(*region, PassageSums::kCapillaryWeight, trust);
+        }
+        if (row == kSampledRow) return;
+        if (row == 0) add_mean(PassageSums::kGravity, weight * gravity, weight);
+        // The jump that fits the last step's pressure best.
+        VELIA_KEEP_ROLLED
+        for (int side = 0; side < 2 * Dim; ++side) {
+          const int other = approach.across(cell, side);
+          if (other < 0) continue;
+          const double rise = earlier[other] - earlier[own];
+          add_mean(PassageSums::kStanding,
+                   rise * (pressure[other] - pressure[own] - gravity * rise), square(rise));
+        }
+      });
 }
 
+// Nothing would hold that stretch of the interface in place, and the rest would flutter on it. So a
+// friction, as large as a step can bear, keeps it moving with its region.
 template <int Dim>
-void even_curvature(Flow<Dim>& flow, const Approach<Dim> approach, const LocalTension tension) {
+void even_curvature(Flow<Dim>& flow, const Approach<Dim> approach, const LocalTension tension,
+                    const Step& step) {
+  constexpr double kBearable = 0.3;
+  const Case::Fluids& fluids = flow.setup.fluids;
+  const double most_friction = kBearable * (fluids.liquid.density + fluids.gas.density) *
+                               flow.tree.layout().finest_spacing() / step.dt;
+  const double speed = step.speed;
+  const CellView<double> from_heights = flow.interface.scratch.view();
   const CellView<float> curvature = flow.interface.curvature.view();
   const CellView<double> jump = flow.interface.jump.view();
-  for_each_near(flow.tree, flow.tree.finest(), approach, "even curvature",
-                [=] VELIA_KERNEL(const Cell<Dim>& cell) {
-                  const int own = cell.address();
-                  if (approach.row(cell) == kSampledRow || !is_mixed(approach.share(own))) return;
-                  const PassageSums* region = approach.passages.passing(own);
-                  if (region == nullptr || tension[own] == 0) return;
-                  const double capillary = approach.passages.capillary_jump(*region);
-                  jump[own] += capillary - tension[own] * curvature[own];
-                  curvature[own] = static_cast<float>(capillary / tension[own]);
-                });
+  const FaceView<double> velocity = flow.velocity.view();
+  for_each_near(
+      flow.tree, flow.tree.finest(), approach, "even curvature",
+      [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+        // A slip of a quarter of the speed costs the whole capillary jump.
+        constexpr double kStiffness = 4;
+        const int own = cell.address();
+        if (!is_mixed(approach.share(own))) return;
+        // A curvature that was borrowed from these rows would feed on its own error.
+        if (approach.row(cell) == kSampledRow && from_heights[own] != kNoHeights) return;
+        const PassageSums* region = approach.passages.passing(own);
+        if (region == nullptr || tension[own] == 0) return;
+        const double capillary = approach.passages.capillary_jump(*region);
+        const Point<Dim> normal = physical_normal(
+            youngs_normal<Dim>(Neighbourhood<Dim>(approach.fraction, *cell.site, cell.index())),
+            *cell.site);
+        const auto volume =
+            static_cast<double>(greater(region->sums[PassageSums::kVolume], std::int64_t{1}));
+        double swelling = 0;
+        unrolled<Dim>([&](int axis) {
+          const double mean =
+              speed * static_cast<double>(region->sums[PassageSums::kMomentum + axis]) / volume;
+          swelling +=
+              (mean_at(velocity, cell, axis) - mean) * normal[axis] / greater(norm(normal), 1e-100);
+        });
+        const double friction = lesser(most_friction, kStiffness * std::abs(capillary) / speed);
+        jump[own] += capillary - tension[own] * curvature[own] + friction * swelling;
+        curvature[own] = static_cast<float>(capillary / tension[own]);
+      });
 }
 
 /// A frame that follows a nose is for a bubble that goes on beyond the side.
 bool may_pass(const Case& setup, const Surroundings& surroundings, const Step& step, int fluid) {
   if (setup.frame.follow == Follow::nose || setup.fluids.has_fixed_interface) return false;
-  if (fluid == kGas && !step.gas_may_leave) return false;
+  if (!step.has_gas || (fluid == kGas && !step.gas_may_leave)) return false;
   return std::ranges::any_of(surroundings.outlets, [&](const Surroundings::Outlet& outlet) {
     return outlet.has.at(1 - fluid);
   });
@@ -216,6 +296,7 @@ void find_passing_regions(Flow<Dim>& flow, const Step& step) {
                              fluids.surface_tension};
   outlets.passages = {};
   outlets.has_impedance = false;
+  bool has_summed = false;
   for (const int fluid : {kLiquid, kGas}) {
     if (!may_pass(flow.setup, outlets.surroundings, step, fluid)) continue;
     if (!std::exchange(outlets.is_sized.at(fluid), true)) {
@@ -230,8 +311,10 @@ void find_passing_regions(Flow<Dim>& flow, const Step& step) {
     for (int side = 0; side < 2 * Dim; ++side) {
       if (has_bit(approach.outlets, side)) survey_section(flow, approach, {side}, step.speed);
     }
-    sum_jumps(flow, approach, tension);
-    if (fluids.surface_tension > 0) even_curvature(flow, approach, tension);
+    if (fluids.surface_tension > 0 && !std::exchange(has_summed, true))
+      sum_over_pieces(flow, approach, tension);
+    sum_jumps(flow, approach, tension, step.speed);
+    if (fluids.surface_tension > 0) even_curvature(flow, approach, tension, step);
   }
 }
 

@@ -1,7 +1,8 @@
-// What is summed over each connected piece of the interface.
+// The connected pieces of the interface, and what is summed over each.
 #pragma once
 
 #include "amr/labels.h"
+#include "core/vof/band.h"
 
 namespace velia::VELIA_BACKEND {
 
@@ -11,6 +12,28 @@ struct PieceSums {
   /// The force of a jump that is one component of the normal.
   Vec<Vec<std::int64_t, Dim>, Dim> response;
   Vec<int, Dim> is_open;  ///< Whether a side may take up a force along each axis.
+  /// For one that leaves by an outlet: the weighted sum of its capillary jump, and the weights'.
+  Vec<std::int64_t, 2> capillary;
+};
+
+template <int Dim>
+struct Pieces : SummedLabels<PieceSums<Dim>> {
+  TreeView<Dim> tree;
+
+  /// -1 unless the neighbour is a labelled cell.
+  [[nodiscard]] VELIA_DEVICE int neighbour(const Cell<Dim>& cell, int link) const {
+    const int address = address_through(cell.site->links, cell.index() + link_direction<Dim>(link));
+    const bool is_in_band =
+        address / kTileCells >= this->first_tile && tree.tiles[address / kTileCells].is_real();
+    return is_in_band && atomic_read(this->labels.links[address]) >= 0 ? address : -1;
+  }
+
+  /// Runs `body(cell)` on the labelled cells of a tile.
+  template <class Body>
+  VELIA_DEVICE void spread(const CellView<double>& fraction, const int* active,
+                           const Site<Dim>& site, Body&& body) const {
+    if (active[site.number] != 0) spread_interfacial(fraction, site, body);
+  }
 };
 
 }  // namespace velia::VELIA_BACKEND

@@ -36,6 +36,7 @@ void find_surface_forces(Flow<Dim>& flow, const Step& step) {
   const bool is_free = !flow.setup.fluids.has_fixed_interface;
   if (is_free) set_jump(flow, step);
   for (const auto& module : flow.modules) module->set_tension();
+  if (is_free && flow.setup.fluids.surface_tension > 0 && step.has_gas) label_pieces(flow);
   find_passing_regions(flow, step);
   if (is_free) {
     balance_jump(flow, step);

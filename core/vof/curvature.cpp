@@ -8,9 +8,6 @@
 namespace velia::VELIA_BACKEND {
 namespace {
 
-/// Stands in the scratch field where heights gave nothing.
-constexpr double kMissing = 1e300;
-
 /// Over the cells up to `Reach` away.
 template <int Reach, int Dim>
 VELIA_DEVICE double mean_of_neighbours(const TreeView<Dim>& tree,
@@ -24,11 +21,46 @@ VELIA_DEVICE double mean_of_neighbours(const TreeView<Dim>& tree,
   for (int n = 0; n < kCells; ++n) {
     const Index<Dim> offset = unravel<Dim>(n, kSpan) - Index<Dim>::filled(Reach);
     const int address = address_through(cell.site->links, cell.index() + offset);
-    if (!tree.tiles[address / kTileCells].is_real() || from_heights[address] == kMissing) continue;
+    if (!tree.tiles[address / kTileCells].is_real() || from_heights[address] == kNoHeights)
+      continue;
     sum += from_heights[address];
     ++count;
   }
-  return count > 0 ? sum / count : kMissing;
+  return count > 0 ? sum / count : kNoHeights;
+}
+
+/// A borrowed curvature knows nothing of a line's own angle. This adds the pull by which that
+/// differs from the angles around it, without which a pinned line would come loose there.
+template <int Dim>
+VELIA_DEVICE_COLD double pull_of_own_angle(const TreeView<Dim> tree, const Wetting<Dim> wetting,
+                                           const CellView<double> fraction, const Cell<Dim> cell) {
+  constexpr int kSpan = 5;
+  constexpr int kCells = power(kSpan, Dim - 1);
+  const auto cosine_of = [](double cotangent) {
+    return cotangent / std::sqrt(1 + square(cotangent));
+  };
+  double pull = 0;
+  VELIA_KEEP_ROLLED
+  for (int axis = 0; axis < Dim; ++axis) {
+    const int wall = wetting.wall_beside(tree.forest, cell, axis);
+    const double own = wall == 0 ? 0.0 : wetting.cotangent(cell, axis, wall > 0);
+    if (!is_angle(own)) continue;
+    double sum = 0;
+    double weights = 1e-100;
+    VELIA_KEEP_ROLLED
+    for (int n = 0; n < kCells; ++n) {
+      const Index<Dim> offset =
+          with(unravel_layer<Dim>(n, kSpan, axis) - Index<Dim>::filled(kSpan / 2), axis, 0);
+      const Cell<Dim> other = cell_at(*cell.site, cell.index() + offset);
+      const double cotangent = wetting.cotangent(other, axis, wall > 0);
+      const double content = fraction[address_of(other)];
+      if (!is_angle(cotangent)) continue;
+      sum += content * (1 - content) * (cosine_of(own) - cosine_of(cotangent));
+      weights += content * (1 - content);
+    }
+    pull += sum / weights * cell.inverse_spacing(axis);
+  }
+  return pull;
 }
 
 /// For a cell that has no heights of its own.
@@ -37,15 +69,15 @@ VELIA_DEVICE double curvature_from_around(const TreeView<Dim>& tree, const Wetti
                                           const CellView<double>& fraction,
                                           const CellView<double>& from_heights,
                                           const Cell<Dim>& cell) {
-  if (const double mean = mean_of_neighbours<1>(tree, from_heights, cell); mean != kMissing)
+  if (const double mean = mean_of_neighbours<1>(tree, from_heights, cell); mean != kNoHeights)
     return mean;
   // At a contact line only heights know the angle, so they are sought further off.
   Index<Dim> walls{};
   unrolled<Dim>([&](int axis) { walls[axis] = wetting.wall_beside(tree.forest, cell, axis); });
   const double mean =
-      dot(walls, walls) > 0 ? mean_of_neighbours<2>(tree, from_heights, cell) : kMissing;
-  return mean != kMissing ? mean
-                          : fitted_curvature(fraction, cell, walls, tree.forest.axisymmetric);
+      dot(walls, walls) > 0 ? mean_of_neighbours<2>(tree, from_heights, cell) : kNoHeights;
+  return mean != kNoHeights ? mean
+                            : fitted_curvature(fraction, cell, walls, tree.forest.axisymmetric);
 }
 
 }  // namespace
@@ -66,7 +98,7 @@ void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& jump_law) {
     const bool varies = varies_in(fraction, site);
     active[site.number] = varies ? 1 : 0;
     spread_cells(site, [&](const Cell<Dim>& cell) {
-      from_heights.at(cell) = kMissing;
+      from_heights.at(cell) = kNoHeights;
       curvature.at(cell) = 0;
       jump.at(cell) = 0;
     });
@@ -84,8 +116,10 @@ void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& jump_law) {
     if (active[site.number] == 0) return;
     spread_interfacial(fraction, site, [&](const Cell<Dim>& cell) {
       double value = from_heights[cell];
-      if (value == kMissing)
+      if (value == kNoHeights) {
         value = curvature_from_around(view, wetting, fraction, from_heights, cell);
+        if (wetting.local_sides != 0) value += pull_of_own_angle(view, wetting, fraction, cell);
+      }
       curvature.at(cell) = static_cast<float>(value);
       jump.at(cell) += law.surface_tension * value;
     });

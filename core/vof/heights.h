@@ -6,6 +6,10 @@
 
 namespace velia::VELIA_BACKEND {
 
+/// After an update of the curvature, this stands in the interface's scratch field wherever heights
+/// gave nothing.
+inline constexpr double kNoHeights = 1e300;
+
 /// The interface near a cell. The curvature is positive for a bubble.
 template <int Dim>
 struct Bend {
@@ -236,8 +240,8 @@ VELIA_DEVICE Bend<Dim> bend_along(const TreeView<Dim>& tree, const CellView<doub
 /// At a contact line the columns must run along the wall. A moving line leaves fractions in its
 /// first rows that are true along one axis and not along another, and a switch between them would
 /// hide a kink. So there the curvature is a mean over all axes that have heights, which favours
-/// those along the wall. Where none has, above the first row, columns may stand on the wall: the
-/// first row's curvature would not resist a bulge there.
+/// those along the wall. Where none has, above the first row of a flat interface, columns may stand
+/// on the wall: the first row's curvature would not resist a bulge there.
 template <int Dim>
 VELIA_DEVICE Bend<Dim> bend_from_heights(const TreeView<Dim>& tree,
                                          const CellView<double>& fraction,
@@ -246,6 +250,8 @@ VELIA_DEVICE Bend<Dim> bend_from_heights(const TreeView<Dim>& tree,
   Point<Dim> normal = youngs_normal<Dim>(Neighbourhood<Dim>(fraction, *cell.site, cell.index()));
   Index<Dim> walls{};
   Point<Dim> to_walls{};
+  double largest = 0;
+  unrolled<Dim>([&](int axis) { largest = greater(largest, std::abs(normal[axis])); });
   bool is_near_wall = false;
   unrolled<Dim>([&](int axis) {
     const int wall =
@@ -253,12 +259,13 @@ VELIA_DEVICE Bend<Dim> bend_from_heights(const TreeView<Dim>& tree,
     if (wall == 0) return;
     if (wetting.lacks_line(tree.forest, cell, axis)) {
       // Columns along the side would see a mirror image.
-      if (wetting.wall_beside(tree.forest, cell, axis) != 0) normal = with(Point<Dim>{}, axis, normal[axis]);
+      if (wetting.wall_beside(tree.forest, cell, axis) != 0)
+        normal = with(Point<Dim>{}, axis, normal[axis]);
       return;
     }
     is_near_wall = true;
     walls[axis] = wetting.wall_beside(tree.forest, cell, axis);
-    to_walls[axis] = walls[axis] != 0 ? 0.0 : normal[axis];
+    if (walls[axis] == 0 && std::abs(normal[axis]) >= largest) to_walls[axis] = normal[axis];
     normal[axis] *= walls[axis] != 0
                         ? 0.0
                         : 1 / greater(2 * std::abs(wetting.cotangent(cell, axis, wall > 0)), 1.0);

@@ -5,8 +5,7 @@
 // leaves the foot where it is. If the wall cannot hold the angle that results, the foot moves until
 // it can: at once, or as fast as Cox's law lets it. That is solved for, so it is stable at any
 // step, and an edge between two angles holds the foot within a cell.
-#include <fmt/format.h>
-
+#include "core/physics/contact_line/account.h"
 #include "core/physics/contact_line/cox.h"
 #include "core/physics/contact_line/keys.h"
 #include "core/physics/module_kind.h"
@@ -17,12 +16,6 @@ namespace {
 constexpr double kDegree = kStraightAngle / 180;
 constexpr double kFlattest = kLeastAngle * kDegree;
 constexpr double kSteepest = kStraightAngle - kFlattest;
-
-/// How many cells of a step met each trouble.
-struct Troubles {
-  double films;  ///< The line moves too fast to have an angle.
-  double bad_angles;
-};
 
 struct Limits {
   double receding;
@@ -130,8 +123,12 @@ struct FirstRow {
     }
     const int up = along(normal, axis) > 0 ? 1 : -1;
     const int own = address_of(cell);
-    Crossing<Dim> found{axis,           (1 / greater(norm(normal), 1e-100)) * normal,     {},
-                        kept_lead(own), mixing_of(fraction, cell, axis), 0};
+    Crossing<Dim> found{axis,
+                        (1 / greater(norm(normal), 1e-100)) * normal,
+                        {},
+                        kept_lead(own),
+                        mixing_of(fraction, cell, axis),
+                        0};
     double height = fraction[own] - 0.5;
     VELIA_KEEP_ROLLED
     for (int sense = -1; sense <= 1; sense += 2) {
@@ -164,7 +161,7 @@ struct Foot {
 /// `pinned` is the cotangent that leaves the foot in its place on the wall.
 template <int Dim>
 VELIA_DEVICE_COLD Foot settle_foot(const Wall<Dim> wall, const Crossing<Dim> line, double pinned,
-                                      double half_cell) {
+                                   double half_cell) {
   constexpr int kHalvings = 32;
   constexpr double kSquare = 1e-30;  // The cotangent of a right angle, since zero means no line.
   // Positive if the wall cannot hold so large an angle, and negative if not so small a one.
@@ -222,10 +219,12 @@ VELIA_DEVICE Contact contact_in(const Wall<Dim>& wall, const FirstRow<Dim>& row,
     return lens;
   if (line.rise < kLeastRise) {
     const Limits limits = wall.limits_at(place);
-    return {1 / std::tan(clamped(kStraightAngle / 2, limits.receding, limits.advancing)), 0, false, false};
+    return {1 / std::tan(clamped(kStraightAngle / 2, limits.receding, limits.advancing)), 0, false,
+            false};
   }
   const double half_cell = cell.spacing(edge.axis()) / 2;
-  const double per_lead = std::abs(along(line.normal, line.axis)) * cell.spacing(line.axis) / half_cell;
+  const double per_lead =
+      std::abs(along(line.normal, line.axis)) * cell.spacing(line.axis) / half_cell;
   double carried = 0;
   VELIA_KEEP_ROLLED
   for (int axis = 0; axis < Dim; ++axis) {
@@ -249,7 +248,7 @@ VELIA_DEVICE Contact contact_in(const Wall<Dim>& wall, const FirstRow<Dim>& row,
 template <int Dim>
 void move_feet(const Tree<Dim>& tree, const Wall<Dim> wall, const FirstRow<Dim> row,
                const CellView<double> cotangent, const CellView<double> next_lead,
-               Troubles* troubles) {
+               LineTroubles* troubles) {
   using Counts = Tally<2, 0>;
   reduce_edge_cells<Counts>(
       tree, tree.finest(), wall.edge, "move contact line",
@@ -260,7 +259,9 @@ void move_feet(const Tree<Dim>& tree, const Wall<Dim> wall, const FirstRow<Dim> 
         tally.add(0, n, contact.leaves_film ? 1 : 0);
         tally.add(1, n, contact.has_bad_angle ? 1 : 0);
       },
-      [=] VELIA_KERNEL(const Counts::Result& totals) { *troubles = {totals.sum(0), totals.sum(1)}; });
+      [=] VELIA_KERNEL(const Counts::Result& totals) {
+        *troubles = {totals.sum(0), totals.sum(1)};
+      });
 }
 
 template <int Dim>
@@ -283,9 +284,9 @@ void place_feet(const Tree<Dim>& tree, const Edge edge, const CellView<double> f
 }
 
 template <int Dim>
-class ContactLines final : public Module<Dim>, public Account {
+class ContactLines final : public Module<Dim>, public ContactLineAccount {
  public:
-  explicit ContactLines(Flow<Dim>& flow) : flow_(flow), on_device_(flow.readings.add(tried_)) {
+  explicit ContactLines(Flow<Dim>& flow) : flow_(flow), on_device_(flow.readings.add(tried)) {
     Interface<Dim>& interface = flow.interface;
     for (int side = 0; side < 2 * Dim; ++side) {
       if (!has_local_angles(flow.setup, side)) continue;
@@ -314,41 +315,6 @@ class ContactLines final : public Module<Dim>, public Account {
                 &on_device_->items[edge.side]);
       copy_on_side(flow_.tree, edge, interface.scratch.view(), row.lead);
     }
-  }
-
-  void record(const Standing& now, const Step& /*step*/) override {
-    // A sudden start may overshoot for a few steps.
-    constexpr double kLastingSteps = 50;
-    for (const Edge edge : edges_) {
-      double& steps = film_steps_.at(edge.side);
-      if (steps < kLastingSteps) steps = tried_[edge.side].films > 0 ? steps + 1 : 0;
-      if (steps == kLastingSteps && film_at_.at(edge.side) == 0) film_at_.at(edge.side) = now.time;
-      if (tried_[edge.side].bad_angles > 0 && bad_angle_at_.at(edge.side) == 0)
-        bad_angle_at_.at(edge.side) = now.time;
-    }
-  }
-
-  void add_results(const Standing& /*now*/, Results& results) const override {
-    for (const Edge edge : edges_) {
-      if (const double time = film_at_.at(edge.side); time > 0) {
-        results.warnings.push_back(fmt::format(
-            "from time {:.6g} on a contact line on {} moves too fast for Cox's law to give it an "
-            "angle: a real one would leave a film, which this mesh may not show",
-            time, kSideNames[edge.side]));
-      }
-      if (const double time = bad_angle_at_.at(edge.side); time > 0) {
-        results.warnings.push_back(fmt::format(
-            "at time {:.6g} an angle on {} leaves the range from {:g} to {:g} degrees, or the "
-            "receding one passes the advancing one: the nearest that is possible has been taken",
-            time, kSideNames[edge.side], kLeastAngle, 180 - kLeastAngle));
-      }
-    }
-  }
-
-  std::vector<Memory> memory() override {
-    return {{"contact_line/film_steps", film_steps_},
-            {"contact_line/film_at", film_at_},
-            {"contact_line/bad_angle_at", bad_angle_at_}};
   }
 
  private:
@@ -388,12 +354,7 @@ class ContactLines final : public Module<Dim>, public Account {
   std::vector<Edge> edges_;
   // The rest is by side.
   std::array<AngleRange, 6> angles_;
-  Vec<Troubles, 6> tried_{};
-  Vec<Troubles, 6>* on_device_;
-  std::array<double, 6> film_steps_{};
-  // When each trouble was first met, or zero.
-  std::array<double, 6> film_at_{};
-  std::array<double, 6> bad_angle_at_{};
+  Vec<LineTroubles, 6>* on_device_;
 };
 
 }  // namespace

@@ -82,6 +82,25 @@ class Resume : public ProgramTest {
   }
 };
 
+TEST_F(Resume, GoesOnBitForBitWithInletsOutletsAndPinnedLines) {
+  write("case.toml", R"case(
+geometry = "planar"
+domain.size = [4, 1]
+fluids.liquid = { density = 1, viscosity = 0.05, conductivity = 0.1, heat_capacity = 1 }
+fluids.gas = { density = 0.1, viscosity = 0.01, conductivity = 0.01, heat_capacity = 1 }
+fluids.surface_tension = 1
+boundary.x_min = { type = "velocity", velocity = ["abs(y - 0.5) < 0.2 ? 2 : 0", 0], gas = "0.2 - abs(y - 0.5)", temperature = 1 }
+boundary.x_max = { type = "pressure", pressure = "sin(20 * t)" }
+boundary.y_min = { slip_length = 0.01, advancing_angle = 100, receding_angle = 70, molecular_length = 1e-4 }
+initial = { gas = "max(0.09 - (x - 2)^2 - y^2, 0.04 - (x - 3.75)^2 - (y - 0.6)^2)", temperature = 0 }
+mesh.finest = 0.03125
+time.max_steps = 90
+output.bubbles_every_steps = 7
+event = [{ every_steps = 20, do = "fields", probe = { points = [[1, 0.2]] } }]
+)case");
+  expect_unbroken("");
+}
+
 TEST_F(Resume, EqualsTheUnbrokenRunAboutAnAxis) {
   expect_unbroken("");
 }

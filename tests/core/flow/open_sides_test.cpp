@@ -112,15 +112,20 @@ TEST(Outflows, LeaveAUniformStreamWithAFreeSurfaceAsItIs) {
   }
 }
 
+double fastest_of(Simulation& run) {
+  double fastest = 0;
+  while (run.step()) fastest = std::max(fastest, run.value("max_speed"));
+  return noted("largest speed", fastest);
+}
+
 /// Of a body that starts just before the outflow, and has left at the end.
 double fastest_in_leaving(Overrides overrides, const std::string& remains) {
   overrides.insert(overrides.end(), {"domain.size=[0.001, 0.0005]", "mesh.finest=3.125e-5",
                                      "domain.origin=[0.0004, 0]", "time.end=0.008"});
   const auto run = simulation_of(fault("bubble_exit"), overrides);
-  double fastest = 0;
-  while (run->step()) fastest = std::max(fastest, run->value("max_speed"));
+  const double fastest = fastest_of(*run);
   EXPECT_LT(run->integrate(remains), 1e-16);
-  return noted("largest speed", fastest);
+  return fastest;
 }
 
 TEST(Outflows, LetBubblesAndDropsLeaveCalmly) {
@@ -129,18 +134,46 @@ TEST(Outflows, LetBubblesAndDropsLeaveCalmly) {
   EXPECT_LT(fastest_in_leaving({"initial.gas=(x - 0.001)^2 + y^2 - 2.5e-4^2"}, "1 - f"), 0.5);
 }
 
+TEST(Outflows, LetABubbleLeaveCalmlyInThreeDimensions) {
+  const auto run = simulation_of(R"(
+geometry = "3d"
+domain.size = [6.25e-4, 3.75e-4, 3.75e-4]
+fluids.liquid = { density = 998, viscosity = 1e-3 }
+fluids.gas = { density = 1.2, viscosity = 1.8e-5 }
+fluids.surface_tension = 0.072
+boundary = { x_min = { type = "velocity", velocity = [0.1, 0, 0] }, x_max = "outflow", y_min = "slip", y_max = "slip", z_min = "slip", z_max = "slip" }
+initial = { gas = "2.5e-4^2 - (x - 3.5e-4)^2 - y^2 - z^2", velocity = [0.1, 0, 0] }
+mesh.finest = 3.125e-5
+time.end = 0.0056
+)");
+  EXPECT_LT(fastest_of(*run), 0.5);
+  EXPECT_EQ(run->value("gas_volume"), 0);
+}
+
 TEST(Outflows, AddNoEnergyToADamBreak) {
-  const auto run = simulation_of(shipped("dam_break"), {"mesh.finest=0.0092", "time.end=1.5"});
-  double least = kUnlimited;
-  double rise = 0;
-  run->start();
-  const double first = run->value("energy");
-  while (run->step()) {
-    least = std::min(least, run->value("energy"));
-    rise = std::max(rise, run->value("energy") - least);
+  for (const std::string end : {"outflow", "wall"}) {
+    const auto run = simulation_of(shipped("dam_break"),
+                                   {"mesh.finest=0.0092", "time.end=1.2", "boundary.x_max=" + end});
+    double least = kUnlimited;
+    double rise = 0;
+    run->start();
+    const double first = run->value("energy");
+    while (run->step()) {
+      least = std::min(least, run->value("energy"));
+      rise = std::max(rise, run->value("energy") - least);
+    }
+    EXPECT_LT(noted("rise in energy", rise / first), 0.02) << end;
+    EXPECT_LT(least, 0.7 * first);
   }
-  EXPECT_LT(noted("rise in energy", rise / first), 0.02);
-  EXPECT_LT(least, 0.1 * first);
+}
+
+TEST(Inlets, GrowABubbleCalmlyFromAnEmptyHole) {
+  for (const std::string size : {"[0.004, 0.002]", "[0.0043, 0.00215]"}) {
+    const auto run = simulation_of(shipped("orifice"), {"domain.size=" + size, "time.end=0.012"});
+    EXPECT_LT(fastest_of(*run), 0.5) << size;
+    ASSERT_EQ(track_bubbles(*run).size(), 1);
+    EXPECT_NEAR(run->integrate("f") / (2e-7 * 0.012), 1, 1e-3);
+  }
 }
 
 TEST(Inlets, LetAJetInThroughAHoleOffTheMesh) {

@@ -9,6 +9,8 @@ namespace {
 double radius_ratio(double angle, Overrides overrides) {
   overrides.push_back("boundary.x_min.contact_angle=" + std::to_string(angle));
   const auto run = finished(shipped("sessile_drop"), overrides);
+  // It has come to rest: sigma / mu is 4.
+  EXPECT_LT(noted("last speed", run->value("max_speed")), 4e-4) << angle;
   const std::vector<Sample> samples = run->probe({{0.2, 0, 0}, {1.9, 2.9, 0}});
   const double jump = samples[0].pressure - samples[1].pressure;
   const double theta = angle * std::numbers::pi / 180;

@@ -67,6 +67,26 @@ TEST(VaryingAngle, HoldsALineAtTheEdgeOfAPatch) {
   EXPECT_LT(run->value("max_speed"), 1e-3);
 }
 
+// In a tube it moves once the pressures differ by 2 sigma (cos 60 - cos 110) / R = 121.2 Pa.
+TEST(Hysteresis, HoldsAPlugInATubeUpToItsPressure) {
+  const auto speed_under = [](const std::string& pressure) {
+    return finished(R"(
+domain.size = [0.006, 0.001]
+fluids.liquid = { density = 998, viscosity = 0.05 }
+fluids.gas = { density = 1.2, viscosity = 1.8e-5 }
+fluids.surface_tension = 0.072
+boundary = { x_max = "pressure", y_max = { advancing_angle = 110, receding_angle = 60 } }
+initial.gas = "abs(x - 0.003) - 0.001"
+mesh.finest = 6.25e-5
+time.end = 0.15
+)",
+                    {"boundary.x_min={type='pressure', pressure=" + pressure + "}"})
+        ->value("max_speed");
+  };
+  EXPECT_LT(noted("held", speed_under("117.6")), 2e-4);
+  EXPECT_GT(noted("moving", speed_under("124.9")), 2e-3);
+}
+
 // In the frame of a meniscus that is pushed through a tube at Ca = 0.01.
 constexpr const char* kPushedMeniscus = R"(
 domain.size = [8, 1]

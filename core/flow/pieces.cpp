@@ -1,0 +1,32 @@
+#include "core/flow/flow.h"
+
+namespace velia::VELIA_BACKEND {
+
+template <int Dim>
+void label_pieces(Flow<Dim>& flow) {
+  const Pieces<Dim> pieces{flow.pieces.view(), flow.tree.view()};
+  const Tiles band = flow.tree.finest();
+  const CellView<double> fraction = flow.interface.fraction.view();
+  const int* active = flow.interface.active.data();
+  for_each_cell(flow.tree, band, "start pieces", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+    pieces.labels.links[cell.address()] =
+        block::blend(is_interfacial(fraction, cell), cell.address(), -1);
+  });
+  for_each_tile(flow.tree, band, "join pieces", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    pieces.spread(fraction, active, site, [&](const Cell<Dim>& cell) {
+      // An interface may pass through a corner, so cells that share one are joined too.
+      for (int link = 0; link < kLinks<Dim> / 2; ++link) {
+        if (const int other = pieces.neighbour(cell, link); other >= 0)
+          pieces.labels.join(cell.address(), other);
+      }
+    });
+  });
+  launch_items(flow.tree.queue(), "list pieces", band.count, [=] VELIA_KERNEL(int tile) {
+    if (active[band.first + tile] != 0) pieces.list(band.first + tile);
+  });
+}
+
+template void label_pieces(Flow<2>&);
+template void label_pieces(Flow<3>&);
+
+}  // namespace velia::VELIA_BACKEND
