@@ -1,6 +1,7 @@
 // Launching a kernel over the cells, faces or seams of a tree.
 #pragma once
 
+#include "amr/edge.h"
 #include "amr/field.h"
 #include "amr/tree.h"
 #include "gpu/reduce.h"
@@ -42,40 +43,12 @@ VELIA_DEVICE void spread_edge_cells(const Forest<Dim>& forest, const Site<Dim>& 
   }
 }
 
-/// One side of the domain, as the cells beside it see it.
-struct Edge {
-  int side;
-
-  [[nodiscard]] VELIA_ANYWHERE int axis() const { return side / 2; }
-  [[nodiscard]] VELIA_ANYWHERE bool is_high() const { return side % 2 == 1; }
-  [[nodiscard]] VELIA_ANYWHERE int outward() const { return is_high() ? 1 : -1; }
-
-  // Each takes a cell of the first layer. They are for code that runs a cell at a time.
-  template <int Dim>
-  [[nodiscard]] VELIA_DEVICE Cell<Dim> inward(const Cell<Dim>& cell, int steps) const {
-    return cell.moved(axis(), -steps * outward());
-  }
-  template <int Dim>
-  [[nodiscard]] VELIA_DEVICE Cell<Dim> ghost(const Cell<Dim>& cell) const {
-    return inward(cell, -1);
-  }
-  template <int Dim>
-  [[nodiscard]] VELIA_DEVICE Face<Dim> face(const Cell<Dim>& cell) const {
-    return cell.moved(axis(), side % 2).low_face(axis());
-  }
-
-  /// Runs `body(n, cell)` on a tile's cells beside the side, if it has any.
-  template <int Dim, class Body>
-  VELIA_DEVICE void spread(const Forest<Dim>& forest, const Site<Dim>& site, Body&& body) const {
-    spread_edge_cells(forest, site, 1U << side,
-                      [&](int n, const Index<Dim>& index, int) { body(n, cell_at(site, index)); });
-  }
-};
-
-/// The address of any cell near a site.
-template <int Dim>
-VELIA_DEVICE int address_of(const Cell<Dim>& cell) {
-  return address_through(cell.site->links, cell.index());
+/// Runs `body(n, cell)` on a tile's cells beside one side, if it has any.
+template <int Dim, class Body>
+VELIA_DEVICE void spread_edge(const Edge edge, const Forest<Dim>& forest, const Site<Dim>& site,
+                              Body&& body) {
+  spread_edge_cells(forest, site, 1U << edge.side,
+                    [&](int n, const Index<Dim>& index, int) { body(n, cell_at(site, index)); });
 }
 
 /// Runs the tile program `kernel(site)` on each tile.
@@ -102,7 +75,7 @@ void for_each_edge_cell(const Tree<Dim>& tree, const Tiles tiles, const Edge edg
   launch_blocks(tree.queue(), name, tiles.count, [=] VELIA_KERNEL(int n) {
     if (!view.forest.is_last(view.tiles[tiles[n]], edge.axis(), edge.is_high())) return;
     const Site<Dim> site = view.site(tiles[n]);
-    edge.spread(view.forest, site, [&](int, const Cell<Dim>& cell) { kernel(cell); });
+    spread_edge(edge, view.forest, site, [&](int, const Cell<Dim>& cell) { kernel(cell); });
   });
 }
 
@@ -163,7 +136,7 @@ void reduce_edge_cells(const Tree<Dim>& tree, const Tiles tiles, const Edge edge
       [=] VELIA_KERNEL(int number, TallyType& tally) {
         if (!view.forest.is_last(view.tiles[tiles[number]], edge.axis(), edge.is_high())) return;
         const Site<Dim> site = view.site(tiles[number]);
-        edge.spread(view.forest, site,
+        spread_edge(edge, view.forest, site,
                     [&](int n, const Cell<Dim>& cell) { kernel(n, cell, tally); });
       },
       finish);

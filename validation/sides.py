@@ -5,8 +5,7 @@ import math
 from collections import defaultdict
 
 import numpy as np
-from matplotlib.figure import Figure
-from matplotlib.image import imread
+from PIL import Image
 from scipy.special import jv
 
 from validation.page import PAGE
@@ -45,9 +44,11 @@ def faults(runner: Runner) -> str:
         ("`open_channel`", "gas, m2", channel.series("gas_volume")[-1], 0.04, 0.01),
         ("", "largest speed, m/s", max(channel.series("max_speed")), 0.5, 0.01),
     ]
-    rows = [[*names, *versus(found, right, goal), f"{goal}%"] for *names, found, right, goal in checks]
+    rows = [
+        [*names, *versus(found, right, goal), f"{goal}%"] for *names, found, right, goal in checks
+    ]
     fastest = bounded(max(bubble.series("max_speed")), 0.5)
-    rows.append(["`bubble_exit`", "largest speed, m/s", 0.1, fastest, "", "under 0.5"])
+    rows.append(["`bubble_exit`", "largest speed, m/s", "0.1", fastest, "", "under 0.5"])
     return table(["Case", "Measure", "Right", "Velia", "Error", "Goal"], rows)
 
 
@@ -123,7 +124,9 @@ def tate(radius: float) -> float:
     shares = {0.25: 0.750, 0.3: 0.7256, 0.35: 0.7011, 0.4: 0.6828, 0.45: 0.6669, 0.5: 0.6515}
     volume = ideal = 2 * math.pi * radius * 0.072 / (996.8 * 9.81)
     for _ in range(10):
-        volume = ideal * float(np.interp(radius / volume ** (1 / 3), *zip(*shares.items(), strict=True)))
+        volume = ideal * float(
+            np.interp(radius / volume ** (1 / 3), *zip(*shares.items(), strict=True))
+        )
     return volume
 
 
@@ -131,7 +134,7 @@ def bubbling(runner: Runner) -> str:
     rows = []
     for name, radius, flows, heights in (
         ("orifice", 1e-3, {5e-8: 8.2, 2e-7: 1.0}, (0.008, 0.012)),
-        ("tap", 1.5e-3, {3e-8: 4.0, 3e-7: 0.9}, (0.003, 0.008)),
+        ("tap", 1.5e-3, {5e-8: 3.5, 3e-7: 0.9}, (0.003, 0.008)),
     ):
         runs = {}
         for flow, end in flows.items():
@@ -161,7 +164,7 @@ def bubbling(runner: Runner) -> str:
 
 
 def gruending(runner: Runner) -> str:
-    # The liquid's density, gravity, the tension, the end, and the middle of the codes' first maxima.
+    # The liquid's density, gravity, the tension, the end, and the codes' first maximum.
     cases = {0.5: (133.0, 6.51, 0.1, 2.5, 26.875), 1: (83.1, 4.17, 0.04, 1.5, 23.0)}
     runs = {
         (omega, cells): runner.shipped(
@@ -253,7 +256,10 @@ def dam_break(runner: Runner) -> str:
         "Outflows at the top and the end": {},
         "`pressure = 0` at both": {"boundary__x_max": "pressure", "boundary__y_max": "pressure"},
         "An outflow at the top alone": {"boundary__x_max": "wall"},
-        "`pressure = 0` at the top alone": {"boundary__x_max": "wall", "boundary__y_max": "pressure"},
+        "`pressure = 0` at the top alone": {
+            "boundary__x_max": "wall",
+            "boundary__y_max": "pressure",
+        },
     }
     runs = {name: runner.shipped("dam_break", time__end=3, **keys) for name, keys in sides.items()}
     rows = []
@@ -268,27 +274,28 @@ def gallery(runner: Runner) -> str:
     """Some frames of each shipped case, as the program draws them."""
     # The times, and whether they are shown one above the other.
     shown = {
-        "orifice": ([0.1, 0.2, 0.215, 0.25], False),
-        "tap": ([0.1, 0.22, 0.238, 0.255], False),
-        "capillary_rise": ([0.0, 0.21, 1.5], True),
+        "orifice": ([0.4, 0.748, 0.76, 0.79], False),
+        "tap": ([0.6, 1.13, 1.153, 1.175], False),
+        "capillary_rise": ([0.05, 0.21, 0.46, 1.5], False),
         "drop_impact": ([0.0005, 0.002, 0.004, 0.012], False),
         "dam_break": ([0.1, 0.25, 0.5], False),
-        "co_flow": ([0.027, 0.03], True),
+        "co_flow": ([0.036, 0.04], True),
     }
     runs = {
-        name: runner.shipped(name, event=f"[{{ at = {times}, do = 'picture' }}]", time__end=times[-1])
+        name: runner.shipped(
+            name, event=f"[{{ at = {times}, do = 'picture' }}]", time__end=times[-1]
+        )
         for name, (times, _) in shown.items()
     }
     rows = []
     for name, run in runs.items():
         rows.append([f"`{name}`", run.summary["steps"], run.cost])
-        frames = [imread(path) for path in sorted((run.folder / "pictures").glob("*.png"))]
-        height, width = frames[0].shape[:2]
+        frames = [Image.open(path) for path in sorted((run.folder / "pictures").glob("*.png"))]
+        width, height = frames[0].size
         down, across = (len(frames), 1) if shown[name][1] else (1, len(frames))
-        figure = Figure(figsize=(10, 10 * down * height / (across * width)))
-        grid = {"left": 0, "right": 1, "bottom": 0, "top": 1, "wspace": 0, "hspace": 0}
-        for axes, frame in zip(figure.subplots(down, across, gridspec_kw=grid), frames, strict=True):
-            axes.imshow(frame)
-            axes.set_axis_off()
-        figure.savefig(PAGE.parent / "pictures" / f"{name}.png", dpi=90)
+        strip = Image.new("RGB", (across * width, down * height))
+        for number, frame in enumerate(frames):
+            strip.paste(frame, (number % across * width, number // across * height))
+        strip.thumbnail((1100, 400))
+        strip.quantize(128).save(PAGE.parent / "pictures" / f"{name}.png", optimize=True)
     return table(["Case", "Steps to the last frame", "Cost"], rows)

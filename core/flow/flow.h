@@ -4,13 +4,13 @@
 // there, so gravity acts at the interface alone, as a jump beside the capillary one.
 #pragma once
 
+#include "amr/edge.h"
 #include "amr/elliptic_solver.h"
-#include "amr/loops.h"
 #include "core/flow/boundary.h"
 #include "core/flow/mixture.h"
 #include "core/flow/module.h"
 #include "core/flow/outlets.h"
-#include "core/flow/pieces.h"
+#include "core/flow/piece_sums.h"
 #include "core/flow/readings.h"
 #include "core/flow/step.h"
 #include "core/flow/viscosity.h"

@@ -1,4 +1,5 @@
 // The sides that say which fluid enters.
+#include "amr/loops.h"
 #include "core/flow/flow.h"
 #include "core/vof/band.h"
 

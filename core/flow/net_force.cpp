@@ -4,6 +4,7 @@
 #include "amr/loops.h"
 #include "core/flow/flow.h"
 #include "core/flow/jump.h"
+#include "core/flow/pieces.h"
 #include "core/vof/band.h"
 #include "core/vof/surface_fit.h"
 

@@ -1,5 +1,6 @@
 // The flow through the outlets. A face on one moves like the face inside it, but for the difference
 // between the pressure's forces on them. That ties the pressure inside to the one on the side.
+#include "amr/loops.h"
 #include "core/flow/flow.h"
 #include "core/flow/jump.h"
 

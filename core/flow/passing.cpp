@@ -5,7 +5,9 @@
 // beyond the side takes, in the last rows, one curvature: the mean of its interface
 // over about one radius. That of the row before them would let a neck there close itself.
 #include "amr/family.h"
+#include "amr/loops.h"
 #include "core/flow/flow.h"
+#include "core/flow/pieces.h"
 #include "core/vof/heights.h"
 
 namespace velia::VELIA_BACKEND {

@@ -1,3 +1,5 @@
+#include "core/flow/pieces.h"
+
 #include "core/flow/flow.h"
 
 namespace velia::VELIA_BACKEND {

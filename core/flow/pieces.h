@@ -1,20 +1,10 @@
-// The connected pieces of the interface, and what is summed over each.
+// The connected pieces of the interface, as kernels see them.
 #pragma once
 
-#include "amr/labels.h"
+#include "core/flow/piece_sums.h"
 #include "core/vof/band.h"
 
 namespace velia::VELIA_BACKEND {
-
-template <int Dim>
-struct PieceSums {
-  Vec<std::int64_t, Dim> force;
-  /// The force of a jump that is one component of the normal.
-  Vec<Vec<std::int64_t, Dim>, Dim> response;
-  Vec<int, Dim> is_open;  ///< Whether a side may take up a force along each axis.
-  /// For one that leaves by an outlet: the weighted sum of its capillary jump, and the weights'.
-  Vec<std::int64_t, 2> capillary;
-};
 
 template <int Dim>
 struct Pieces : SummedLabels<PieceSums<Dim>> {

@@ -1,4 +1,5 @@
 // The reduced pressure on the outlets: that of a bath at rest, or the one that a side gives.
+#include "amr/loops.h"
 #include "core/flow/flow.h"
 
 namespace velia::VELIA_BACKEND {

@@ -84,7 +84,7 @@ VELIA_DEVICE void sweep_tile(const Sweep<Dim>& sweep, const Forest<Dim>& forest,
     const Edge edge{side_number(Axis, end == 1)};
     if (!has_bit(sweep.fed_sides, edge.side) || !forest.ends_at(*site.tile, Axis, end == 1)) return;
     block::barrier();
-    edge.spread(forest, site, [&](int, const Cell<Dim>& cell) {
+    spread_edge(edge, forest, site, [&](int, const Cell<Dim>& cell) {
       if (edge.outward() * sweep.velocity.component(Axis)[address_of(edge.face(cell).above)] >= 0)
         return;
       (end == 1 ? high : low)[address_of(cell) % kTileCells] =

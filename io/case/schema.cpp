@@ -36,7 +36,12 @@ Json schema_of(const Key& key);
 /// A key of a name that is there already becomes an alternative.
 void add_properties(const Key& table, Json& properties) {
   for (const Key& key : table.children) {
-    const Json schema = schema_of(key);
+    Json schema = schema_of(key);
+    // A number then goes to the key that has its range.
+    const bool has_number = std::ranges::any_of(table.children, [&](const Key& other) {
+      return other.name == key.name && other.type == Key::Type::number;
+    });
+    if (has_number && key.type == Key::Type::formula) schema["type"] = "string";
     Json& entry = properties[key.name];
     if (entry.is_null()) entry = schema;
     if (entry == schema) continue;

@@ -5,6 +5,7 @@
 // leaves the foot where it is. If the wall cannot hold the angle that results, the foot moves until
 // it can: at once, or as fast as Cox's law lets it. That is solved for, so it is stable at any
 // step, and an edge between two angles holds the foot within a cell.
+#include "amr/loops.h"
 #include "core/physics/contact_line/account.h"
 #include "core/physics/contact_line/cox.h"
 #include "core/physics/contact_line/keys.h"

@@ -169,7 +169,10 @@ TEST(Outflows, AddNoEnergyToADamBreak) {
 
 TEST(Inlets, GrowABubbleCalmlyFromAnEmptyHole) {
   for (const std::string size : {"[0.004, 0.002]", "[0.0043, 0.00215]"}) {
-    const auto run = simulation_of(shipped("orifice"), {"domain.size=" + size, "time.end=0.012"});
+    const auto run =
+        simulation_of(shipped("orifice"),
+                      {"domain.size=" + size, "time.end=0.012",
+                       "boundary.x_min.velocity=['y < 1e-3 ? 0.1273 * (1 - y^2 / 1e-6) : 0', 0]"});
     EXPECT_LT(fastest_of(*run), 0.5) << size;
     ASSERT_EQ(track_bubbles(*run).size(), 1);
     EXPECT_NEAR(run->integrate("f") / (2e-7 * 0.012), 1, 1e-3);

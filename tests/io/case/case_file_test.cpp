@@ -169,7 +169,7 @@ TEST(CaseFile, KeysOfHeatThatDisagreeAreNamed) {
         {"slug", "initial.temperature=1", "a heat_capacity and a conductivity"},
         {"slug", "fluids.surface_tension='1 - T'", "'T'"},
         {"slug", "fluids.interface=held", "nothing to follow"},
-        {"slug", "boundary.x_min.contact_angle=40", "takes a contact angle"},
+        {"bubble", "boundary.x_min.contact_angle=40", "takes a contact angle"},
         {"stefan", "fluids.surface_tension='1 - u'", "cannot depend on 'u'"},
         {"stefan", "boundary.x_min.heat_flux=1", "either a temperature or a heat_flux"},
         {"stefan", "boundary.x_min.wall_thickness=1", "wall_conductivity"},
