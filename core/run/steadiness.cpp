@@ -31,12 +31,11 @@ std::array<double, Blocks> block_means(Values values, std::size_t bins) {
 
 /// From three successive means: the last change, or the sum of the geometric series that it starts
 /// if that is more. A slow transient has a ratio near 1, and so is not taken for a steady state.
-double change_to_come(double first, double second, double third) {
-  constexpr double kSlowestRatio = 0.9;
+double change_to_come(double first, double second, double third, double slowest_ratio = 0.9) {
   const double earlier = second - first;
   const double later = third - second;
   if (earlier * later <= 0) return std::max(std::abs(earlier), std::abs(later));
-  const double ratio = std::min(later / earlier, kSlowestRatio);
+  const double ratio = std::min(later / earlier, slowest_ratio);
   return std::max({std::abs(earlier) / 4, std::abs(later), std::abs(later) * ratio / (1 - ratio)});
 }
 
@@ -121,6 +120,16 @@ std::optional<Settled> find_period(Values values, double tolerance) {
 }
 
 }  // namespace
+
+bool History::still_creeps(double tolerance) const {
+  constexpr double kSlowestRatio = 0.995;
+  constexpr std::size_t kLongestSpan = 4;
+  const std::size_t bins = std::min(speeds.size() / 3, kLongestSpan * kWindow);
+  if (bins == 0) return true;
+  const std::array<double, 3> means = block_means<3>(speeds, bins);
+  return change_to_come(means[0], means[1], means[2], kSlowestRatio) >
+         tolerance * std::abs(means[2]);
+}
 
 void History::append(std::vector<double>& bins, double value) {
   if (bins.size() == kWindow * kMostWindows) bins.erase(bins.begin());

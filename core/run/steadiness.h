@@ -37,6 +37,9 @@ struct History {
   [[nodiscard]] std::optional<Settled> settled(double window, double tolerance) const;
   /// The limit of a speed that is near it, and closes in on it at a steady rate.
   [[nodiscard]] std::optional<Settled> extrapolated(double tolerance) const;
+  /// Whether more than the tolerance is still to come of an approach that takes hundreds of
+  /// windows.
+  [[nodiscard]] bool still_creeps(double tolerance) const;
   /// The mean of a speed that never stops changing, if it is known to within `tolerance`.
   [[nodiscard]] std::optional<Settled> averaged(double tolerance) const;
   /// The mean speed of a bubble that has just broken up, if it lasted long enough to have one.

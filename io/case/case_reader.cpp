@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/case/case_keys.h"
+#include "core/case/expression/compiler.h"
 #include "core/run/declarations.h"
 #include "core/run/step_limits.h"
 #include "io/case/case_file.h"

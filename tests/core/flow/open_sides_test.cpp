@@ -64,6 +64,14 @@ TEST(PressureSides, DriveAnOscillatingFlow) {
   EXPECT_LT(noted("largest error in the flow", worst), 0.01);
 }
 
+TEST(NavierSlip, IsNotTakenForSteadyWhileItStillGains) {
+  const auto run = finished(
+      kDrivenDuct, {"geometry=planar", "boundary.y_min=slip", "boundary.y_max.slip_length=5",
+                    "time={end=inf, steady=1e-3, watch='max_speed'}"});
+  EXPECT_EQ(run->status(), Status::steady);
+  EXPECT_NEAR(run->integrate("u") / 2 / (1.0 / 3 + 5), 1, 1.5e-3);
+}
+
 TEST(NavierSlip, GivesCouettesShearInThreeDimensions) {
   const auto run = finished(R"(
 geometry = "3d"
