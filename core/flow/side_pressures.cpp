@@ -106,7 +106,7 @@ void survey_backflow(Flow<Dim>& flow, const Edge edge, const Point<Dim> frame) {
           tally.add(kOut, n, greater(edge.outward() * speed, 0.0) * face.area());
         });
       },
-      [=] VELIA_KERNEL(const Sums::Result& totals) {
+      [=] VELIA_KERNEL(const typename Sums::Result& totals) {
         const auto share = [](double part, double whole) {
           return part < whole ? part / whole : 1.0;
         };
