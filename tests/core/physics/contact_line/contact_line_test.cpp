@@ -108,8 +108,8 @@ double apparent_angle(int cells, Overrides overrides) {
   const auto run = finished(kPushedMeniscus, overrides);
   const auto height = [&](double y) {
     double sum = 0;
-    std::vector<Point<3>> row;
-    for (int n = 0; n < 2 * cells; ++n) row.push_back({3 + (n + 0.5) / cells, y, 0});
+    std::vector<Point<3>> row(2 * cells);
+    for (int n = 0; n < 2 * cells; ++n) row[n] = {3 + (n + 0.5) / cells, y, 0};
     for (const Sample& sample : run->probe(row)) sum += (1 - sample.gas_fraction) / cells;
     return sum;
   };
