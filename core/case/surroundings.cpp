@@ -37,6 +37,13 @@ Formula keeps_out_weight(const Case& setup, int side, const std::array<bool, 2>&
   return beyond == kGas ? "1" : "-1";
 }
 
+/// A resumed run must find the same surroundings as it started with.
+Variables at_start(const Case& setup, Variables variables) {
+  for (int number = slot::kFirstGlobal; number < slot::kCount; ++number) variables[number] = 0;
+  for (const auto& [name, value] : setup.variables) variables[variables.slots().at(name)] = value;
+  return variables;
+}
+
 }  // namespace
 
 const Formula& gas_beyond(const Case& setup, int side) {
@@ -54,6 +61,7 @@ Point<3> hydrostatic_gravity(const Case& setup) {
 }
 
 Surroundings::Surroundings(const Case& setup, const Variables& variables) {
+  const Variables start = at_start(setup, variables);
   constexpr int kPlaces = 1024;
   // An expression may be no number on the side itself.
   constexpr double kInset = 1e-6;
@@ -68,7 +76,7 @@ Surroundings::Surroundings(const Case& setup, const Variables& variables) {
     const Program gas = compile(gas_beyond(setup, side), variables, Scope::position);
     const Span span = span_of_side(setup, side, kInset * setup.mesh.finest);
     for (const Point<3>& point : grid_over(span, kPlaces))
-      outlet.has.at(value_at(gas, variables, point) > 0 ? kGas : kLiquid) = true;
+      outlet.has.at(value_at(gas, start, point) > 0 ? kGas : kLiquid) = true;
     outlet.entering = keeps_out_weight(setup, side, outlet.has);
     double depth = 0;
     for (int axis = 0; axis < 3; ++axis) depth += std::abs(gravity[axis]) * span.size[axis];
@@ -79,7 +87,7 @@ Surroundings::Surroundings(const Case& setup, const Variables& variables) {
     has_gas = has_gas || outlet.has[kGas];
     if (!reference) reference = span.centre();
     if (!outlet.has[kLiquid] || !outlet.has[kGas]) continue;
-    surfaces.at(side) = median_of(surface_in(gas, variables, span, gravity), gravity);
+    surfaces.at(side) = median_of(surface_in(gas, start, span, gravity), gravity);
     // One that crosses the top or the bottom is no free surface.
     if (!surface || depth > 0) surface = surfaces.at(side);
     is_free = is_free || depth > 0;
@@ -88,7 +96,7 @@ Surroundings::Surroundings(const Case& setup, const Variables& variables) {
       norm(gravity) > 0 && setup.fluids.liquid.density != setup.fluids.gas.density;
   if (!surface && has_liquid && has_gas && has_weight) {
     const Program gas = compile(setup.initial.gas, variables, Scope::position);
-    surface = median_of(surface_in(gas, variables, span_of_domain(setup), gravity), gravity);
+    surface = median_of(surface_in(gas, start, span_of_domain(setup), gravity), gravity);
     assumed_surface = surface;
     is_free = true;
   }

@@ -82,6 +82,20 @@ class Resume : public ProgramTest {
   }
 };
 
+TEST_F(Resume, KeepsTheBathOfTheStart) {
+  write("case.toml", R"case(
+geometry = "planar"
+domain.size = [0.2, 0.2]
+fluids = { liquid.density = 998, gas.density = 1.2, gravity = [0, -9.81] }
+boundary.x_max = { type = "outflow", gas = "y - 0.1 - 0.1 * t" }
+initial.gas = "y - 0.1"
+mesh.finest = 0.0125
+time.max_steps = 40
+event = [{ every_steps = 20, do = "fields" }]
+)case");
+  expect_unbroken("--set output.bubbles_every_steps=1");
+}
+
 TEST_F(Resume, GoesOnBitForBitWithInletsOutletsAndPinnedLines) {
   write("case.toml", R"case(
 geometry = "planar"
