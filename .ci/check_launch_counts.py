@@ -5,6 +5,8 @@ import os
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from pathlib import Path
 
 CASE = """
@@ -28,6 +30,10 @@ LIMITS = {"launches": 60, "synchronisations": 12, "bytes": 4000, "allocations": 
 # Far less than one field, even of the 2D mesh.
 MOST_BYTES_TO_ADAPT = 8000
 MOST_ALLOCATIONS_TO_LOOK = 5
+# On a small mesh a GPU's time goes by the number of kernels, also of those within graphs.
+SMALL_CASE = Path(__file__).parent.parent / "bench" / "gerris" / "bubble.toml"
+COUNTED_STEPS = range(11, 16)
+MOST_KERNELS = 200
 
 
 def counts(command: list[str], case: str, steps: int) -> dict[str, float]:
@@ -46,11 +52,17 @@ def counts(command: list[str], case: str, steps: int) -> dict[str, float]:
         "synchronisations": found["host_synchronisations"],
         "bytes": found["bytes_host_to_device"] + found["bytes_device_to_host"],
         "allocations": found["allocations"],
+        "kernels": found["kernels_executed"],
     }
 
 
+def counts_after(command: list[str], case: str, steps: list[int]) -> list[dict[str, float]]:
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        return list(pool.map(lambda number: counts(command, case, number), steps))
+
+
 def is_lean(command: list[str], name: str, case: str) -> bool:
-    first, last, adapted = (counts(command, case, n) for n in (FIRST, LAST_ORDINARY, ADAPTED))
+    first, last, adapted = counts_after(command, case, [FIRST, LAST_ORDINARY, ADAPTED])
     step = {key: (last[key] - first[key]) / (LAST_ORDINARY - FIRST) for key in LIMITS}
     adapting = adapted["bytes"] - last["bytes"]
     rebuilt = adapted["allocations"] > last["allocations"] + MOST_ALLOCATIONS_TO_LOOK
@@ -59,6 +71,14 @@ def is_lean(command: list[str], name: str, case: str) -> bool:
     return within and step["launches"] > 0 and rebuilt and adapting <= MOST_BYTES_TO_ADAPT
 
 
+def has_few_kernels(command: list[str]) -> bool:
+    totals = counts_after(command, SMALL_CASE.read_text(), [COUNTED_STEPS[0] - 1, *COUNTED_STEPS])
+    kernels = [after["kernels"] - before["kernels"] for before, after in pairwise(totals)]
+    print(f"{SMALL_CASE.name}: steps {list(COUNTED_STEPS)} execute {kernels} kernels")
+    return all(0 < count <= MOST_KERNELS for count in kernels)
+
+
 if __name__ == "__main__":
     verdicts = [is_lean(sys.argv[1:], name, f"{CASE}\n{mesh}") for name, mesh in MESHES.items()]
+    verdicts.append(has_few_kernels(sys.argv[1:]))
     sys.exit(0 if all(verdicts) else "A step asks too much of the host.")

@@ -18,8 +18,15 @@ struct Site {
   Point<Dim> spacing;
   Point<Dim> inverse_spacing;
   double box;  ///< The product of the spacings.
+  double inverse_box;
   double ring_at_zero;
   double ring_slope;
+
+  /// The number of a neighbour, by `link_number`. The tile's own needs no look at the links.
+  [[nodiscard]] VELIA_DEVICE int linked(int link) const {
+    if (link == kLinks<Dim> / 2) return number;
+    return block::unchanging(links[link]);
+  }
 
   /// The metric: the circumference 2 pi y about an axis of symmetry, and otherwise 1.
   [[nodiscard]] VELIA_DEVICE double ring(double y) const {
@@ -85,6 +92,7 @@ struct Cell {
   [[nodiscard]] VELIA_DEVICE double ring() const { return site->ring(centre(1)); }
   [[nodiscard]] VELIA_DEVICE double taper() const { return site->taper(centre(1)); }
   [[nodiscard]] VELIA_DEVICE double volume() const { return site->box * ring(); }
+  [[nodiscard]] VELIA_DEVICE double inverse_volume() const { return site->inverse_box / ring(); }
 };
 
 /// The face normal to `axis` on the low side of the cell `above`, with which it is stored.
@@ -116,6 +124,11 @@ struct Face {
   [[nodiscard]] VELIA_DEVICE double volume() const { return above.site->box * ring(); }
   [[nodiscard]] VELIA_DEVICE double inverse_spacing() const { return above.inverse_spacing(axis); }
   [[nodiscard]] VELIA_DEVICE double area() const { return volume() * inverse_spacing(); }
+  /// Finite even on an axis of symmetry, where it multiplies zero.
+  [[nodiscard]] VELIA_DEVICE double inverse_area() const {
+    constexpr double kLeastRing = 1e-100;
+    return above.site->inverse_box * above.spacing(axis) / (ring() + kLeastRing);
+  }
 
   /// Whether leaves of two levels meet here. Such a face needs the stencils of amr/seam.h.
   [[nodiscard]] VELIA_DEVICE bool on_seam() const {

@@ -7,12 +7,13 @@ namespace velia::VELIA_BACKEND {
 
 /// A face's conductance is its coefficient times its area over the spacing. Beyond the boundary x
 /// is zero: a conductance of zero there gives a Neumann condition, and a doubled one a Dirichlet.
-struct EllipticOperator {
+template <class Masses, class Conductances>
+struct Stencil {
   /// A cell that is coupled to nothing has this, and stays at zero.
   static constexpr float kLeastDiagonal = 1e-37F;
 
-  CellView<float> mass;
-  FaceView<float> conductance;
+  Masses mass;
+  Conductances conductance;
 
   template <int Dim>
   [[nodiscard]] VELIA_DEVICE float diagonal(const Cell<Dim>& cell) const {
@@ -24,8 +25,8 @@ struct EllipticOperator {
   }
 
   /// A x on one level. Differences come first, which keeps the digits that single precision has.
-  template <bool SkipSeams = false, int Dim>
-  [[nodiscard]] VELIA_DEVICE float apply(const CellView<float>& x, const Cell<Dim>& cell) const {
+  template <bool SkipSeams = false, class Field, int Dim>
+  [[nodiscard]] VELIA_DEVICE float apply(const Field& x, const Cell<Dim>& cell) const {
     const float own = x[cell];
     float sum = mass[cell] * own;
     const auto add = [&](const Face<Dim>& face, const Cell<Dim>& other) {
@@ -38,6 +39,19 @@ struct EllipticOperator {
     });
     return sum;
   }
+};
+
+using EllipticOperator = Stencil<CellView<float>, FaceView<float>>;
+
+/// What is known of the operator in one tile. All zeros stand for nothing.
+template <int Dim>
+struct TileCoefficients {
+  bool is_uniform;
+  bool is_massless;
+  // These are of a uniform tile.
+  float mass;
+  float inverse_diagonal;
+  Vec<float, Dim> conductance;
 };
 
 /// What multiplies the conductance of the faces on each side of the domain, by `side_number`.

@@ -7,6 +7,7 @@
 #include "amr/loops.h"
 #include "amr/metric.h"
 #include "amr/seam_fluxes.h"
+#include "amr/tile_operator.h"
 #include "gpu/errors.h"
 
 namespace velia::VELIA_BACKEND {
@@ -15,12 +16,11 @@ namespace {
 constexpr int kMostIterations = 200;
 
 struct Vectors {
-  CellView<double> x;
   CellView<double> p;
   CellView<float> r;
   CellView<float> q;       ///< A p
   CellView<float> z;       ///< The preconditioned residual.
-  CellView<float> w;       ///< A z. Zero between iterations.
+  CellView<float> w;       ///< A z. In tiles with seams, zero between iterations.
   CellView<float> source;  ///< The multigrid's copy of r.
   KrylovState* state;
 };
@@ -35,7 +35,8 @@ VELIA_DEVICE void add_to_norm(NormTally& tally, const Metric<Dim>& metric, const
   // A cycle would round what is smaller to nothing.
   constexpr float kUnderflow = 1e-30F;
   const float size = block::zero_if(std::abs(residual) < kUnderflow, std::abs(residual));
-  tally.raise(0, cell.n, size / (metric.box * metric.inverse_spacing[0] * metric.ring(cell)));
+  const float inverse_area = 1 / (metric.box * metric.inverse_spacing[0] * metric.ring(cell));
+  tally.raise(0, cell.n, size * inverse_area);
 }
 
 VELIA_DEVICE void record_norm(KrylovState& state, const NormTally::Result& totals) {
@@ -61,19 +62,22 @@ void find_mean(const Tree<Dim>& tree, const Vectors v) {
 }
 
 template <int Dim>
-void begin(const Tree<Dim>& tree, const Vectors v, const Goal goal) {
+void begin(const Tree<Dim>& tree, const Vectors v, const Goal goal, const CellView<double> x) {
   reduce_tiles<NormTally>(
       tree, tree.leaves(), "begin solve",
       [=] VELIA_KERNEL(const Site<Dim>& site, NormTally& tally) {
         const Metric<Dim> metric(site);
-        const double mean = goal.singular ? v.state->convergence.removed_mean : 0.0;
+        if (goal.singular) {
+          const double mean = v.state->convergence.removed_mean;
+          spread_cells(site, [&](const Cell<Dim>& cell) {
+            v.r.at(cell) -= static_cast<float>(mean * cell.volume());
+          });
+        }
         spread_cells(site, [&](const Cell<Dim>& cell) {
-          const float residual = v.r[cell] - static_cast<float>(mean * cell.volume());
-          v.r.at(cell) = v.source.at(cell) = residual;
-          v.x.at(cell) = v.p.at(cell) = 0;
-          v.q.at(cell) = v.w.at(cell) = 0;
-          add_to_norm(tally, metric, cell, residual);
+          v.source.at(cell) = v.r.at(cell);
+          add_to_norm(tally, metric, cell, v.r.at(cell));
         });
+        if (site.seams != 0) spread_cells(site, [&](const Cell<Dim>& cell) { v.w.at(cell) = 0; });
       },
       [=] VELIA_KERNEL(const NormTally::Result& totals) {
         Convergence& convergence = v.state->convergence;
@@ -81,30 +85,37 @@ void begin(const Tree<Dim>& tree, const Vectors v, const Goal goal) {
         convergence.target = clamped(goal.small_enough, goal.reduction * convergence.first_norm,
                                      Goal::kLeastReduction * convergence.first_norm);
         convergence.iterations = 0;
+        v.state->x = x;
+        v.state->x_counts = goal.onto.data != nullptr;
         if (!goal.singular) convergence.removed_mean = v.state->volume = 0;
         record_norm(*v.state, totals);
       });
 }
 
 template <int Dim>
-void find_step(const Tree<Dim>& tree, const EllipticOperator matrix, const Vectors v) {
+void find_step(const Tree<Dim>& tree, const TiledOperator<Dim> matrix, const Vectors v) {
   using Products = Tally<3, 0>;
   reduce_tiles<Products>(
       tree, tree.leaves(), "apply operator",
       [=] VELIA_KERNEL(const Site<Dim>& site, Products& tally) {
-        if (site.seams == 0) {
-          spread_cells_short(
-              site, [&](const Cell<Dim>& cell) { v.w.at(cell) = matrix.apply(v.z, cell); });
-        } else {
-          spread_cells_short(site, [&](const Cell<Dim>& cell) {
-            v.w.at(cell) += matrix.template apply<true>(v.z, cell);
-          });
-        }
+        const auto z = star<1>(v.z, site);
+        matrix.visit(site, [&](const auto& stencil, const auto& /*inverse_diagonal*/) {
+          if (site.seams == 0) {
+            spread_cells_short(
+                site, [&](const Cell<Dim>& cell) { v.w.at(cell) = stencil.apply(z, cell); });
+          } else {
+            spread_cells_short(site, [&](const Cell<Dim>& cell) {
+              v.w.at(cell) += stencil.template apply<true>(z, cell);
+            });
+          }
+        });
+        // The first iteration has no earlier direction, and the product goes unused.
+        const CellView<float> q = v.state->convergence.iterations == 0 ? v.w : v.q;
         spread_cells(site, [&](const Cell<Dim>& cell) {
           const double guess = v.z.at(cell);
           tally.add(0, cell.n, guess * v.r.at(cell));
           tally.add(1, cell.n, guess * v.w.at(cell));
-          tally.add(2, cell.n, guess * v.q.at(cell));
+          tally.add(2, cell.n, guess * q.at(cell));
         });
       },
       [=] VELIA_KERNEL(const Products::Result& totals) {
@@ -120,22 +131,29 @@ void take_step(const Tree<Dim>& tree, const Vectors v) {
   reduce_tiles<NormTally>(
       tree, tree.leaves(), "update solution",
       [=] VELIA_KERNEL(const Site<Dim>& site, NormTally& tally) {
-        if (v.state->convergence.done) return;
-        const auto alpha = static_cast<float>(v.state->alpha);
-        const auto beta = static_cast<float>(v.state->beta);
+        const KrylovState state = *v.state;
+        if (state.convergence.done) return;
+        const auto alpha = static_cast<float>(state.alpha);
+        const auto beta = static_cast<float>(state.beta);
+        const bool is_first = state.convergence.iterations == 0;
+        if (is_first) {
+          spread_cells(site, [&](const Cell<Dim>& cell) { v.p.at(cell) = v.q.at(cell) = 0; });
+          if (!state.x_counts)
+            spread_cells(site, [&](const Cell<Dim>& cell) { state.x.at(cell) = 0; });
+        }
         const Metric<Dim> metric(site);
-        const auto stray = static_cast<float>(v.state->stray_mean * site.box);
+        const auto stray = static_cast<float>(state.stray_mean * site.box);
         spread_cells(site, [&](const Cell<Dim>& cell) {
           const double direction = v.z[cell] + double{beta} * v.p[cell];
           const float image = v.w[cell] + beta * v.q[cell];
           const float residual = v.r[cell] - alpha * image - stray * metric.ring(cell);
           v.p.at(cell) = direction;
           v.q.at(cell) = image;
-          v.x.at(cell) += double{alpha} * direction;
+          state.x.at(cell) += double{alpha} * direction;
           v.r.at(cell) = v.source.at(cell) = residual;
-          v.w.at(cell) = 0;
           add_to_norm(tally, metric, cell, residual);
         });
+        if (site.seams != 0) spread_cells(site, [&](const Cell<Dim>& cell) { v.w.at(cell) = 0; });
       },
       [=] VELIA_KERNEL(const NormTally::Result& totals) {
         Convergence& convergence = v.state->convergence;
@@ -231,36 +249,26 @@ void EllipticSolver<Dim>::prepare() {
 
 template <int Dim>
 Convergence EllipticSolver<Dim>::solve(const Goal& goal) {
-  const Vectors vectors{solution(),
-                        direction_.view(),
-                        residual(),
-                        direction_image_.view(),
-                        multigrid_.solution(),
-                        guess_image_.view(),
-                        multigrid_.source(),
+  const Vectors vectors{direction_.view(),     residual(),          direction_image_.view(),
+                        multigrid_.solution(), guess_image_.view(), multigrid_.source(),
                         state_.data()};
-  int launched = 0;
-  const auto iterate = [&] {
-    const bool thorough = launched++ >= goal.light_iterations;
+  const bool keeps_solution = goal.onto.data == nullptr;
+  if (goal.singular) find_mean(tree_, vectors);
+  begin(tree_, vectors, goal, keeps_solution ? solution() : goal.onto);
+  // A wait costs a GPU far less than an idle iteration would, so the host looks after each. Only
+  // a source of zero needs none at all.
+  Convergence convergence = Queue::kAsynchronous ? Convergence{} : state_.read().convergence;
+  while (!convergence.done && convergence.iterations < kMostIterations) {
+    const bool thorough = convergence.iterations >= goal.light_iterations;
     (thorough ? thorough_iteration_ : light_iteration_).run(tree_.queue(), tree_.version(), [&] {
       multigrid_.cycle(thorough);
       apply_on_seams(tree_, matrix(), vectors.z, 1, vectors.w);
-      find_step(tree_, matrix(), vectors);
+      find_step(tree_, multigrid_.tiled(), vectors);
       take_step(tree_, vectors);
     });
-  };
-  if (goal.singular) find_mean(tree_, vectors);
-  begin(tree_, vectors, goal);
-  if constexpr (Queue::kAsynchronous) {
-    for (int n = 0; n < goal.expected_iterations; ++n) iterate();
-  }
-  Convergence convergence = state_.read().convergence;
-  while (!convergence.done && convergence.iterations < kMostIterations) {
-    iterate();
-    // An idle iteration costs a GPU less than a second wait for the host.
-    if constexpr (Queue::kAsynchronous) iterate();
     convergence = state_.read().convergence;
   }
+  if (convergence.iterations == 0 && keeps_solution) solution_.zero();
   if (!std::isfinite(convergence.norm)) throw RunError("the solution is no longer finite");
   if (!convergence.done) {
     throw RunError("a linear solve did not converge in " + std::to_string(kMostIterations) +

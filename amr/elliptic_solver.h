@@ -21,8 +21,8 @@ struct Goal {
   bool singular = false;
   /// After this many iterations the multigrid cycles are thorough ones.
   int light_iterations = 3;
-  /// The GPU runs this many iterations before the host first looks. Results do not depend on it.
-  int expected_iterations = 1;
+  /// If set, the solution is added to this field, on the leaves, and is not kept.
+  CellView<double> onto{};
 };
 
 struct Convergence {
@@ -43,6 +43,8 @@ struct KrylovState {
   double volume;  ///< Of the domain if the problem is singular, and otherwise zero.
   /// The mean that rounding has given the residual. No step could remove it.
   double stray_mean;
+  CellView<double> x;  ///< Here a graph finds it anew for each solve.
+  bool x_counts;       ///< Whether the first step adds to it.
 };
 
 template <int Dim>

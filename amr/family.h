@@ -49,6 +49,14 @@ VELIA_DEVICE void spread_families(Body&& body) {
   block::spread_unrolled<kFamilies<Dim>>([&](int number) { body(Family<Dim>{number}); });
 }
 
+/// Calls `body(place of the coarse cell, sum)` with the sum of each family's values, in pairs.
+template <int Dim, class Body>
+VELIA_DEVICE void sum_families(block::Lanes& values, Body&& body) {
+  unrolled<Dim>([&](auto axis) { values.add_partners<stride<Dim>(decltype(axis)::kValue)>(); });
+  constexpr int kMemberBits = ravel(Index<Dim>::filled(1), kWidth<Dim>);
+  block::spread_without<kMemberBits>([&](int n) { body(covering<Dim>(n), values[n]); });
+}
+
 /// Sets the faces that a tile covers in its parent to `merge(fine faces, coarse index, axis)`.
 /// That includes the high faces on the domain's boundary, which no other tile covers.
 template <int Dim, class View, class Merge>

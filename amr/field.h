@@ -41,7 +41,7 @@ struct CellView {
   template <int Axis, int Dim>
   [[nodiscard]] VELIA_DEVICE T fetch(const Cell<Dim>& cell, int link, int distance) const {
     if constexpr (Axis == Dim) {
-      return (in_tile(cell.site->links[link]) + distance)[cell.n];
+      return (in_tile(cell.site->linked(link)) + distance)[cell.n];
     } else {
       constexpr int kStride = stride<Dim>(Axis);
       const int steps = cell.offset[Axis];

@@ -8,23 +8,20 @@ namespace velia::VELIA_BACKEND {
 
 template <int Dim>
 void restrict_cells(const Tree<Dim>& tree, const CellView<double> field) {
-  for (int level = tree.depth(); level > 0; --level) {
-    for_each_tile(tree, tree.real(level), "restrict cells",
-                  [=] VELIA_KERNEL(const Site<Dim>& site) {
-                    const int start = start_in_parent(*site.tile);
-                    block::spread(kFamilies<Dim>, [&](int number) {
-                      const Family<Dim> family{number};
-                      double sum = 0;
-                      double weights = 0;
-                      for (int child = 0; child < kChildren<Dim>; ++child) {
-                        const Cell<Dim> cell{&site, family.member(child), {}};
-                        sum += cell.ring() * field[cell];
-                        weights += cell.ring();
-                      }
-                      field[start + family.coarse()] = sum / weights;
-                    });
-                  });
-  }
+  for_each_tile_upwards(tree, "restrict cells", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    const int start = start_in_parent(*site.tile);
+    block::spread(kFamilies<Dim>, [&](int number) {
+      const Family<Dim> family{number};
+      double sum = 0;
+      double weights = 0;
+      for (int child = 0; child < kChildren<Dim>; ++child) {
+        const Cell<Dim> cell{&site, family.member(child), {}};
+        sum += cell.ring() * field[cell];
+        weights += cell.ring();
+      }
+      field[start + family.coarse()] = sum / weights;
+    });
+  });
 }
 
 template <int Dim>
@@ -81,22 +78,18 @@ void fill_cells(const Tree<Dim>& tree, const CellView<double> field) {
 template <int Dim>
 void restrict_faces(const Tree<Dim>& tree, const FaceView<double> field) {
   const TreeView<Dim> view = tree.view();
-  for (int level = tree.depth(); level > 0; --level) {
-    for_each_tile(
-        tree, tree.real(level), "restrict faces", [=] VELIA_KERNEL(const Site<Dim>& site) {
-          // The outer of two rings has the larger area, by this much, in each row of families.
-          double lean[kWidth<Dim> / 2];
-          for (int row = 0; row < kWidth<Dim> / 2; ++row) {
-            lean[row] = site.taper(site.corner[1] + (2 * row + 1) * site.spacing[1]) / 4;
-          }
-          merge_faces(view, site, field,
-                      [&](const FineFaces<Dim>& fine, const Index<Dim>& index, int axis) {
-                        const double mean = dot(fine, FineFaces<Dim>::filled(2.0 / kChildren<Dim>));
-                        return Dim == 2 && axis == 0 ? mean + lean[index[1]] * (fine[1] - fine[0])
-                                                     : mean;
-                      });
-        });
-  }
+  for_each_tile_upwards(tree, "restrict faces", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    // The outer of two rings has the larger area, by this much, in each row of families.
+    double lean[kWidth<Dim> / 2];
+    for (int row = 0; row < kWidth<Dim> / 2; ++row) {
+      lean[row] = site.taper(site.corner[1] + (2 * row + 1) * site.spacing[1]) / 4;
+    }
+    merge_faces(view, site, field,
+                [&](const FineFaces<Dim>& fine, const Index<Dim>& index, int axis) {
+                  const double mean = dot(fine, FineFaces<Dim>::filled(2.0 / kChildren<Dim>));
+                  return Dim == 2 && axis == 0 ? mean + lean[index[1]] * (fine[1] - fine[0]) : mean;
+                });
+  });
 }
 
 template <int Dim>

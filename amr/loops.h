@@ -20,10 +20,16 @@ VELIA_DEVICE void spread_cells_short(const Site<Dim>& site, Body&& body) {
   block::spread_short([&](int n) { body(Cell<Dim>{&site, n, {}}); });
 }
 
+/// The same for a body whose addresses are irregular: see `block::spread_unrolled`.
+template <int Dim, class Body>
+VELIA_DEVICE void spread_cells_unrolled(const Site<Dim>& site, Body&& body) {
+  block::spread_unrolled<kTileCells>([&](int n) { body(Cell<Dim>{&site, n, {}}); });
+}
+
 /// Whether `test(cell)` holds for any cell of the tile. Also a barrier.
 template <int Dim, class Test>
 VELIA_DEVICE bool any_cell(const Site<Dim>& site, Test&& test) {
-  return block::any(kTileCells, [&](int n) { return test(Cell<Dim>{&site, n, {}}); });
+  return block::any([&](int n) { return test(Cell<Dim>{&site, n, {}}); });
 }
 
 /// Runs `body(n, index, side)` on each layer of a leaf's cells that touches one of the domain's
@@ -58,6 +64,27 @@ void for_each_tile(const Tree<Dim>& tree, const Tiles tiles, const char* name,
   const TreeView<Dim> view = tree.view();
   launch_blocks(tree.queue(), name, tiles.count,
                 [=] VELIA_KERNEL(int n) { kernel(view.site(tiles[n])); });
+}
+
+/// A phase of a wide block that does so. The program may have no barrier or shared memory.
+template <int Dim, class Kernel>
+VELIA_DEVICE void for_each_tile_in_block(const TreeView<Dim>& tree, const Tiles tiles,
+                                         Kernel&& kernel) {
+  wide_block::for_each_block(tiles.count, [&](int n) { kernel(tree.site(tiles[n])); });
+}
+
+/// Runs such a program on the real tiles of each level in turn, from the finest to level 1.
+template <int Dim, class Kernel>
+void for_each_tile_upwards(const Tree<Dim>& tree, const char* name, const Kernel kernel) {
+  const TreeView<Dim> view = tree.view();
+  const SmallLevels small = tree.small_levels();
+  for (int level = tree.depth(); level > small.depth; --level)
+    for_each_tile(tree, tree.real(level), name, kernel);
+  if (small.depth == 0) return;
+  launch_one_block(tree.queue(), name, [=] VELIA_KERNEL() {
+    for (int level = small.depth; level > 0; --level)
+      for_each_tile_in_block(view, small.real(level), kernel);
+  });
 }
 
 template <int Dim, class Kernel>

@@ -1,112 +1,111 @@
 #include "amr/multigrid.h"
 
-#include "amr/family.h"
-#include "amr/loops.h"
+#include "amr/cycle_stages.h"
+#include "amr/root_cycle.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {
 
-/// A halo that touches a level only at an edge or a corner takes no part.
+/// The stages of one level, on the way down or up.
+struct Leg {
+  int count;
+  Vec<Stage, 4> stages;
+};
+
 template <int Dim>
-VELIA_DEVICE bool is_idle(const Site<Dim>& site) {
-  return site.tile->kind == TileKind::halo && site.seams == 0;
+Leg descent(bool thorough) {
+  const Stage first{StageKind::first_sweeps, sweep_weight<Dim>(1), false, HaloAction::none};
+  const Stage last{StageKind::restriction, 0, false, HaloAction::none};
+  if (!thorough) return {2, {first, last}};
+  return {4,
+          {first,
+           {StageKind::sweep, further_sweep_weight<Dim>(1), false, HaloAction::clear},
+           {StageKind::sweep, further_sweep_weight<Dim>(0), true, HaloAction::none},
+           last}};
+}
+
+/// The same sweeps in reverse, which makes the cycle symmetric.
+template <int Dim>
+Leg ascent(bool thorough) {
+  if (!thorough) {
+    return {2,
+            {Stage{StageKind::corrected_sweep, sweep_weight<Dim>(1), false, HaloAction::none},
+             {StageKind::sweep, sweep_weight<Dim>(0), true, HaloAction::none}}};
+  }
+  return {4,
+          {Stage{StageKind::corrected_sweep, further_sweep_weight<Dim>(0), false, HaloAction::none},
+           {StageKind::sweep, further_sweep_weight<Dim>(1), true, HaloAction::copy},
+           {StageKind::sweep, sweep_weight<Dim>(1), false, HaloAction::none},
+           {StageKind::sweep, sweep_weight<Dim>(0), true, HaloAction::clear}}};
+}
+
+template <StageKind Kind, int Dim>
+void launch_stage(const Tree<Dim>& tree, const CycleView<Dim> cycle, const Stage stage,
+                  const Tiles tiles) {
+  constexpr const char* kNames[kStageKinds] = {"first sweeps", "smooth", "restrict residual",
+                                               "correct and smooth"};
+  for_each_tile(tree, tiles, kNames[static_cast<int>(Kind)],
+                [=] VELIA_KERNEL(const Site<Dim>& site) { cycle.template run<Kind>(stage, site); });
 }
 
 template <int Dim>
-Tiles with_halos(const Tree<Dim>& tree, int level) {
-  return joined(tree.real(level), tree.halos(level));
-}
-
-template <int Dim>
-VELIA_DEVICE float sum_of(const float* values, const Family<Dim>& family) {
-  float sum = 0;
-  for (int child = 0; child < kChildren<Dim>; ++child) sum += values[family.member(child)];
-  return sum;
-}
-
-template <int Dim>
-void coarsen(const Tree<Dim>& tree, int level, const EllipticOperator matrix) {
-  const TreeView<Dim> view = tree.view();
-  for_each_tile(
-      tree, tree.real(level), "coarsen operator", [=] VELIA_KERNEL(const Site<Dim>& site) {
-        float* coarse_mass = &matrix.mass[start_in_parent(*site.tile)];
-        spread_families<Dim>([&](const Family<Dim>& family) {
-          coarse_mass[family.coarse()] = sum_of(matrix.mass.in_tile(site.number), family);
-        });
-        using Fine = Vec<float, kChildren<Dim> / 2>;
-        merge_faces(view, site, matrix.conductance, [](const Fine& fine, const Index<Dim>&, int) {
-          return dot(fine, Fine::filled(0.5F));
-        });
-      });
-}
-
-/// The first sweep, from zero. It also clears the halos.
-template <int Dim>
-void start(const Tree<Dim>& tree, int level, const EllipticOperator matrix,
-           const CellView<float> source, const CellView<float> first,
-           const CellView<float> second) {
-  for_each_tile(tree, with_halos(tree, level), "first sweep",
-                [=] VELIA_KERNEL(const Site<Dim>& site) {
-                  if (site.tile->is_real()) {
-                    spread_cells_short(site, [&](const Cell<Dim>& cell) {
-                      first.at(cell) = sweep_weight<Dim>(0) * source[cell] / matrix.diagonal(cell);
-                    });
-                  } else if (!is_idle(site)) {
-                    spread_cells_short(
-                        site, [&](const Cell<Dim>& cell) { first.at(cell) = second.at(cell) = 0; });
-                  }
-                });
-}
-
-template <int Dim>
-void sweep(const Tree<Dim>& tree, int level, const EllipticOperator matrix,
-           const CellView<float> source, float weight, const CellView<float> from,
-           const CellView<float> to) {
-  for_each_tile(tree, tree.real(level), "smooth", [=] VELIA_KERNEL(const Site<Dim>& site) {
-    spread_cells_short(site, [&](const Cell<Dim>& cell) {
-      const float residual = source[cell] - matrix.apply(from, cell);
-      to.at(cell) = from[cell] + weight * residual / matrix.diagonal(cell);
+void launch_leg(const Tree<Dim>& tree, const CycleView<Dim>& cycle, const Leg& leg, int level) {
+  for (int n = 0; n < leg.count; ++n) {
+    const Stage& stage = leg.stages[n];
+    with_axis<kStageKinds>(static_cast<int>(stage.kind), [&](auto kind) {
+      launch_stage<StageKind{decltype(kind)::kValue}>(
+          tree, cycle, stage, stage.tiles(tree.real(level), tree.halos(level)));
     });
+  }
+}
+
+/// `Kinds` are those that the leg may have.
+template <StageKind... Kinds, int Dim>
+VELIA_DEVICE void run_leg_in_block(const CycleView<Dim>& cycle, const Leg& leg,
+                                   const SmallLevels& small, int level) {
+  VELIA_KEEP_ROLLED
+  for (int n = 0; n < leg.count; ++n) {
+    const Stage stage = leg.stages[n];
+    for_each_tile_in_block(
+        cycle.tree, stage.tiles(small.real(level), small.halos(level)), [&](const Site<Dim>& site) {
+          ((stage.kind == Kinds ? cycle.template run<Kinds>(stage, site) : void()), ...);
+        });
+  }
+}
+
+template <int Dim>
+void cycle_small_levels(Queue& queue, const CycleView<Dim> cycle, const RootGridView<Dim> roots,
+                        const SmallLevels small, const Leg down, const Leg up) {
+  launch_one_block(queue, "cycle small levels", [=] VELIA_KERNEL() {
+    for (int level = small.depth; level > 0; --level) {
+      run_leg_in_block<StageKind::first_sweeps, StageKind::sweep, StageKind::restriction>(
+          cycle, down, small, level);
+    }
+    cycle_in_block(roots, cycle.tree, cycle.source, cycle.solution);
+    for (int level = 1; level <= small.depth; ++level)
+      run_leg_in_block<StageKind::corrected_sweep, StageKind::sweep>(cycle, up, small, level);
   });
 }
 
-/// A halo's residual is the flux that the level sends across its seams, to the coarser leaf.
 template <int Dim>
-void restrict_residual(const Tree<Dim>& tree, int level, const EllipticOperator matrix,
-                       const CellView<float> source, const CellView<float> solution) {
-  for_each_tile(tree, with_halos(tree, level), "restrict residual",
-                [=] VELIA_KERNEL(const Site<Dim>& site) {
-                  if (is_idle(site)) return;
-                  VELIA_SHARED float residual[kTileCells];
-                  spread_cells_short(site, [&](const Cell<Dim>& cell) {
-                    residual[cell.n] = source[cell] - matrix.apply(solution, cell);
-                  });
-                  block::barrier();
-                  float* coarse = &source[start_in_parent(*site.tile)];
-                  const bool adds = site.tile->kind == TileKind::halo;
-                  spread_families<Dim>([&](const Family<Dim>& family) {
-                    coarse[family.coarse()] =
-                        sum_of(residual, family) + block::zero_if(!adds, coarse[family.coarse()]);
-                  });
-                });
-}
-
-template <int Dim>
-void prolong(const Tree<Dim>& tree, int level, const CellView<float> solution,
-             const CellView<float> scratch) {
-  for_each_tile(tree, with_halos(tree, level), "prolong", [=] VELIA_KERNEL(const Site<Dim>& site) {
-    if (is_idle(site)) return;
-    const float* coarse = &solution[start_in_parent(*site.tile)];
-    VELIA_SHARED float correction[kTileCells];
-    block::spread_unrolled<kTileCells>([&](int n) { correction[n] = coarse[covering<Dim>(n)]; });
-    if (site.tile->is_real()) {
-      spread_cells_short(site,
-                         [&](const Cell<Dim>& cell) { solution.at(cell) += correction[cell.n]; });
-    } else {
-      spread_cells_short(site, [&](const Cell<Dim>& cell) {
-        solution.at(cell) = scratch.at(cell) = correction[cell.n];
-      });
-    }
+void coarsen(const Tree<Dim>& tree, const TiledOperator<Dim> tiled) {
+  const TreeView<Dim> view = tree.view();
+  for_each_tile_upwards(tree, "coarsen operator", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    const EllipticOperator& matrix = tiled.matrix;
+    tiled.describe(site);
+    block::Lanes mass;
+    spread_cells(site, [&](const Cell<Dim>& cell) { mass[cell.n] = matrix.mass.at(cell); });
+    float* coarse_mass = &matrix.mass[start_in_parent(*site.tile)];
+    sum_families<Dim>(mass, [&](int place, float sum) { coarse_mass[place] = sum; });
+    // Sums in pairs are exact for equal values, so the parent of uniform tiles is uniform.
+    using Fine = Vec<float, kChildren<Dim> / 2>;
+    merge_faces(view, site, matrix.conductance, [](const Fine& fine, const Index<Dim>&, int) {
+      if constexpr (Dim == 2) {
+        return (fine[0] + fine[1]) / 2;
+      } else {
+        return ((fine[0] + fine[1]) + (fine[2] + fine[3])) / 2;
+      }
+    });
   });
 }
 
@@ -117,6 +116,8 @@ Multigrid<Dim>::Multigrid(const Tree<Dim>& tree)
     : tree_(tree),
       mass_(tree.queue()),
       conductance_(tree.queue()),
+      inverse_diagonal_(tree.queue()),
+      coefficients_(tree.queue()),
       source_(tree.queue()),
       solution_(tree.queue()),
       scratch_(tree.queue()),
@@ -128,41 +129,46 @@ template <int Dim>
 void Multigrid<Dim>::resize() {
   roots_.clear();
   conductance_.resize(tree_.size());
-  for (CellField<float>* field : {&mass_, &source_, &solution_, &scratch_})
+  coefficients_.resize(tree_.real().count);
+  for (CellField<float>* field : {&mass_, &inverse_diagonal_, &source_, &solution_, &scratch_})
     field->resize(tree_.size());
 }
 
 template <int Dim>
+TiledOperator<Dim> Multigrid<Dim>::tiled() const {
+  return {matrix(), inverse_diagonal_.view(), coefficients_.data(), tree_.size() - 1};
+}
+
+template <int Dim>
+CycleView<Dim> Multigrid<Dim>::view() const {
+  return {tree_.view(), tiled(), source(), solution(), scratch_.view()};
+}
+
+template <int Dim>
 void Multigrid<Dim>::prepare() {
-  for (int level = tree_.depth(); level > 0; --level) coarsen(tree_, level, matrix());
+  coarsen(tree_, tiled());
   roots_.prepare(tree_, matrix());
 }
 
 template <int Dim>
-void Multigrid<Dim>::sweep_twice(int level, float first_weight, float second_weight) {
-  sweep(tree_, level, matrix(), source(), first_weight, solution(), scratch_.view());
-  sweep(tree_, level, matrix(), source(), second_weight, scratch_.view(), solution());
-}
-
-template <int Dim>
 void Multigrid<Dim>::smooth(int level) {
-  sweep_twice(level, sweep_weight<Dim>(1), sweep_weight<Dim>(0));
+  const Stage there{StageKind::sweep, sweep_weight<Dim>(1), false, HaloAction::none};
+  const Stage back{StageKind::sweep, sweep_weight<Dim>(0), true, HaloAction::none};
+  launch_leg(tree_, view(), {2, {there, back}}, level);
 }
 
 template <int Dim>
 void Multigrid<Dim>::cycle(bool thorough) {
-  for (int level = tree_.depth(); level > 0; --level) {
-    start(tree_, level, matrix(), source(), scratch_.view(), solution());
-    sweep(tree_, level, matrix(), source(), sweep_weight<Dim>(1), scratch_.view(), solution());
-    if (thorough) sweep_twice(level, further_sweep_weight<Dim>(1), further_sweep_weight<Dim>(0));
-    restrict_residual(tree_, level, matrix(), source(), solution());
-  }
-  roots_.cycle(tree_, source(), solution());
-  for (int level = 1; level <= tree_.depth(); ++level) {
-    prolong(tree_, level, solution(), scratch_.view());
-    if (thorough) sweep_twice(level, further_sweep_weight<Dim>(0), further_sweep_weight<Dim>(1));
-    smooth(level);
-  }
+  const Leg down = descent<Dim>(thorough);
+  const Leg up = ascent<Dim>(thorough);
+  const SmallLevels small = roots_.has_large_levels() ? SmallLevels{} : tree_.small_levels();
+  for (int level = tree_.depth(); level > small.depth; --level)
+    launch_leg(tree_, view(), down, level);
+  roots_.descend_large_levels(tree_, source());
+  cycle_small_levels(tree_.queue(), view(), roots_.view(), small, down, up);
+  roots_.ascend_large_levels(tree_, solution());
+  for (int level = small.depth + 1; level <= tree_.depth(); ++level)
+    launch_leg(tree_, view(), up, level);
 }
 
 template class Multigrid<2>;

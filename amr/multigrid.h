@@ -10,6 +10,11 @@
 namespace velia::VELIA_BACKEND {
 
 template <int Dim>
+struct TiledOperator;
+template <int Dim>
+struct CycleView;
+
+template <int Dim>
 class Multigrid {
  public:
   explicit Multigrid(const Tree<Dim>& tree);
@@ -19,6 +24,8 @@ class Multigrid {
 
   /// To be set by the caller: masses on the leaves, conductances on the face holders.
   [[nodiscard]] EllipticOperator matrix() const { return {mass_.view(), conductance_.view()}; }
+  /// The same for kernels that apply it, once it is prepared.
+  [[nodiscard]] TiledOperator<Dim> tiled() const;
   /// The right-hand side, on the leaves. A cycle overwrites it.
   [[nodiscard]] CellView<float> source() const { return source_.view(); }
   [[nodiscard]] CellView<float> solution() const { return solution_.view(); }
@@ -33,11 +40,13 @@ class Multigrid {
   void smooth(int level);
 
  private:
-  void sweep_twice(int level, float first_weight, float second_weight);
+  [[nodiscard]] CycleView<Dim> view() const;
 
   const Tree<Dim>& tree_;
   CellField<float> mass_;
   FaceField<float, Dim> conductance_;
+  CellField<float> inverse_diagonal_;
+  Buffer<TileCoefficients<Dim>> coefficients_;
   CellField<float> source_;
   CellField<float> solution_;
   CellField<float> scratch_;

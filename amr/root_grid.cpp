@@ -1,15 +1,11 @@
 #include "amr/root_grid.h"
 
-#include "amr/loops.h"
+#include <algorithm>
+
+#include "amr/root_cycle.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {
-
-/// Index 0 is the first cell, and -1 a ghost.
-template <int Dim>
-VELIA_ANYWHERE int place_of(const GridLevel<Dim>& level, const Index<Dim>& index) {
-  return level.start + dot(index + Index<Dim>::filled(1), level.strides);
-}
 
 template <int Dim>
 VELIA_ANYWHERE Index<Dim> index_of(const GridLevel<Dim>& level, int n) {
@@ -35,7 +31,7 @@ std::vector<GridLevel<Dim>> plan_levels(const Layout& layout) {
   std::vector<GridLevel<Dim>> levels;
   GridLevel<Dim> level{};
   level.cells = kWidth<Dim> * resized<Dim>(layout.roots);
-  for (bool last = false; !last; level.start += level.size) {
+  for (bool last = false; !last;) {
     level.size = 1;
     for (int axis = 0; axis < Dim; ++axis) {
       level.strides[axis] = level.size;
@@ -45,6 +41,9 @@ std::vector<GridLevel<Dim>> plan_levels(const Layout& layout) {
     last = level.size == power(3, Dim);
     for (int axis = 0; axis < Dim; ++axis) level.cells[axis] = (level.cells[axis] + 1) / 2;
   }
+  std::reverse(levels.begin(), levels.end());
+  for (std::size_t n = 1; n < levels.size(); ++n)
+    levels[n].start = levels[n - 1].start + levels[n - 1].size;
   return levels;
 }
 
@@ -80,176 +79,117 @@ void link_levels(const GridLevel<Dim>& fine, const GridLevel<Dim>& coarse,
   }
 }
 
-/// Runs `body(place)` over a level less its first and last slab, so that neighbours are in bounds.
-template <int Dim, class Body>
-VELIA_DEVICE void for_each_place(const GridLevel<Dim>& level, Body&& body) {
-  const int slab = level.strides[Dim - 1];
-  const int first = level.start + slab;
-  block::for_each(level.size - 2 * slab, [&](int n) { body(first + n); });
-}
+struct CoarsenGrid {
+  template <int Dim>
+  VELIA_ANYWHERE static Places places(const GridWork<Dim>& work) {
+    return {work.coarse.start, work.coarse.size};
+  }
 
-template <int Dim>
-VELIA_DEVICE float sum_children(const float* values, const GridLevel<Dim>& fine, int first,
-                                int flat_axis = -1) {
-  float sum = 0;
-  unrolled<kChildren<Dim>>([&](int child) {
-    const Index<Dim> offset = unravel<Dim>(child, 2);
-    if (flat_axis < 0 || along(offset, flat_axis) == 0)
-      sum += values[first + dot(offset, fine.strides)];
-  });
-  return sum;
-}
-
-template <int Dim>
-VELIA_DEVICE void coarsen(const RootGridView<Dim>& grid, const GridLevel<Dim> fine,
-                          const GridLevel<Dim> coarse) {
-  block::for_each(coarse.size, [&](int n) {
-    const int place = coarse.start + n;
-    const Index<Dim> index = index_of(coarse, n);
+  template <int Dim>
+  VELIA_DEVICE static void at(const GridWork<Dim>& work, int place) {
+    const RootGridView<Dim>& grid = work.grid;
+    const GridLevel<Dim>& coarse = work.coarse;
+    const Index<Dim> index = index_of(coarse, place - coarse.start);
     const int ghosts = ghost_axes(coarse, index);
-    if (ghosts == 0) grid.mass[place] = sum_children(grid.mass, fine, grid.first_children[place]);
+    if (ghosts == 0) grid.mass[place] = work.sum_children(grid.mass, place);
     unrolled<Dim>([&](int axis) {
       if (ghosts != (index[axis] == coarse.cells[axis] ? 1 : 0)) return;
       // The spacing doubles unless the axis is down to one cell. That cell is its own periodic
       // neighbour, which is no coupling at all.
       const bool alone = coarse.cells[axis] == 1 && grid.periodic[axis];
-      const float factor = alone ? 0.0F : (fine.cells[axis] > 1 ? 0.5F : 1.0F);
+      const float factor = alone ? 0.0F : (work.fine.cells[axis] > 1 ? 0.5F : 1.0F);
       float* conductance = grid.conductance[axis];
-      conductance[place] =
-          factor * sum_children(conductance, fine, grid.first_children[place], axis);
+      conductance[place] = factor * work.sum_children(conductance, place, axis);
     });
-  });
-}
+  }
+};
 
-template <int Dim>
-VELIA_DEVICE void invert_diagonal(const RootGridView<Dim>& grid, const GridLevel<Dim> level,
-                                  bool last) {
-  for_each_place(level, [&](int place) {
+struct InvertDiagonal : grid_phase::OnFineLevel {
+  template <int Dim>
+  VELIA_DEVICE static void at(const GridWork<Dim>& work, int place) {
+    const RootGridView<Dim>& grid = work.grid;
     float sum = grid.mass[place];
     unrolled<Dim>([&](int axis) {
-      sum += grid.conductance[axis][place] + grid.conductance[axis][place + level.strides[axis]];
+      sum +=
+          grid.conductance[axis][place] + grid.conductance[axis][place + work.fine.strides[axis]];
     });
-    const bool ghost = last ? place != level.start + level.size / 2
-                            : grid.parents[place] == level.start + level.size;
-    grid.inverse_diagonal[place] = ghost || sum == 0 ? 0.0F : 1 / sum;
+    const bool is_ghost = grid.parents[place] == work.coarse.start;
+    grid.inverse_diagonal[place] = block::zero_if(is_ghost || sum == 0, 1 / sum);
+  }
+};
+
+using Preparation = grid_phase::Sequence<InvertDiagonal, CoarsenGrid>;
+
+template <class Phase, int Dim>
+void launch_phase(Queue& queue, const GridWork<Dim> work) {
+  const Places places = Phase::places(work);
+  const int blocks = (places.count + block::kThreads - 1) / block::kThreads;
+  launch_blocks(queue, "root grid", blocks, [=] VELIA_KERNEL(int number) {
+    const int done = number * block::kThreads;
+    block::spread(lesser(places.count - done, int{block::kThreads}),
+                  [&](int n) { Phase::at(work, places.first + done + n); });
+  });
+}
+
+template <int Dim, class... Phases>
+void launch_phases(Queue& queue, grid_phase::Sequence<Phases...> /*phases*/,
+                   const GridWork<Dim>& work) {
+  (launch_phase<Phases>(queue, work), ...);
+}
+
+template <int Dim>
+VELIA_DEVICE void take_operator(const RootGridView<Dim>& grid, const EllipticOperator& matrix,
+                                const Site<Dim>& site) {
+  const GridLevel<Dim> finest = grid.levels[grid.level_count - 1];
+  spread_cells(site, [&](const Cell<Dim>& cell) {
+    const int place = place_of(finest, cell);
+    grid.mass[place] = matrix.mass.at(cell);
+    unrolled<Dim>([&](int axis) {
+      grid.conductance[axis][place] = matrix.conductance.at(cell.low_face(axis));
+      if (kWidth<Dim> * site.tile->position[axis] + cell.index(axis) + 1 < finest.cells[axis])
+        return;
+      grid.conductance[axis][place + finest.strides[axis]] =
+          matrix.conductance[cell.high_face(axis)];
+    });
   });
 }
 
 template <int Dim>
-VELIA_DEVICE float residual(const RootGridView<Dim>& grid, const GridLevel<Dim>& level,
-                            const float* x, int place) {
-  float sum = grid.source[place] - grid.mass[place] * x[place];
-  unrolled<Dim>([&](int axis) {
-    const int step = level.strides[axis];
-    sum += grid.conductance[axis][place] * (x[place - step] - x[place]) +
-           grid.conductance[axis][place + step] * (x[place + step] - x[place]);
-  });
-  return sum;
+void launch_taking(const Tree<Dim>& tree, const RootGridView<Dim> grid,
+                   const EllipticOperator matrix) {
+  for_each_tile(tree, tree.real(0), "take root operator",
+                [=] VELIA_KERNEL(const Site<Dim>& site) { take_operator(grid, matrix, site); });
 }
 
 template <int Dim>
-VELIA_DEVICE void wrap(const RootGridView<Dim>& grid, const GridLevel<Dim>& level, float* x) {
-  if (level.wraps == 0) return;
-  const Wrap* wraps = grid.wraps + level.first_wrap;
-  block::for_each(level.wraps, [&](int n) { x[wraps[n].ghost] = x[wraps[n].source]; });
-}
-
-template <int Dim>
-VELIA_DEVICE void sweep(const RootGridView<Dim>& grid, const GridLevel<Dim>& level, float weight,
-                        float* from, float* to) {
-  wrap(grid, level, from);
-  for_each_place(level, [&](int place) {
-    to[place] =
-        from[place] + weight * grid.inverse_diagonal[place] * residual(grid, level, from, place);
-  });
-}
-
-template <int Dim>
-VELIA_DEVICE void descend(const RootGridView<Dim>& grid, const GridLevel<Dim> fine,
-                          const GridLevel<Dim> coarse) {
-  for_each_place(fine, [&](int place) {
-    grid.scratch[place] = sweep_weight<Dim>(0) * grid.inverse_diagonal[place] * grid.source[place];
-  });
-  sweep(grid, fine, sweep_weight<Dim>(1), grid.scratch, grid.solution);
-  wrap(grid, fine, grid.solution);
-  // Ghosts must hold zero: where a level has an odd number of cells, they count as children.
-  block::for_each(fine.size, [&](int n) { grid.scratch[fine.start + n] = 0; });
-  for_each_place(fine, [&](int place) {
-    grid.scratch[place] = block::zero_if(grid.inverse_diagonal[place] == 0,
-                                         residual(grid, fine, grid.solution, place));
-  });
-  for_each_place(coarse, [&](int place) {
-    if (grid.inverse_diagonal[place] == 0) return;
-    grid.source[place] = sum_children(grid.scratch, fine, grid.first_children[place]);
-  });
-}
-
-template <int Dim>
-VELIA_DEVICE void ascend(const RootGridView<Dim>& grid, const GridLevel<Dim> level) {
-  for_each_place(level,
-                 [&](int place) { grid.solution[place] += grid.solution[grid.parents[place]]; });
-  sweep(grid, level, sweep_weight<Dim>(1), grid.solution, grid.scratch);
-  sweep(grid, level, sweep_weight<Dim>(0), grid.scratch, grid.solution);
-}
-
-/// Runs `body(tile, place of its first cell, cell's index)` for each cell of each root tile.
-template <int Dim, class Body>
-VELIA_DEVICE void for_each_root_cell(const TreeView<Dim>& tree, int roots,
-                                     const GridLevel<Dim> level, Body&& body) {
-  block::for_each(roots * (kTileCells / kWidth<Dim>), [&](int row) {
-    const int tile = row / (kTileCells / kWidth<Dim>);
-    const Index<Dim> first = unravel_layer<Dim>(row % (kTileCells / kWidth<Dim>), kWidth<Dim>, 0);
-    const int place = place_of(level, kWidth<Dim> * tree.tiles[tile].position + first);
-    for (int i = 0; i < kWidth<Dim>; ++i) body(tile, shifted(first, 0, i), place + i);
-  });
-}
-
-template <int Dim>
-void prepare_levels(const Tree<Dim>& tree, const RootGridView<Dim> grid,
-                    const EllipticOperator matrix) {
+void prepare_small_levels(const Tree<Dim>& tree, const RootGridView<Dim> grid,
+                          const EllipticOperator matrix) {
   const TreeView<Dim> view = tree.view();
-  const int roots = tree.real(0).count;
-  launch_one_block(tree.queue(), "prepare root grid", [=] VELIA_KERNEL(int) {
-    const GridLevel<Dim> top = grid.levels[0];
-    for_each_root_cell(view, roots, top, [&](int tile, const Index<Dim>& index, int place) {
-      grid.mass[place] = matrix.mass[address_of(tile, index)];
-      unrolled<Dim>([&](int axis) {
-        const CellView<float> faces = matrix.conductance.component(axis);
-        grid.conductance[axis][place] = faces[address_of(tile, index)];
-        if (kWidth<Dim> * view.tiles[tile].position[axis] + index[axis] + 1 < top.cells[axis])
-          return;
-        grid.conductance[axis][place + top.strides[axis]] =
-            faces[view.locate(tile, shifted(index, axis, 1))];
-      });
-    });
-    for (int level = 0; level < grid.level_count; ++level) {
-      if (level > 0) coarsen(grid, grid.levels[level - 1], grid.levels[level]);
-      invert_diagonal(grid, grid.levels[level], level == grid.level_count - 1);
-    }
+  launch_one_block(tree.queue(), "prepare root grid", [=] VELIA_KERNEL() {
+    for_each_tile_in_block(view, {0, grid.small_levels == grid.level_count ? grid.roots : 0},
+                           [&](const Site<Dim>& site) { take_operator(grid, matrix, site); });
+    for (int level = grid.small_levels - 1; level > 0; --level)
+      run_in_block(Preparation{}, GridWork<Dim>{grid, grid.levels[level], grid.levels[level - 1]});
+    run_in_block(grid_phase::Sequence<InvertDiagonal>{},
+                 GridWork<Dim>{grid, grid.levels[0], grid.levels[0]});
   });
 }
 
 template <int Dim>
-void run_cycle(const Tree<Dim>& tree, const RootGridView<Dim> grid, const CellView<float> source,
-               const CellView<float> solution) {
-  const TreeView<Dim> view = tree.view();
-  const int roots = tree.real(0).count;
-  launch_one_block(tree.queue(), "root cycle", [=] VELIA_KERNEL(int) {
-    const int last = grid.level_count - 1;
-    for_each_root_cell(view, roots, grid.levels[0],
-                       [&](int tile, const Index<Dim>& index, int place) {
-                         grid.source[place] = source[address_of(tile, index)];
-                       });
-    for (int level = 0; level < last; ++level)
-      descend(grid, grid.levels[level], grid.levels[level + 1]);
-    for_each_place(grid.levels[last], [&](int place) {
-      grid.solution[place] = grid.inverse_diagonal[place] * grid.source[place];
-    });
-    for (int level = last - 1; level >= 0; --level) ascend(grid, grid.levels[level]);
-    for_each_root_cell(view, roots, grid.levels[0],
-                       [&](int tile, const Index<Dim>& index, int place) {
-                         solution[address_of(tile, index)] = grid.solution[place];
-                       });
+void gather_source(const Tree<Dim>& tree, const GridLevel<Dim> finest, const CellView<float> from,
+                   float* to) {
+  for_each_tile(tree, tree.real(0), "take root source", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    spread_cells_unrolled(
+        site, [&](const Cell<Dim>& cell) { to[place_of(finest, cell)] = from.at(cell); });
+  });
+}
+
+template <int Dim>
+void scatter_solution(const Tree<Dim>& tree, const GridLevel<Dim> finest, const float* from,
+                      const CellView<float> to) {
+  for_each_tile(tree, tree.real(0), "give root solution", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    spread_cells_unrolled(
+        site, [&](const Cell<Dim>& cell) { to.at(cell) = from[place_of(finest, cell)]; });
   });
 }
 
@@ -257,15 +197,24 @@ void run_cycle(const Tree<Dim>& tree, const RootGridView<Dim> grid, const CellVi
 
 template <int Dim>
 RootGrid<Dim>::RootGrid(Queue& queue, const Layout& layout)
-    : levels_(queue), wraps_(queue), parents_(queue), first_children_(queue), values_(queue) {
-  std::vector<GridLevel<Dim>> levels = plan_levels<Dim>(layout);
+    : host_levels_(plan_levels<Dim>(layout)),
+      levels_(queue),
+      wraps_(queue),
+      parents_(queue),
+      first_children_(queue),
+      values_(queue) {
+  std::vector<GridLevel<Dim>>& levels = host_levels_;
   const std::size_t size = levels.back().start + levels.back().size;
   std::vector<Wrap> wraps;
   std::vector<int> parents(size);
   std::vector<int> first_children(size);
-  for (std::size_t level = 0; level + 1 < levels.size(); ++level) {
+  // The single cell is its own parent, which tells it from its ghosts.
+  parents[levels[0].size / 2] = levels[0].size / 2;
+  view_.small_levels = 1;
+  for (std::size_t level = 1; level < levels.size(); ++level) {
     list_wraps(layout, levels[level], wraps);
-    link_levels(levels[level], levels[level + 1], parents, first_children);
+    link_levels(levels[level], levels[level - 1], parents, first_children);
+    if (levels[level].start + levels[level].size <= kMostSmallPlaces) ++view_.small_levels;
   }
   levels_.upload(levels);
   wraps_.upload(wraps);
@@ -274,6 +223,7 @@ RootGrid<Dim>::RootGrid(Queue& queue, const Layout& layout)
 
   view_.levels = levels_.data();
   view_.level_count = static_cast<int>(levels.size());
+  view_.roots = layout.roots[0] * layout.roots[1] * layout.roots[2];
   view_.periodic = resized<Dim>(layout.periodic);
   view_.wraps = wraps_.data();
   view_.parents = parents_.data();
@@ -287,12 +237,27 @@ RootGrid<Dim>::RootGrid(Queue& queue, const Layout& layout)
 
 template <int Dim>
 void RootGrid<Dim>::prepare(const Tree<Dim>& tree, const EllipticOperator& matrix) {
-  prepare_levels(tree, view_, matrix);
+  if (has_large_levels()) launch_taking(tree, view_, matrix);
+  for (int level = view_.level_count - 1; level >= view_.small_levels; --level)
+    launch_phases(tree.queue(), Preparation{},
+                  GridWork<Dim>{view_, host_levels_[level], host_levels_[level - 1]});
+  prepare_small_levels(tree, view_, matrix);
 }
 
 template <int Dim>
-void RootGrid<Dim>::cycle(const Tree<Dim>& tree, CellView<float> source, CellView<float> solution) {
-  run_cycle(tree, view_, source, solution);
+void RootGrid<Dim>::descend_large_levels(const Tree<Dim>& tree, CellView<float> source) const {
+  if (has_large_levels()) gather_source(tree, host_levels_.back(), source, view_.source);
+  for (int level = view_.level_count - 1; level >= view_.small_levels; --level)
+    launch_phases(tree.queue(), grid_phase::Descent{},
+                  GridWork<Dim>{view_, host_levels_[level], host_levels_[level - 1]});
+}
+
+template <int Dim>
+void RootGrid<Dim>::ascend_large_levels(const Tree<Dim>& tree, CellView<float> solution) const {
+  for (int level = view_.small_levels; level < view_.level_count; ++level)
+    launch_phases(tree.queue(), grid_phase::Ascent{},
+                  GridWork<Dim>{view_, host_levels_[level], host_levels_[level - 1]});
+  if (has_large_levels()) scatter_solution(tree, host_levels_.back(), view_.solution, solution);
 }
 
 template class RootGrid<2>;

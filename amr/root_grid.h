@@ -1,5 +1,5 @@
 // The bottom of the multigrid: the root tiles as one structured grid, halved down to a single cell.
-// All its levels run in one kernel, since none has enough work to pay for a launch.
+// Its small levels run in one block, and the phases of any others as kernels of their own.
 #pragma once
 
 #include "amr/elliptic_operator.h"
@@ -7,7 +7,11 @@
 
 namespace velia::VELIA_BACKEND {
 
+/// The small levels have this many places in all, so that their vectors fit in shared memory.
+inline constexpr int kMostSmallPlaces = 3584;
+
 /// A level, with a layer of ghost cells around it. Arrays start at `start`, x fastest.
+/// Level 0 is the single cell.
 template <int Dim>
 struct GridLevel {
   Index<Dim> cells;
@@ -28,6 +32,8 @@ template <int Dim>
 struct RootGridView {
   const GridLevel<Dim>* levels;
   int level_count;
+  int small_levels;
+  int roots;
   Vec<bool, Dim> periodic;
   const Wrap* wraps;
   const int* parents;         ///< A ghost's parent is a corner ghost, which is always zero.
@@ -51,10 +57,15 @@ class RootGrid {
   /// Takes the operator from the root tiles and coarsens it.
   void prepare(const Tree<Dim>& tree, const EllipticOperator& matrix);
 
-  /// One V-cycle for `source` on the root tiles, from zero, into `solution` there.
-  void cycle(const Tree<Dim>& tree, CellView<float> source, CellView<float> solution);
+  // A V-cycle is the first of these, then `cycle_in_block`, then the second.
+  void descend_large_levels(const Tree<Dim>& tree, CellView<float> source) const;
+  void ascend_large_levels(const Tree<Dim>& tree, CellView<float> solution) const;
+
+  [[nodiscard]] bool has_large_levels() const { return view_.small_levels < view_.level_count; }
+  [[nodiscard]] const RootGridView<Dim>& view() const { return view_; }
 
  private:
+  std::vector<GridLevel<Dim>> host_levels_;
   Buffer<GridLevel<Dim>> levels_;
   Buffer<Wrap> wraps_;
   Buffer<int> parents_;

@@ -116,12 +116,12 @@ struct Tiles {
   int gap = 0;
 
   VELIA_DEVICE int operator[](int n) const {
-    return list != nullptr ? list[n] : first + n + (n < before_gap ? 0 : gap);
+    return list != nullptr ? block::unchanging(list[n]) : first + n + (n < before_gap ? 0 : gap);
   }
 };
 
 /// Two ranges as one.
-inline Tiles joined(const Tiles& a, const Tiles& b) {
+VELIA_ANYWHERE Tiles joined(const Tiles& a, const Tiles& b) {
   return {a.first, a.count + b.count, nullptr, a.count, b.first - a.first - a.count};
 }
 

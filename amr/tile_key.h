@@ -31,13 +31,29 @@ VELIA_ANYWHERE int position_bias(TileGroup group) {
   return group == TileGroup::boundary ? 1 : 0;
 }
 
+/// Moves each bit of a position to Dim times its place: halves first, then quarters, and so on.
+template <int Dim>
+VELIA_ANYWHERE TileKey interleaved(TileKey bits) {
+  if constexpr (Dim == 2) {
+    bits = (bits | bits << 16U) & 0x0000ffff0000ffffU;
+    bits = (bits | bits << 8U) & 0x00ff00ff00ff00ffU;
+    bits = (bits | bits << 4U) & 0x0f0f0f0f0f0f0f0fU;
+    bits = (bits | bits << 2U) & 0x3333333333333333U;
+    return (bits | bits << 1U) & 0x5555555555555555U;
+  } else {
+    bits = (bits | bits << 32U) & 0x001f00000000ffffU;
+    bits = (bits | bits << 16U) & 0x001f0000ff0000ffU;
+    bits = (bits | bits << 8U) & 0x100f00f00f00f00fU;
+    bits = (bits | bits << 4U) & 0x10c30c30c30c30c3U;
+    return (bits | bits << 2U) & 0x1249249249249249U;
+  }
+}
+
 template <int Dim>
 VELIA_ANYWHERE TileKey key_of(TileGroup group, int level, const Index<Dim>& position) {
   TileKey key = key_prefix(group, level);
-  for (int axis = 0; axis < Dim; ++axis) {
-    auto bits = static_cast<TileKey>(position[axis]) + position_bias(group);
-    for (int place = axis; bits != 0; place += Dim, bits >>= 1U) key |= (bits & 1U) << place;
-  }
+  for (int axis = 0; axis < Dim; ++axis)
+    key |= interleaved<Dim>(static_cast<TileKey>(position[axis]) + position_bias(group)) << axis;
   return key;
 }
 

@@ -19,10 +19,13 @@ Forest<Dim> forest_of(const Layout& layout) {
   forest.periodic = resized<Dim>(layout.periodic);
   forest.axisymmetric = layout.axisymmetric;
   forest.finest_level = layout.finest_level;
+  forest.root_box = 1;
   for (int axis = 0; axis < Dim; ++axis) {
     forest.root_spacing[axis] = layout.spacing(0, axis);
     forest.inverse_root_spacing[axis] = 1 / layout.spacing(0, axis);
+    forest.root_box *= layout.spacing(0, axis);
   }
+  forest.inverse_root_box = 1 / forest.root_box;
   return forest;
 }
 
@@ -73,10 +76,16 @@ Buffer<TileKey> with_halo_keys(Queue& queue, const Forest<Dim> forest, const Key
   TileKey* candidates = wanted.data();
   launch_items(queue, "find halos", real.count, [=] VELIA_KERNEL(int tile) {
     const Index<Dim> position = position_of<Dim>(real.keys[tile]);
+    const int level = level_of(real.keys[tile]);
     for (int link = 0; link < kLinks<Dim>; ++link) {
+      // Of siblings that share a neighbour, the one that is level with it where it can be will do.
+      const Index<Dim> direction = link_direction<Dim>(link);
+      bool is_left_to_sibling = false;
+      for (int axis = 0; axis < Dim && level > 0; ++axis)
+        is_left_to_sibling |= direction[axis] == (position[axis] % 2 == 0 ? 1 : -1);
       int place = 0;
-      const TileKey key = key_at(forest, real, level_of(real.keys[tile]),
-                                 position + link_direction<Dim>(link), place);
+      const TileKey key =
+          is_left_to_sibling ? kNoKey : key_at(forest, real, level, position + direction, place);
       candidates[tile * kLinks<Dim> + link] = place < 0 ? key : kNoKey;
     }
   });
@@ -283,6 +292,22 @@ int Tree<Dim>::depth() const {
   int level = layout_.finest_level;
   while (real(level).count == 0) --level;
   return level;
+}
+
+template <int Dim>
+SmallLevels Tree<Dim>::small_levels() const {
+  // With the halos. A wide block takes 16 at a time, and halos have little to do.
+  constexpr int kMostTiles = 96;
+  SmallLevels small{};
+  for (int level = 0; level <= depth(); ++level) {
+    if (real(level).count + halos(level).count > kMostTiles) break;
+    small.depth = level;
+    small.real_starts[level] = real(level).first;
+    small.real_starts[level + 1] = real(level + 1).first;
+    small.halo_starts[level] = halos(level).first;
+    small.halo_starts[level + 1] = halos(level + 1).first;
+  }
+  return small;
 }
 
 template class Tree<2>;

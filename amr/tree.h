@@ -15,6 +15,20 @@
 
 namespace velia::VELIA_BACKEND {
 
+/// The levels from the roots to `depth`, each of which has too few tiles to pay for a launch.
+struct SmallLevels {
+  int depth;
+  Vec<int, kMostLevels + 1> real_starts;
+  Vec<int, kMostLevels + 1> halo_starts;
+
+  [[nodiscard]] VELIA_DEVICE Tiles real(int level) const {
+    return {real_starts[level], real_starts[level + 1] - real_starts[level]};
+  }
+  [[nodiscard]] VELIA_DEVICE Tiles halos(int level) const {
+    return {halo_starts[level], halo_starts[level + 1] - halo_starts[level]};
+  }
+};
+
 template <int Dim>
 class Tree {
  public:
@@ -55,6 +69,7 @@ class Tree {
 
   /// The finest level that has tiles.
   [[nodiscard]] int depth() const;
+  [[nodiscard]] SmallLevels small_levels() const;
   /// The tiles that a field must hold.
   [[nodiscard]] int size() const { return static_cast<int>(tiles_.size()); }
   [[nodiscard]] std::int64_t leaf_cells() const { return std::int64_t{leaves_.count} * kTileCells; }

@@ -30,6 +30,8 @@ struct Forest {
   Point<Dim> origin;
   Point<Dim> root_spacing;
   Point<Dim> inverse_root_spacing;
+  double root_box;
+  double inverse_root_box;
   Index<Dim> roots;
   Vec<bool, Dim> periodic;
   bool axisymmetric;
@@ -96,7 +98,7 @@ struct TreeView {
   [[nodiscard]] VELIA_DEVICE Site<Dim> site(int number) const {
     constexpr double kTwoPi = 6.283185307179586;
     const Tile<Dim>& tile = tiles[number];
-    const auto refinement = static_cast<double>(1 << tile.level);
+    const int level = block::unchanging(tile.level);
     Site<Dim> site{};
     site.number = number;
     site.tile = &tile;
@@ -105,14 +107,14 @@ struct TreeView {
     } else {
       site.links = links_of(number);
     }
-    site.seams = tile.seams;
-    site.spacing = (1 / refinement) * forest.root_spacing;
-    site.inverse_spacing = refinement * forest.inverse_root_spacing;
-    site.box = 1;
+    site.seams = block::unchanging(tile.seams);
+    site.box = times_power_of_two(forest.root_box, -Dim * level);
+    site.inverse_box = times_power_of_two(forest.inverse_root_box, Dim * level);
     for (int axis = 0; axis < Dim; ++axis) {
-      site.corner[axis] =
-          forest.origin[axis] + tile.position[axis] * kWidth<Dim> * site.spacing[axis];
-      site.box *= site.spacing[axis];
+      site.spacing[axis] = times_power_of_two(forest.root_spacing[axis], -level);
+      site.inverse_spacing[axis] = times_power_of_two(forest.inverse_root_spacing[axis], level);
+      site.corner[axis] = forest.origin[axis] +
+                          block::unchanging(tile.position[axis]) * kWidth<Dim> * site.spacing[axis];
     }
     site.ring_at_zero = forest.axisymmetric ? 0.0 : 1.0;
     site.ring_slope = forest.axisymmetric ? kTwoPi : 0.0;

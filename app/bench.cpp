@@ -1,11 +1,15 @@
 // velia bench
 #include <fmt/format.h>
 
+#include <set>
+
 #include "app/commands.h"
 #include "cases/benchmark.h"
+#include "cases/job/device_choice.h"
 #include "cases/job/progress_line.h"
 #include "core/run/mesh_size.h"
 #include "core/run/simulation.h"
+#include "gpu/errors.h"
 #include "io/json.h"
 #include "io/text_file.h"
 
@@ -84,6 +88,40 @@ void print(const std::string& name, const Json& json) {
   std::fflush(stdout);
 }
 
+double cell_steps_per_second(const Case& setup, const Device& device, double seconds) {
+  // The first steps are checked, which later ones seldom are.
+  constexpr int kFirstSteps = 4;
+  Simulation simulation(setup, device);
+  for (int step = 0; step < kFirstSteps; ++step) simulation.step();
+  const auto [cell_steps, taken] = step_for(simulation, seconds);
+  return cell_steps / taken;
+}
+
+/// Against all the threads, as a single run has them, and against one, as each of a study's has.
+Json measure_crossovers(const Device& gpu, const BenchOptions& options) {
+  Json json;
+  for (const int threads : std::set{1, cpu_device(options.device.threads).threads}) {
+    const Device cpu = cpu_device(threads);
+    const auto speed_up = [&](const Case& setup) {
+      return cell_steps_per_second(setup, gpu, options.seconds / 3) /
+             cell_steps_per_second(setup, cpu, options.seconds / 3);
+    };
+    const double cells = find_crossover(speed_up, options.most_cells);
+    json[std::to_string(threads)] = cells;
+    fmt::print("{} is faster than {} CPU thread{} {}\n", gpu.label(), threads,
+               threads > 1 ? "s" : "",
+               cells < kMostCells ? fmt::format("from {:.2g} cells on", cells) : "at no size");
+    std::fflush(stdout);
+    try {
+      record_crossover(gpu, cpu, cells);
+    } catch (const RunError& error) {
+      fmt::print(stderr, "warning: later runs will not know this: {}\n", error.what());
+    }
+  }
+  fmt::print("Later runs choose their device by {}\n", crossover_file().string());
+  return json;
+}
+
 }  // namespace
 
 int bench_command(const BenchOptions& options) {
@@ -95,17 +133,25 @@ int bench_command(const BenchOptions& options) {
             {"device", device.label()},
             {"device_name", device.name},
             {"threads", device.threads}};
+  if (device.kind == DeviceKind::cuda)
+    json["crossover_cells"] = measure_crossovers(device, options);
   for (const Size size : {Size{kAxis, 64, false},
                           {kAxis, 1024, false},
                           {kAxis, 256, true},
                           {kSpace, 32, false},
+                          {kSpace, 96, false},
                           {kSpace, 128, false},
-                          {kSpace, 64, true}}) {
+                          {kSpace, 320, false},
+                          {kSpace, 40, true},
+                          {kSpace, 64, true},
+                          {kSpace, 88, true}}) {
     const std::string name =
         fmt::format("{} {} {}", size.geometry == kSpace ? "3D" : "2D",
                     size.uniform ? "uniform" : "adaptive", size.cells_per_diameter);
     const Case setup = benchmark_case(size.geometry, size.cells_per_diameter, size.uniform);
-    if (estimate_mesh(setup).bytes > static_cast<double>(free_memory(device))) {
+    const MeshSize mesh = estimate_mesh(setup);
+    if (mesh.cells > options.most_cells) continue;
+    if (mesh.bytes > static_cast<double>(free_memory(device))) {
       fmt::print("\n{}: too large for the free memory\n", name);
       continue;
     }

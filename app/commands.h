@@ -54,6 +54,7 @@ struct BenchOptions {
   DeviceOptions device;
   std::string json_path;
   double seconds = 3;
+  double most_cells = 5e6;
 };
 
 struct SchemaOptions {

@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include "app/commands.h"
+#include "cases/job/device_choice.h"
 #include "cases/self_test.h"
 
 namespace velia {
@@ -20,8 +21,11 @@ void list_devices() {
   const GpuSurvey survey = survey_gpus();
   for (const Device& gpu : survey.gpus) print_device(gpu, "");
   if (survey.gpus.empty()) fmt::print("{:<8}none: {}\n", "cuda", survey.obstacle);
-  const Device chosen = choose_device("auto");
-  fmt::print("Runs use {} by default: {}.\n", chosen.label(), chosen.reason);
+  if (survey.gpus.empty()) return fmt::print("Runs use cpu by default: {}.\n", survey.obstacle);
+  const Device& gpu = survey.gpus.front();
+  const Crossover crossover = crossover_of(gpu, cpu);
+  fmt::print("Runs use {} by default from {:.2g} cells on ({}), and cpu below that.\n", gpu.label(),
+             crossover.cells, crossover.is_measured ? "as measured" : "an estimate");
 }
 
 bool agrees_with_cpu(const Device& gpu) {
@@ -45,7 +49,9 @@ int devices_command(const DevicesOptions& options) {
   choose_device("cuda");  // Says what is missing, if anything is.
   int status = exit_status::kFinished;
   for (const Device& gpu : survey_gpus().gpus) {
-    if (!agrees_with_cpu(gpu)) status = exit_status::kFailed;
+    const std::string obstacle = open_gpu(gpu);
+    if (!obstacle.empty()) fmt::print("{}\n", obstacle);
+    if (!obstacle.empty() || !agrees_with_cpu(gpu)) status = exit_status::kFailed;
   }
   return status;
 }

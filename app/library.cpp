@@ -1,6 +1,7 @@
 // The public header, in terms of the rest.
 #include <algorithm>
 
+#include "cases/job/device_choice.h"
 #include "cases/job/job.h"
 #include "gpu/errors.h"
 #include "io/text_file.h"
@@ -80,7 +81,7 @@ Outcome Experiment::run(const RunSettings& settings) const {
   const Problem problem = read_problem(root);
   JobOptions options;
   options.folder = settings.folder;
-  options.device = choose_device(settings.device, settings.threads);
+  options.device = device_for(problem.setup, settings.device, settings.threads);
   options.force = settings.force;
   options.resume = settings.resume;
   options.quiet = true;

@@ -56,7 +56,9 @@ void add_options(CLI::App& command, StudyOptions& options) {
   command
       .add_option("-o,--output", options.ledger.folder, "The output folder (default: STUDY.out)")
       ->type_name("DIR");
-  command.add_option("--jobs", options.jobs, "Runs at a time (default: one a core, or four a GPU)")
+  command
+      .add_option("--jobs", options.jobs,
+                  "Runs at a time (default: one a core, or up to four a GPU)")
       ->check(CLI::Range(1, kMostJobs));
   command.add_option("--shard", options.shard, "Take every Nth run, from the Ith")
       ->type_name("I/N");
@@ -79,6 +81,10 @@ void add_options(CLI::App& command, BenchOptions& options) {
   command.add_option("--json", options.json_path, "Also save the figures")->type_name("FILE");
   command.add_option("--seconds", options.seconds, "How long each case is timed (default: 3)")
       ->check(CLI::Range(0.0, 3600.0));
+  command
+      .add_option("--most-cells", options.most_cells,
+                  "Leave out larger cases (default: 5e6; 2e7 takes in all)")
+      ->check(CLI::PositiveNumber);
 }
 
 void add_options(CLI::App& command, SchemaOptions& options) {

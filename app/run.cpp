@@ -3,6 +3,7 @@
 
 #include "app/commands.h"
 #include "app/interruption.h"
+#include "cases/job/device_choice.h"
 #include "cases/job/job.h"
 
 namespace velia {
@@ -37,7 +38,7 @@ int run_command(RunOptions options) {
   options.job.interrupted = watch_for_interruption(options.max_wall);
   const Problem problem = read_problem(options.input.read());
   JobOptions& job = options.job;
-  job.device = choose_device(options.device.request, options.device.threads);
+  job.device = device_for(problem.setup, options.device.request, options.device.threads);
   if (job.folder.empty()) job.folder = options.input.usual_folder();
   if (!job.quiet) {
     const Device& device = job.device;

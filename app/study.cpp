@@ -27,9 +27,13 @@ void read_shard(const std::string& text, LedgerOptions& options) {
     throw InputError("--force would remove the other shards' runs: choose another folder with -o");
 }
 
+void print_warnings(const std::vector<std::string>& warnings) {
+  for (const std::string& warning : warnings) fmt::print(stderr, "warning: {}\n", warning);
+}
+
 void print_findings(const Findings& findings) {
   constexpr int kDigits = 6;
-  for (const std::string& warning : findings.warnings) fmt::print(stderr, "warning: {}\n", warning);
+  print_warnings(findings.warnings);
   const auto rows = findings.kind == StudyKind::sweep ? table_of_runs(findings, kDigits)
                                                       : table_of_results(findings);
   std::vector<std::size_t> widths(rows.front().size());
@@ -75,10 +79,11 @@ int study_command(StudyOptions options) {
   const Plan plan = plan_runs(study);
   const WorkerOptions wanted{study.model ? "cpu" : options.device.request, options.device.threads,
                              options.jobs};
-  std::vector<Device> workers = workers_for(wanted, ranks, plan.names.size());
+  Workers workers = workers_for(wanted, ranks, plan.names.size());
   if (!ranks.is_first()) {
-    work_through(
-        study, plan, workers, job, [&](const std::string& line) { return ranks.ask(line); }, [] {});
+    print_warnings(work_through(
+        study, plan, workers, job, [&](const std::string& line) { return ranks.ask(line); },
+        [] {}));
     ranks.leave();
     return exit_status::kFinished;
   }
@@ -86,11 +91,11 @@ int study_command(StudyOptions options) {
   workers = workers_for(wanted, ranks, ledger.runs_to_do());
   if (!options.ledger.quiet) {
     fmt::print(stderr, "{}: {} runs, {} to do, {} at a time on {}\nOutput: {}\n", study.title,
-               plan.names.size(), ledger.runs_to_do(), workers.size(), workers.front().name,
+               plan.names.size(), ledger.runs_to_do(), workers.count, workers.description(),
                options.ledger.folder.string());
   }
   const Exchange exchange = [&](const std::string& line) { return ledger.exchange(line); };
-  work_through(study, plan, workers, job, exchange, [&] { ranks.serve(exchange); });
+  print_warnings(work_through(study, plan, workers, job, exchange, [&] { ranks.serve(exchange); }));
   return conclude(ledger);
 }
 

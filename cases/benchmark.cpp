@@ -2,6 +2,7 @@
 
 #include "cases/problems/problem.h"
 #include "core/case/case_keys.h"
+#include "core/run/mesh_size.h"
 
 namespace velia {
 
@@ -17,6 +18,29 @@ Case benchmark_case(Geometry geometry, int cells_per_diameter, bool uniform) {
   setup.domain.size = {4, 2, is_whole ? 2.0 : 0.0};
   setup.domain.origin = {-2, is_whole ? -1.0 : 0.0, is_whole ? -1.0 : 0.0};
   return setup;
+}
+
+double find_crossover(const std::function<double(const Case&)>& speed_up, double most_cells) {
+  constexpr int kCoarsest = 64;
+  constexpr int kFinest = 16384;
+  struct Timing {
+    double cells;
+    double slowness;  ///< The GPU's time over the CPU's.
+  };
+  std::vector<Timing> timings;
+  for (int resolution = kCoarsest; resolution <= kFinest; resolution *= 4) {
+    const Case setup = benchmark_case(Geometry::axisymmetric, resolution, false);
+    const double cells = estimate_mesh(setup).cells;
+    if (timings.size() >= 2 && (timings.back().slowness <= 1 || cells > most_cells)) break;
+    timings.push_back({cells, 1 / speed_up(setup)});
+  }
+  // A GPU's step takes a fixed time and one for each cell: slowness = latency / cells + share.
+  const Timing small = timings[timings.size() - 2];
+  const Timing large = timings.back();
+  const double latency = (small.slowness - large.slowness) / (1 / small.cells - 1 / large.cells);
+  const double share = large.slowness - latency / large.cells;
+  if (share >= 1) return large.slowness <= 1 ? large.cells : kMostCells;
+  return latency > 0 ? latency / (1 - share) : small.cells * small.slowness;
 }
 
 }  // namespace velia

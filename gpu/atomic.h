@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "gpu/backend.h"
+#include "gpu/block.h"
 
 #ifdef __CUDACC__
 #include <cuda/atomic>
@@ -46,5 +46,48 @@ inline void atomic_add(std::int64_t& place, std::int64_t value) {
 }
 
 #endif
+
+/// Atomic additions to `Count` integers in a row. A block's cells mostly add to the same row, so
+/// their terms are summed first.
+template <int Count>
+class GatheredSums {
+ public:
+  using Terms = Vec<std::int64_t, Count>;
+
+  VELIA_DEVICE void add(Terms& row, const Terms& terms) {
+    if (&row != row_) flush();
+    row_ = &row;
+    sums_ = sums_ + terms;
+  }
+
+  /// All the block's threads must come here.
+  VELIA_DEVICE void finish() {
+#ifdef __CUDACC__
+    const auto own_row = reinterpret_cast<std::uintptr_t>(row_);
+    for (unsigned waiting = __ballot_sync(block::kWholeWarp, row_ != nullptr); waiting != 0;) {
+      const int leader = __ffs(static_cast<int>(waiting)) - 1;
+      const bool joins = __shfl_sync(block::kWholeWarp, own_row, leader) == own_row;
+      unrolled<Count>([&](int n) {
+        std::int64_t sum = joins ? sums_[n] : 0;
+        for (int bit = 1; bit < block::kWarp; bit *= 2)
+          sum += __shfl_xor_sync(block::kWholeWarp, sum, bit);
+        if (block::lane() % block::kWarp == leader) atomic_add((*row_)[n], sum);
+      });
+      waiting &= ~__ballot_sync(block::kWholeWarp, joins);
+    }
+#else
+    flush();
+#endif
+  }
+
+ private:
+  VELIA_DEVICE void flush() {
+    if (row_ != nullptr) unrolled<Count>([&](int n) { atomic_add((*row_)[n], sums_[n]); });
+    sums_ = {};
+  }
+
+  Terms* row_ = nullptr;
+  Terms sums_{};
+};
 
 }  // namespace velia::VELIA_BACKEND

@@ -5,6 +5,7 @@
 #include <bit>
 #include <cstdint>
 
+#include "gpu/pack.h"
 #include "gpu/vec.h"
 
 #if defined(__clang__)
@@ -36,10 +37,18 @@ VELIA_DEVICE void barrier() {
   __syncthreads();
 }
 
-/// Calls `body(n)` for n in [0, count), with no barrier.
+inline constexpr int kWarp = 32;
+inline constexpr unsigned kWholeWarp = ~0U;
+
+VELIA_DEVICE int lane() {
+  __builtin_assume(threadIdx.x < kThreads);
+  return static_cast<int>(threadIdx.x);
+}
+
+/// Calls `body(n)` for n in [0, count), with no barrier. The count is kThreads at most.
 template <class Body>
 VELIA_DEVICE void spread(int count, Body&& body) {
-  for (int n = static_cast<int>(threadIdx.x); n < count; n += static_cast<int>(blockDim.x)) body(n);
+  if (lane() < count) body(lane());
 }
 
 /// Like `spread` over [0, kThreads), for a short and hot body. The CPU unrolls the loop over its
@@ -55,21 +64,76 @@ VELIA_DEVICE void spread_unrolled(Body&& body) {
   spread(Count, body);
 }
 
-/// Calls `body(n)` for those n in [0, kThreads) that pass `test(n)`. On the CPU the tests
-/// vectorise.
-template <class Test, class Body>
+/// Calls `body(n)` for those n in [0, Rounds * kThreads) that pass `test(n)`. A GPU packs them into
+/// full warps, so a call may be any thread's, and all threads must come here. It sees what the
+/// block wrote before, and the block then sees what it wrote. On the CPU the tests vectorise.
+template <int Rounds = 1, class Test, class Body>
 VELIA_DEVICE void spread_where(Test&& test, Body&& body) {
-  spread(kThreads, [&](int n) {
-    if (test(n)) body(n);
+  constexpr int kWarps = Rounds * kThreads / kWarp;
+  __shared__ int counts[kWarps];
+  __shared__ unsigned char chosen[Rounds * kThreads];
+  unsigned votes[Rounds];
+  bool has_any = false;
+  unrolled<Rounds>([&](int round) {
+    const int n = round * kThreads + lane();
+    votes[round] = __ballot_sync(kWholeWarp, test(n));
+    if (n % kWarp == 0) counts[n / kWarp] = __popc(votes[round]);
+    has_any = has_any || votes[round] != 0;
   });
+  if (__syncthreads_or(has_any) == 0) return;
+  const unsigned own_bit = 1U << lane() % kWarp;
+  int total = 0;
+  unrolled<kWarps>([&](int warp) {
+    const int round = warp * kWarp / kThreads;
+    const int n = round * kThreads + lane();
+    if (n / kWarp == warp && (votes[round] & own_bit) != 0)
+      chosen[total + __popc(votes[round] & (own_bit - 1))] = static_cast<unsigned char>(n);
+    total += counts[warp];
+  });
+  barrier();
+  VELIA_KEEP_ROLLED
+  for (int rank = lane(); rank < total; rank += kThreads) body(int{chosen[rank]});
+  barrier();
 }
 
-/// Whether `test(n)` holds for any n in [0, count). Also a barrier.
+/// Whether `test(n)` holds for any n in [0, kThreads). Also a barrier.
 template <class Test>
-VELIA_DEVICE bool any(int count, Test&& test) {
+VELIA_DEVICE bool any(Test&& test) {
+  return __syncthreads_or(test(lane())) != 0;
+}
+
+/// The same with no barrier, since each warp makes all the tests.
+template <class Test>
+VELIA_DEVICE bool any_without_barrier(Test&& test) {
   bool found = false;
-  spread(count, [&](int n) { found = found || test(n); });
-  return __syncthreads_or(found) != 0;
+  unrolled<kThreads / kWarp>([&](int warp) { found |= test(warp * kWarp + lane() % kWarp); });
+  return __any_sync(kWholeWarp, found) != 0;
+}
+
+/// Reads what no thread writes while the kernel runs.
+template <class T>
+VELIA_DEVICE T unchanging(const T& value) {
+  return __ldg(&value);
+}
+
+/// A number for each iteration of a block's loops, which only that iteration uses.
+struct Lanes {
+  float own;
+
+  VELIA_DEVICE float& operator[](int /*n*/) { return own; }
+
+  /// Each iteration n adds the number of n ^ Bit to its own.
+  template <int Bit>
+  VELIA_DEVICE void add_partners() {
+    static_assert(Bit < kWarp);
+    own += __shfl_xor_sync(kWholeWarp, own, Bit);
+  }
+};
+
+/// Like `spread` over [0, kThreads), for those n that have none of the `Bits`.
+template <int Bits, class Body>
+VELIA_DEVICE void spread_without(Body&& body) {
+  if ((lane() & Bits) == 0) body(lane());
 }
 
 /// `first` if `use_first`, else `second`, with no branch.
@@ -103,23 +167,69 @@ void spread_unrolled(Body&& body) {
   for (int n = 0; n < Count; ++n) body(n);
 }
 
-template <class Test, class Body>
+template <int Rounds = 1, class Test, class Body>
 void spread_where(Test&& test, Body&& body) {
   static constexpr auto kBits = [] {
     Vec<std::uint64_t, kThreads> bits{};
     for (int n = 0; n < kThreads; ++n) bits[n] = std::uint64_t{1} << n;
     return bits;
   }();
-  std::uint64_t passed = 0;
-  for (int n = 0; n < kThreads; ++n) passed |= kBits[n] & -static_cast<std::uint64_t>(test(n));
-  for (; passed != 0; passed &= passed - 1) body(std::countr_zero(passed));
+  Vec<std::uint64_t, Rounds> votes{};
+  unrolled<Rounds>([&](int round) {
+    std::uint64_t passed = 0;
+    for (int n = 0; n < kThreads; ++n)
+      passed |= kBits[n] & -static_cast<std::uint64_t>(test(round * kThreads + n));
+    votes[round] = passed;
+  });
+  VELIA_KEEP_ROLLED
+  for (int round = 0; round < Rounds; ++round) {
+    for (std::uint64_t passed = votes[round]; passed != 0; passed &= passed - 1)
+      body(round * kThreads + std::countr_zero(passed));
+  }
 }
 
 template <class Test>
-bool any(int count, Test&& test) {
+bool any(Test&& test) {
   int found = 0;
-  for (int n = 0; n < count; ++n) found |= static_cast<int>(test(n));
+  for (int n = 0; n < kThreads; ++n) found |= static_cast<int>(test(n));
   return found != 0;
+}
+
+template <class Test>
+bool any_without_barrier(Test&& test) {
+  return any(test);
+}
+
+template <class T>
+T unchanging(const T& value) {
+  return value;
+}
+
+struct Lanes {
+  alignas(64) float values[kThreads];
+
+  float& operator[](int n) { return values[n]; }
+
+  template <int Bit>
+  void add_partners() {
+    constexpr int kPacks = kThreads / Pack::kLanes;
+    Pack packs[kPacks];
+    unrolled<kPacks>([&](int pack) { packs[pack].load(values + pack * Pack::kLanes); });
+    unrolled<kPacks>([&](int pack) {
+      const Pack& other = packs[pack ^ Bit / Pack::kLanes];
+      Pack sum;
+      sum.pick(other, other, [](int lane) { return lane ^ Bit % Pack::kLanes; });
+      sum.values += packs[pack].values;
+      sum.store(values + pack * Pack::kLanes);
+    });
+  }
+};
+
+template <int Bits, class Body>
+void spread_without(Body&& body) {
+  spread_unrolled<kThreads>([&](int n) {
+    if ((n & Bits) == 0) body(n);
+  });
 }
 
 // With a plain ?: the compiler would move loads into branches, and then turn them into gathers or
@@ -148,3 +258,44 @@ VELIA_DEVICE void for_each(int count, Body&& body) {
 }
 
 }  // namespace velia::VELIA_BACKEND::block
+
+/// The phases of the one wide block that `launch_one_block` runs. Each ends with a barrier.
+namespace velia::VELIA_BACKEND::wide_block {
+
+#ifdef __CUDACC__
+
+/// It is this many ordinary blocks side by side.
+inline constexpr int kBlocks = 16;
+
+/// Calls `body(n)` for n in [0, count).
+template <class Body>
+VELIA_DEVICE void for_each(int count, Body&& body) {
+  const int first = static_cast<int>(threadIdx.y) * block::kThreads + block::lane();
+  VELIA_KEEP_ROLLED
+  for (int n = first; n < count; n += kBlocks * block::kThreads) body(n);
+  block::barrier();
+}
+
+/// Runs the block program `kernel(n)` for n in [0, count). It may have no barrier or shared memory.
+template <class Kernel>
+VELIA_DEVICE void for_each_block(int count, Kernel&& kernel) {
+  VELIA_KEEP_ROLLED
+  for (int n = static_cast<int>(threadIdx.y); n < count; n += kBlocks) kernel(n);
+  block::barrier();
+}
+
+#else
+
+template <class Body>
+void for_each(int count, Body&& body) {
+  block::spread(count, body);
+}
+
+template <class Kernel>
+void for_each_block(int count, Kernel&& kernel) {
+  for (int n = 0; n < count; ++n) kernel(n);
+}
+
+#endif
+
+}  // namespace velia::VELIA_BACKEND::wide_block

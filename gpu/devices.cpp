@@ -43,6 +43,10 @@ GpuSurvey survey_gpus() {
           .obstacle =
               "this program was built without CUDA, which plain `make` builds if it finds nvcc"};
 }
+
+std::string open_gpu(const Device& /*gpu*/) {
+  return survey_gpus().obstacle;
+}
 #endif
 
 std::size_t free_memory(const Device& device) {
@@ -72,20 +76,26 @@ Device cpu_device(int threads) {
   return device;
 }
 
-Device choose_device(const std::string& request, int threads) {
-  if (request == "cpu") return because(cpu_device(threads), "as requested");
-  if (request != "auto" && request != "cuda" && !request.starts_with("cuda:")) {
+void check_device_request(const std::string& request) {
+  if (request != "auto" && request != "cpu" && request != "cuda" && !request.starts_with("cuda:"))
     throw InputError(fmt::format("unknown device '{}': use auto, cpu, cuda or cuda:N", request));
-  }
+}
+
+Device choose_device(const std::string& request, int threads) {
+  check_device_request(request);
+  if (request == "cpu") return because(cpu_device(threads), "as requested");
   const GpuSurvey survey = survey_gpus();
-  if (survey.gpus.empty()) {
-    if (request == "auto") return because(cpu_device(threads), survey.obstacle);
-    throw InputError(fmt::format("cannot run on {}: {}", request, survey.obstacle));
-  }
-  if (request == "auto") return because(survey.gpus.front(), "the first usable GPU");
+  std::string obstacle = survey.obstacle;
+  bool is_known = survey.gpus.empty();
   for (const Device& gpu : survey.gpus) {
-    if (request == "cuda" || request == gpu.label()) return because(gpu, "as requested");
+    if (request.starts_with("cuda:") && request != gpu.label()) continue;
+    is_known = true;
+    obstacle = open_gpu(gpu);
+    if (obstacle.empty())
+      return because(gpu, request == "auto" ? "the first usable GPU" : "as requested");
   }
+  if (request == "auto") return because(cpu_device(threads), obstacle);
+  if (is_known) throw InputError(fmt::format("cannot run on {}: {}", request, obstacle));
   throw InputError(fmt::format("there is no usable GPU '{}': see `velia devices`", request));
 }
 

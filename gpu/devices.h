@@ -26,7 +26,11 @@ struct GpuSurvey {
   std::string obstacle;      ///< If there are none: what is missing.
 };
 
+/// Opens none of them. That would cost memory on each, and keep others off one in exclusive mode.
 GpuSurvey survey_gpus();
+
+/// Returns what keeps this process from running on a GPU, or nothing once it is open.
+std::string open_gpu(const Device& gpu);
 
 /// The bytes that a run could still allocate there.
 std::size_t free_memory(const Device& device);
@@ -34,10 +38,14 @@ std::size_t free_memory(const Device& device);
 /// The same for a GPU, in a build that has CUDA.
 std::size_t free_gpu_memory(int ordinal);
 
+/// Throws InputError unless `choose_device` knows the request.
+void check_device_request(const std::string& request);
+
 /// The CPU with `threads` threads, or with one for each core if that is 0.
 Device cpu_device(int threads = 0);
 
-/// The device for a request "auto", "cpu", "cuda" or "cuda:N". Throws InputError if there is none.
+/// The device for a request "auto", "cpu", "cuda" or "cuda:N", whatever the case: of several GPUs,
+/// the first that opens. Throws InputError if there is none.
 Device choose_device(const std::string& request, int threads = 0);
 
 }  // namespace velia

@@ -1,5 +1,6 @@
 #include <cuda_runtime.h>
 
+#include <algorithm>
 #include <string>
 
 #include "gpu/devices.h"
@@ -34,8 +35,18 @@ std::size_t free_gpu_memory(int ordinal) {
   std::size_t total = 0;
   cudaError_t status = cudaSetDevice(ordinal);
   if (status == cudaSuccess) status = cudaMemGetInfo(&free, &total);
-  if (status != cudaSuccess) throw RunError(explain(status));
-  return free;
+  if (status == cudaSuccess) return free;
+  cudaGetLastError();
+  throw DeviceError(explain(status));
+}
+
+std::string open_gpu(const Device& gpu) {
+  cudaFuncAttributes attributes{};
+  cudaError_t status = cudaSetDevice(gpu.ordinal);
+  if (status == cudaSuccess) status = cudaFuncGetAttributes(&attributes, probe_kernel);
+  if (status == cudaSuccess) return "";
+  cudaGetLastError();  // Clears the error, which the next launch would otherwise report.
+  return gpu.label() + " (" + gpu.name + ") does not open: " + cudaGetErrorString(status);
 }
 
 GpuSurvey survey_gpus() {
@@ -48,15 +59,16 @@ GpuSurvey survey_gpus() {
   }
   for (int ordinal = 0; ordinal < count; ++ordinal) {
     cudaDeviceProp properties{};
-    cudaFuncAttributes attributes{};
-    cudaError_t usable = cudaGetDeviceProperties(&properties, ordinal);
-    if (usable == cudaSuccess) usable = cudaSetDevice(ordinal);
-    if (usable == cudaSuccess) usable = cudaFuncGetAttributes(&attributes, probe_kernel);
-    if (usable != cudaSuccess) {
-      cudaGetLastError();  // Clears the error, which the next launch would otherwise report.
+    if (const cudaError_t known = cudaGetDeviceProperties(&properties, ordinal);
+        known != cudaSuccess) {
+      cudaGetLastError();
+      survey.obstacle = explain(known);
+      continue;
+    }
+    if (100 * properties.major + 10 * properties.minor < std::min({__CUDA_ARCH_LIST__})) {
       survey.obstacle = std::string(properties.name) + " (compute capability " +
                         std::to_string(properties.major) + "." + std::to_string(properties.minor) +
-                        ") cannot run this build: " + cudaGetErrorString(usable);
+                        ") is older than any GPU that this build is for";
       continue;
     }
     Device gpu;

@@ -1,4 +1,4 @@
-// The two ways in which Velia fails.
+// The ways in which Velia fails.
 #pragma once
 
 #include <stdexcept>
@@ -15,6 +15,18 @@ class InputError : public std::runtime_error {
 class RunError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
+};
+
+/// The device failed, and not the flow: a shorter step or a finer mesh would not help.
+class DeviceError : public RunError {
+ public:
+  using RunError::RunError;
+};
+
+/// The device still works, and holds the state.
+class OutOfMemory : public DeviceError {
+ public:
+  using DeviceError::DeviceError;
 };
 
 }  // namespace velia

@@ -18,9 +18,15 @@ namespace velia::VELIA_BACKEND {
 namespace detail {
 
 // Asking for one resident block lets the assembler take the registers it needs, and spill none.
-template <int Threads, class Kernel>
-__global__ void __launch_bounds__(Threads, 1) run_blocks(const Kernel kernel) {
+template <class Kernel>
+__global__ void __launch_bounds__(block::kThreads, 1) run_blocks(const Kernel kernel) {
   kernel(static_cast<int>(blockIdx.x));
+}
+
+template <class Kernel>
+__global__ void __launch_bounds__(wide_block::kBlocks* block::kThreads, 1)
+    run_wide_block(const Kernel kernel) {
+  kernel();
 }
 
 template <class Kernel>
@@ -39,17 +45,15 @@ inline cudaStream_t stream_of(const Queue& queue) {
 template <class Kernel>
 void launch_blocks(Queue& queue, const char* name, int count, const Kernel& kernel) {
   if (count == 0) return;
-  detail::run_blocks<block::kThreads>
-      <<<count, block::kThreads, 0, detail::stream_of(queue)>>>(kernel);
+  detail::run_blocks<<<count, block::kThreads, 0, detail::stream_of(queue)>>>(kernel);
   queue.check_launch(name);
 }
 
-/// Runs `kernel(0)` as one wide block, for work too small for a launch per phase.
-/// It may loop with `block::spread` and `block::for_each` only.
+/// Runs `kernel()`, a sequence of `wide_block` phases with too little work for a launch each.
 template <class Kernel>
 void launch_one_block(Queue& queue, const char* name, const Kernel& kernel) {
-  constexpr int kThreads = 256;
-  detail::run_blocks<kThreads><<<1, kThreads, 0, detail::stream_of(queue)>>>(kernel);
+  const dim3 threads(block::kThreads, wide_block::kBlocks);
+  detail::run_wide_block<<<1, threads, 0, detail::stream_of(queue)>>>(kernel);
   queue.check_launch(name);
 }
 
@@ -112,7 +116,7 @@ void launch_blocks(Queue& queue, const char* name, int count, const Kernel& kern
 
 template <class Kernel>
 void launch_one_block(Queue& queue, const char* name, const Kernel& kernel) {
-  launch_blocks(queue, name, 1, kernel);
+  detail::for_each_chunk(queue, name, 1, 1, [kernel](int, int, int) { kernel(); });
 }
 
 template <class Kernel>

@@ -7,6 +7,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <vector>
 
 #include "gpu/backend.h"
 #include "gpu/devices.h"
@@ -47,8 +48,11 @@ class Queue {
   /// Waits for the queued work, then copies to the host.
   void download(void* host, const void* from, std::size_t bytes);
 
-  /// Throws if the launch of the named kernel failed.
+  /// Throws DeviceError if the launch of the named kernel failed.
   void check_launch(const char* kernel);
+  /// Likewise for the status of a call to CUDA. The message names the kernels since the last wait,
+  /// since any of them may be the cause.
+  void check(int status, const char* action) const;
 
   /// Waits for the queued work. An error in it is left for the next call to report.
   void wait() noexcept;
@@ -68,8 +72,11 @@ class Queue {
   [[nodiscard]] on_cpu::ThreadTeam& team() const {
     return *team_;
   }
-  [[nodiscard]] void* stream() const {
-    return stream_;
+  /// Also makes the queue's GPU the thread's current one, which a caller's event may have changed.
+  [[nodiscard]] void* stream() const;
+  /// How many blocks the GPU can hold at once.
+  [[nodiscard]] int resident_blocks() const {
+    return resident_blocks_;
   }
   [[nodiscard]] double* partials() const {
     return partials_;
@@ -83,8 +90,13 @@ class Queue {
   }
 
  private:
+  friend class Replay;
+
   static constexpr std::size_t kPartialBytes =
       sizeof(double) * (kMostPartials * kMostTallyEntries + 1);
+
+  void note_kernel(const char* kernel);
+  void synchronise();
 
   void count_allocation(std::size_t bytes) {
     bytes_ += bytes;
@@ -93,11 +105,13 @@ class Queue {
 
   Device device_;
   std::shared_ptr<on_cpu::ThreadTeam> team_;
-  void* stream_ = nullptr;
+  std::shared_ptr<void> pool_;  ///< Null if the GPU has no memory pools.
+  std::shared_ptr<void> stream_;
+  int resident_blocks_ = 0;
   double* partials_ = nullptr;
   std::size_t bytes_ = 0;
   std::size_t peak_bytes_ = 0;
-  const char* last_kernel_ = "none";
+  std::vector<const char*> unfinished_kernels_;
   std::optional<Profile> profile_;
 };
 
@@ -137,6 +151,7 @@ class Replay {
 
  private:
   std::shared_ptr<void> graph_;
+  std::vector<const char*> kernels_;
   std::uint64_t version_ = 0;
 };
 

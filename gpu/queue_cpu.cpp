@@ -1,5 +1,7 @@
 #include <fmt/format.h>
+#include <sys/mman.h>
 
+#include <atomic>
 #include <cstdlib>
 #include <cstring>
 
@@ -21,6 +23,37 @@ void in_pieces(Queue& queue, const char* name, std::size_t bytes, const Body& bo
   });
 }
 
+// A stencil visits a dozen arrays at several places each, which is more pages than the processor
+// can keep in mind. So large arrays get huge pages, where the system has them.
+constexpr std::size_t kHugePage = std::size_t{2} << 20U;
+constexpr std::size_t kLargeArray = kHugePage / 4;
+// Each starts at another place in its page, or all would compete for the same lines of the caches.
+constexpr std::size_t kStagger = 67 * std::size_t{64};
+constexpr std::size_t kStaggerings = 32;
+
+std::size_t mapped_size(std::size_t bytes) {
+  return (bytes + kStaggerings * kStagger + kHugePage - 1) / kHugePage * kHugePage;
+}
+
+char* start_of_page(void* memory) {
+  return static_cast<char*>(memory) - reinterpret_cast<std::uintptr_t>(memory) % kHugePage;
+}
+
+/// Zeroed, or null.
+void* map_large_array(std::size_t bytes) {
+  static std::atomic<std::size_t> count = 0;
+  const std::size_t size = mapped_size(bytes);
+  void* mapped =
+      mmap(nullptr, size + kHugePage, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (mapped == MAP_FAILED) return nullptr;
+  char* first = static_cast<char*>(mapped);
+  char* start = start_of_page(first + kHugePage - 1);
+  if (start > first) munmap(first, start - first);
+  munmap(start + size, first + kHugePage - start);
+  madvise(start, size, MADV_HUGEPAGE);
+  return start + count++ % kStaggerings * kStagger;
+}
+
 }  // namespace
 
 Queue::Queue(const Device& device)
@@ -34,19 +67,24 @@ Queue::~Queue() {
 
 void* Queue::allocate(std::size_t bytes) {
   constexpr std::size_t kCacheLine = 64;
-  void* memory = std::aligned_alloc(kCacheLine, (bytes / kCacheLine + 1) * kCacheLine);
+  const bool is_large = bytes >= kLargeArray;
+  void* memory = is_large ? map_large_array(bytes)
+                          : std::aligned_alloc(kCacheLine, (bytes / kCacheLine + 1) * kCacheLine);
   if (memory == nullptr) {
-    throw RunError(
+    throw OutOfMemory(
         fmt::format("out of memory: {} MB in use, {} MB more needed", bytes_ >> 20, bytes >> 20));
   }
-
-  zero(memory, bytes);
+  if (!is_large) zero(memory, bytes);
   count_allocation(bytes);
   return memory;
 }
 
 void Queue::release(void* memory, std::size_t bytes) noexcept {
-  std::free(memory);
+  if (bytes >= kLargeArray) {
+    munmap(start_of_page(memory), mapped_size(bytes));
+  } else {
+    std::free(memory);
+  }
   bytes_ -= bytes;
 }
 
@@ -74,9 +112,7 @@ void Queue::wait() noexcept {}
 
 void Queue::annotate(const char* /*name*/) noexcept {}
 
-void Queue::check_launch(const char* kernel) {
-  last_kernel_ = kernel;
-}
+void Queue::check_launch(const char* /*kernel*/) {}
 
 void Replay::run(Queue& /*queue*/, std::uint64_t version, const std::function<void()>& launches) {
   version_ = version;

@@ -1,5 +1,5 @@
-// Sums and maxima over a launch. The order of the additions depends on the block count alone, so
-// a result is the same, bit for bit, on any number of threads.
+// Sums and maxima over a launch. The order of the additions depends on the block count and the
+// model of GPU alone, so a result is the same, bit for bit, on any number of threads.
 #pragma once
 
 #include "gpu/launch.h"
@@ -100,12 +100,12 @@ __global__ void __launch_bounds__(block::kThreads, 1)
   }
   if (__syncthreads_or(is_last) == 0) return;
   Result own{};
-  block::spread(static_cast<int>(gridDim.x), [&](int n) {
+  for (int n = block::lane(); n < static_cast<int>(gridDim.x); n += block::kThreads) {
     Result other;  // Read past this multiprocessor's cache, which other blocks do not update.
     for (int entry = 0; entry < Result::kEntries; ++entry)
       other.entries[entry] = __ldcg(&partials[n].entries[entry]);
     own = combine(own, other);
-  });
+  }
   const Result totals = reduce_in_block(own);
   if (threadIdx.x != 0) return;
   *finished = 0;
@@ -120,7 +120,7 @@ template <class TallyType, class Kernel, class Finish>
 void reduce_blocks(Queue& queue, const char* name, int count, const Kernel& kernel,
                    const Finish& finish) {
   auto* partials = reinterpret_cast<typename TallyType::Result*>(queue.partials());
-  const int blocks = clamped(count, 1, int{kMostPartials});
+  const int blocks = clamped(count, 1, lesser(queue.resident_blocks(), int{kMostPartials}));
   const cudaStream_t stream = detail::stream_of(queue);
   detail::tally_blocks<TallyType><<<blocks, block::kThreads, 0, stream>>>(
       count, kernel, finish, partials, queue.finished_blocks());

@@ -1,7 +1,9 @@
 // Small fixed-size vectors and scalar helpers for kernels.
 #pragma once
 
+#include <bit>
 #include <cmath>
+#include <cstdint>
 #include <type_traits>
 #include <utility>
 
@@ -125,6 +127,12 @@ VELIA_ANYWHERE constexpr int power(int base, int exponent) {
   int result = 1;
   for (int n = 0; n < exponent; ++n) result *= base;
   return result;
+}
+
+/// value * 2^exponent for a value that is not zero, with no instruction in double precision.
+VELIA_ANYWHERE double times_power_of_two(double value, int exponent) {
+  constexpr std::int64_t kExponentUnit = std::int64_t{1} << 52;
+  return std::bit_cast<double>(std::bit_cast<std::int64_t>(value) + exponent * kExponentUnit);
 }
 
 /// The `number`th index of a cube `width` cells wide, x fastest.

@@ -79,7 +79,7 @@ int Ledger::exchange(const std::string& line) {
     if (!options_.quiet) show(*record);
     if (ended_ < total_ && stopwatch_.seconds() > published_at_ + kRefreshSeconds) publish();
   }
-  if (waiting_.empty()) return -1;
+  if (!line.empty() || waiting_.empty()) return -1;
   const int run = waiting_.front();
   waiting_.pop_front();
   return run;

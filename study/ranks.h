@@ -7,7 +7,7 @@
 
 namespace velia {
 
-/// Hands in a line of the journal, or nothing, and gets the next run, or a negative number.
+/// Hands in a line of the journal. For an empty one it gets the next run, or a negative number.
 using Exchange = std::function<int(const std::string&)>;
 
 class Ranks {

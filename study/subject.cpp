@@ -1,6 +1,7 @@
 #include "study/subject.h"
 
 #include "cases/models/model.h"
+#include "gpu/errors.h"
 #include "io/output/csv_file.h"
 #include "study/findings.h"
 
@@ -62,6 +63,14 @@ void check_subject(const Study& study, const Node& document) {
   }
 }
 
+MeshSize size_of_subject(const Study& study, const Node& document) {
+  try {
+    return study.model ? MeshSize{} : estimate_mesh(read_problem(document).setup);
+  } catch (const InputError&) {
+    return {};  // The run will record it.
+  }
+}
+
 RunRecord run_subject(const Study& study, const Node& document, const JobOptions& options) {
   RunRecord record;
   record.name = options.folder.filename().string();
@@ -70,9 +79,12 @@ RunRecord run_subject(const Study& study, const Node& document, const JobOptions
     const Problem problem = read_problem(document);
     Summary summary = run_job(problem, options);
     if (summary.interrupted) return record;
+    if (summary.device_error) std::rethrow_exception(summary.device_error);
     if (summary.status == Status::failed) return {record.name, "failed", summary.error, {}};
     add_further_results(problem, options.folder, summary.results);
     return {record.name, name_of(summary.status), summary.results.diagnosis, summary.results};
+  } catch (const DeviceError&) {
+    throw;
   } catch (const std::exception& error) {
     return {record.name, "failed", error.what(), {}};
   }

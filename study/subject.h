@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cases/job/job.h"
+#include "core/run/mesh_size.h"
 #include "study/journal.h"
 #include "study/study_file.h"
 
@@ -10,7 +11,10 @@ namespace velia {
 /// Throws InputError if the run could not begin.
 void check_subject(const Study& study, const Node& document);
 
-/// A failure is in the record. A run that is interrupted stays pending.
+/// Nothing for a model, or for a case that is refused.
+MeshSize size_of_subject(const Study& study, const Node& document);
+
+/// Throws DeviceError. Any other failure is in the record, and an interrupted run stays pending.
 RunRecord run_subject(const Study& study, const Node& document, const JobOptions& options);
 
 /// The time series of a run that has finished. A model has none.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cases/job/job.h"
+#include "study/device_pool.h"
 #include "study/plan.h"
 #include "study/ranks.h"
 
@@ -14,12 +15,24 @@ struct WorkerOptions {
   int jobs = 0;     ///< Runs at a time.
 };
 
-/// A device for each run at a time.
-std::vector<Device> workers_for(const WorkerOptions& options, const Ranks& ranks, std::size_t runs);
+/// This process's share of the machine.
+struct Workers {
+  std::vector<PooledDevice> devices;
+  int count = 1;  ///< Runs at a time, at most.
+  std::size_t runs = 0;
 
-/// Runs what `exchange` hands out, on each worker, while this thread does `meanwhile`.
-void work_through(const Study& study, const Plan& plan, const std::vector<Device>& workers,
-                  const JobOptions& common, const Exchange& exchange,
-                  const std::function<void()>& meanwhile);
+  /// The names of the devices.
+  [[nodiscard]] std::string description() const;
+};
+
+/// Opens no GPU. Throws InputError if the device that is asked for is absent.
+Workers workers_for(const WorkerOptions& options, const Ranks& ranks, std::size_t runs);
+
+/// Runs what `exchange` hands out, while this thread does `meanwhile`. A run whose device fails
+/// goes on on another, and once none is left no run is taken. Returns a warning for each such
+/// device.
+std::vector<std::string> work_through(const Study& study, const Plan& plan, const Workers& workers,
+                                      const JobOptions& common, const Exchange& exchange,
+                                      const std::function<void()>& meanwhile);
 
 }  // namespace velia

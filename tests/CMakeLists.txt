@@ -14,7 +14,8 @@ target_compile_definitions(velia_with_example PRIVATE VELIA_WITH_EXAMPLE)
 target_link_libraries(velia_with_example PRIVATE velia_commands)
 
 add_executable(velia_tests ${kernel_tests}
-  amr/layout_test.cpp app/library_test.cpp app/run_test.cpp cases/job/restart_test.cpp
+  amr/layout_test.cpp app/library_test.cpp app/run_test.cpp cases/job/device_choice_test.cpp
+  cases/job/restart_test.cpp
   cases/models/models_test.cpp cases/problems/problems_test.cpp
   cases/problems/steady_answers_test.cpp core/case/expression_test.cpp
   core/flow/open_sides_test.cpp core/flow/rising_bubble_test.cpp core/flow/surface_tension_test.cpp
@@ -23,7 +24,7 @@ add_executable(velia_tests ${kernel_tests}
   core/physics/phase_change/phase_change_test.cpp core/run/events_test.cpp
   core/run/step_control_test.cpp core/vof/interface_test.cpp core/vof/plane_test.cpp
   core/vof/wetting_test.cpp examples/porous_medium_test.cpp io/case/case_file_test.cpp
-  models/uq/chaos_test.cpp study/study_test.cpp)
+  models/uq/chaos_test.cpp study/device_pool_test.cpp study/study_test.cpp)
 velia_in_batches(velia_tests)
 target_link_libraries(velia_tests PRIVATE
   velia_study velia::velia GTest::gtest_main nlohmann_json::nlohmann_json ${VTK_LIBRARIES})
@@ -60,8 +61,17 @@ if(VELIA_HAS_CUDA)
   target_compile_definitions(velia_cuda_tests PRIVATE
     VELIA_BACKEND_CUDA VELIA_SOURCE="${PROJECT_SOURCE_DIR}")
   target_link_libraries(velia_cuda_tests PRIVATE velia_cases GTest::gtest_main)
-  set_target_properties(velia_cuda_tests PROPERTIES
-    CROSSCOMPILING_EMULATOR "${VELIA_CUDA_TEST_LAUNCHER}")
-  gtest_discover_tests(velia_cuda_tests TEST_PREFIX cuda. DISCOVERY_MODE PRE_TEST
-                       DISCOVERY_TIMEOUT 300 PROPERTIES TIMEOUT 3000 COST 1000)
+
+  add_executable(velia_cuda_fault_tests gpu/cuda_faults_test.cpp gpu/cuda_seam.cu)
+  target_compile_definitions(velia_cuda_fault_tests PRIVATE VELIA_SOURCE="${PROJECT_SOURCE_DIR}")
+  target_link_libraries(velia_cuda_fault_tests PRIVATE velia_study GTest::gtest_main)
+  file(STRINGS gpu/cuda_seam.cu wrapped REGEX "^VELIA_WRAP")
+  list(TRANSFORM wrapped REPLACE "^VELIA_WRAP.([A-Za-z]+).*" "LINKER:--wrap=\\1")
+  target_link_options(velia_cuda_fault_tests PRIVATE ${wrapped})
+
+  foreach(program velia_cuda_tests velia_cuda_fault_tests)
+    set_target_properties(${program} PROPERTIES CROSSCOMPILING_EMULATOR "${VELIA_CUDA_TEST_LAUNCHER}")
+    gtest_discover_tests(${program} TEST_PREFIX cuda. DISCOVERY_MODE PRE_TEST
+                         DISCOVERY_TIMEOUT 300 PROPERTIES TIMEOUT 3000 COST 1000)
+  endforeach()
 endif()

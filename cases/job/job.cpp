@@ -95,6 +95,10 @@ class Job {
       write_summary(folder_ / "summary.json", summary);
       if (!interrupted) restart_.drop_spare();
       return summary;
+    } catch (const DeviceError& error) {
+      Summary summary = salvage(error.what());
+      summary.device_error = std::current_exception();
+      return summary;
     } catch (const RunError& error) {
       return salvage(error.what());
     }
@@ -147,7 +151,8 @@ class Job {
     return summary;
   }
 
-  /// Keeps the last good state if the flow has failed. If writing has, the last checkpoint stands.
+  /// Keeps the last good state if the flow has failed. If writing or the device has, the last
+  /// checkpoint stands.
   Summary salvage(const std::string& error) {
     Summary summary = summarise(simulation_, {}, seconds());
     summary.status = Status::failed;

@@ -58,18 +58,35 @@ void compare(const RiseGroups& groups, const FluidRatios& ratios, double reynold
 }
 
 void warn_of_path(const RiseGroups& groups, const FluidRatios& ratios, double reynolds,
-                  Results& results) {
+                  Symmetry symmetry, Results& results) {
   const double last = last_symmetric_reynolds(groups.bond, groups.galilei, ratios);
   if (reynolds <= last) return;
+  if (symmetry != Symmetry::none) {
+    results.warnings.push_back(fmt::format(
+        "this answer is for a path and a wake with mirror symmetry, at Re = {:.0f}. Beyond about "
+        "{:.0f} the real ones may have less: use symmetry = \"none\"",
+        reynolds, last));
+    return;
+  }
   results.warnings.push_back(fmt::format(
       "this answer is for a straight path and an axisymmetric wake, at Re = {:.0f}. Beyond about "
       "{:.0f} the real ones are unstable, and the speed is lower: use geometry = \"3d\"",
       reynolds, last));
 }
 
+/// Whether a 3D domain starts at a plane of symmetry through the bubble's centre.
+bool is_mirrored(const Case& setup, int axis) {
+  return setup.geometry == Geometry::three_d && setup.domain.origin[axis] == 0 &&
+         setup.boundary_type(axis, false) == BoundaryType::slip;
+}
+
 /// The flow along x in the laboratory, at an offset from the bubble's centroid.
 double flow_at(Simulation& simulation, const Point<3>& offset) {
-  return simulation.probe({simulation.progress().bulk.centroid + offset}).front().velocity[0];
+  Point<3> centre = simulation.progress().bulk.centroid;
+  for (int axis = 1; axis < 3; ++axis) {
+    if (is_mirrored(simulation.setup(), axis)) centre[axis] = 0;
+  }
+  return simulation.probe({centre + offset}).front().velocity[0];
 }
 
 /// A dimple may deepen and a wake spin up for long after the speed has stopped changing.
@@ -121,7 +138,10 @@ void own_up_to_eddy_viscosity(const RiseGroups& groups, const RiseGroups& solved
 
 void measure_shape(Simulation& simulation, Results& results) {
   const Extent extent = extent_of(bubble_surface(simulation));
-  const Point<3> size = extent.high - extent.low;
+  Point<3> size = extent.high - extent.low;
+  for (int axis = 1; axis < 3; ++axis) {
+    if (is_mirrored(simulation.setup(), axis)) size[axis] = 2 * extent.high[axis];
+  }
   const double width = simulation.setup().geometry == Geometry::three_d ? std::max(size[1], size[2])
                                                                         : 2 * extent.high[1];
   results.values.push_back({"aspect_ratio", size[0] / width});
@@ -162,6 +182,7 @@ Problem expand_bubble(const ShortCase& input) {
   const bool is_modelled = solved.galilei < groups.galilei;
   set_domain(setup, input.cells_for(is_modelled ? cells / 2 : cells),
              wanted_half_width(reynolds, input), ratios.density < 1);
+  input.keep_solved_part(setup);
   constexpr double kMostWindows = 60;
   // The time to pass a diameter, or that which a heavy drop's weight needs to bring it up to speed.
   const double window = std::max(1 / speed, speed / std::abs(ratios.density - 1) / 2);
@@ -180,11 +201,13 @@ Problem expand_bubble(const ShortCase& input) {
   problem.diagnose = [](Simulation& simulation) {
     return diagnose_break_up(simulation, kMostShed);
   };
-  const auto by_speed = [groups, ratios, geometry = input.geometry](Results& results) {
+  const auto by_speed = [groups, ratios, geometry = input.geometry,
+                         symmetry = input.symmetry](Results& results) {
     const double measured = groups.galilei * std::abs(results.find("bubble_velocity").value_or(0));
     results.values.push_back({"reynolds", measured});
     if (geometry != Geometry::planar) compare(groups, ratios, measured, results);
-    if (geometry == Geometry::axisymmetric) warn_of_path(groups, ratios, measured, results);
+    if (geometry == Geometry::axisymmetric || symmetry != Symmetry::none)
+      warn_of_path(groups, ratios, measured, symmetry, results);
   };
   if (input.starts_near) problem.measure_by_speed = by_speed;
   problem.measure = [by_speed](Simulation& simulation, Results& results) {

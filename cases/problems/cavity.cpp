@@ -142,7 +142,7 @@ Problem expand_cavity(const ShortCase& input) {
   const Node& root = input.root;
   const ShortKeys::Cell& cell = input.cavity;
   const Cavity cavity{hmds(cell.has_early_fluid), cell.temperature_difference.value_or(0),
-                      cell.air_fraction.value_or(0), cell.depth};
+                      cell.air_fraction.value_or(0), cell.depth, input.symmetry == Symmetry::half};
   Problem problem;
   problem.title = fmt::format("Sealed cavity, {:.4g} K, air fraction {:.4g}",
                               cavity.temperature_difference, cavity.air_fraction);
@@ -168,6 +168,10 @@ Problem expand_cavity(const ShortCase& input) {
   set_fluids(cavity, setup);
   set_vapour(cavity, setup.modules.of<PhaseChangeSettings>());
   set_walls(cavity, cell.contact_angle, setup);
+  if (cavity.is_half) {
+    setup.domain.size[2] /= 2;
+    setup.boundary[5] = {BoundaryType::slip};
+  }
   watch_the_rolls(cavity, setup);
   if (input.starts_near) problem.events.push_back(hastened_warming());
   problem.measure = [cavity](Simulation& simulation, Results& results) {

@@ -12,6 +12,7 @@ struct Cavity {
   double temperature_difference;
   double air_fraction;
   double depth;  ///< Of the liquid, far from the walls.
+  bool is_half;  ///< The domain ends at the middle of the width.
 };
 
 /// In 3D, all but the heat flow are taken in the middle plane.

@@ -9,14 +9,19 @@
 namespace velia {
 namespace {
 
+/// Along z.
+double middle_of_width(const Cavity& cavity, const Layout& layout) {
+  return layout.origin[2] + (cavity.is_half ? 1 : 0.5) * layout.size[2];
+}
+
 /// The means over the facets in each column of cells.
-Table interface_profile(Simulation& simulation) {
+Table interface_profile(const Cavity& cavity, Simulation& simulation) {
   const Layout& layout = simulation.layout();
   const double spacing = layout.spacing(layout.finest_level, 0);
   std::vector<SurfaceSample> facets = simulation.account<HeatAccount>()->surface();
   if (layout.dimensions == 3) {
     std::erase_if(facets, [&](const SurfaceSample& facet) {
-      return std::abs(facet.position[2] - layout.origin[2] - layout.size[2] / 2) >
+      return std::abs(facet.position[2] - middle_of_width(cavity, layout)) >
              layout.spacing(layout.finest_level, 2);
     });
   }
@@ -62,14 +67,15 @@ double core_gradient(const Table& profile, double margin) {
 }
 
 /// The largest size of the liquid's stream function above each place along the cell.
-std::vector<double> circulation_along(Simulation& simulation, const Table& profile) {
+std::vector<double> circulation_along(const Cavity& cavity, Simulation& simulation,
+                                      const Table& profile) {
   constexpr int kLayers = 24;
   const Layout& layout = simulation.layout();
   std::vector<Point<3>> points;
   for (const std::vector<double>& row : profile.rows) {
     for (int layer = 0; layer < kLayers; ++layer)
       points.push_back({row[0], std::lerp(layout.origin[1], row[1], (layer + 0.5) / kLayers),
-                        layout.origin[2] + layout.size[2] / 2});
+                        middle_of_width(cavity, layout)});
   }
   const std::vector<Sample> samples = simulation.probe(points);
   std::vector<double> largest(profile.rows.size());
@@ -122,12 +128,12 @@ void measure_cavity(const Cavity& cavity, Simulation& simulation, Results& resul
   std::erase_if(results.values, [](const Result& result) {
     return result.name != "period" && result.name != "mass_drift" && result.name != "gas_pressure";
   });
-  const Table profile = interface_profile(simulation);
+  const Table profile = interface_profile(cavity, simulation);
   if (profile.rows.empty()) return;
   const double middle = simulation.layout().origin[0] + simulation.layout().size[0] / 2;
   // The end walls' own rolls are about two depths long.
   const double gradient = core_gradient(profile, 2 * cavity.depth);
-  const int rolls = count_rolls(circulation_along(simulation, profile));
+  const int rolls = count_rolls(circulation_along(cavity, simulation, profile));
   const Vec<double, 6>& heat = simulation.account<HeatAccount>()->totals().heat_flow;
   const double heat_flow = (heat[1] - heat[0]) / 2;
   const double imbalance = (heat[1] + heat[0]) / heat_flow;
@@ -138,7 +144,7 @@ void measure_cavity(const Cavity& cavity, Simulation& simulation, Results& resul
        {"core_speed",
         mean_between(profile, "speed", middle - 2 * cavity.depth, middle + 2 * cavity.depth)},
        {"roll_count", static_cast<double>(rolls)},
-       {"heat_flow", heat_flow},
+       {"heat_flow", (cavity.is_half ? 2 : 1) * heat_flow},
        {"heat_imbalance", imbalance}});
   // With less air the temperature along the interface is not linear.
   constexpr double kLeastAir = 0.1;

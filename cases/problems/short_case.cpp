@@ -57,6 +57,8 @@ ShortCase::ShortCase(const Node& document, ProblemKind problem)
     if (const Node* second = root.find(other_name); second != nullptr && root.find(name) != nullptr)
       second->fail(fmt::format("this is another name for {}: give one of them", name));
   }
+  if (symmetry != Symmetry::none && geometry != Geometry::three_d)
+    root.require("symmetry").fail("this is for geometry = \"3d\"");
   if (diameter) {
     read_si();
   } else if (mean_velocity) {
@@ -157,6 +159,14 @@ Case ShortCase::begin(const Fluid& own_liquid, double tension) const {
   setup.frame.follow = Follow::gas;
   setup.solver.return_fragments = starts_near;
   return setup;
+}
+
+void ShortCase::keep_solved_part(Case& setup) const {
+  for (int axis = 3 - static_cast<int>(symmetry); axis < 3; ++axis) {
+    setup.domain.size[axis] /= 2;
+    setup.domain.origin[axis] = 0;
+    setup.boundary.at(2 * static_cast<std::size_t>(axis)) = {BoundaryType::slip};
+  }
 }
 
 void wait_for_steady_state(Case& setup, double window, double most_windows) {

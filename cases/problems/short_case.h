@@ -36,6 +36,9 @@ class ShortCase : public ShortKeys {
   /// With the geometry, the fluids, an axis or mirror at y = 0 in 2D, and a frame that follows.
   [[nodiscard]] Case begin(const Fluid& own_liquid, double tension) const;
 
+  /// Cuts a domain about the x axis at its planes of symmetry.
+  void keep_solved_part(Case& setup) const;
+
   /// The squared distance from the x axis, as an expression.
   [[nodiscard]] std::string radius_squared() const {
     return geometry == Geometry::three_d ? "(y^2 + z^2)" : "y^2";

@@ -95,6 +95,10 @@ Key keys_of(ShortKeys& given) {
   add_geometry_key(root, given.geometry)
       .means(is_cavity ? "Not about an axis."
                        : "In a plane the upper half is solved. In 3D a tube is a square duct.");
+  root.choice("symmetry", given.symmetry,
+              is_cavity ? Words{"none", "half"} : Words{"none", "half", "quarter"})
+      .means(is_cavity ? "In 3D, solves only up to the middle of the width."
+                       : "In 3D, solves only z > 0, or y > 0 too, with mirrors there.");
   root.number("cells_per_diameter", given.cells_per_diameter, between(4, 1e5))
       .by_default(is_cavity ? "64, or 32 in 3D, and more for a thinner layer"
                             : "from the predicted film or boundary layer")

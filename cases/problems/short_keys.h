@@ -11,6 +11,9 @@ enum class ProblemKind { bubble, slug, taylor, cavity };
 
 inline const Words kProblemNames{"bubble", "slug", "taylor", "cavity"};
 
+/// The part of a 3D domain that is solved. Its value is the number of planes of symmetry.
+enum class Symmetry { none, half, quarter };
+
 /// What a short case gives. What it leaves out may follow from the rest.
 struct ShortKeys {
   static constexpr int kNotChosen = -1;
@@ -24,6 +27,7 @@ struct ShortKeys {
 
   ProblemKind kind;
   Geometry geometry;
+  Symmetry symmetry = Symmetry::none;
   std::optional<double> cells_per_diameter;
   std::optional<double> target_error;
   FluidRatios ratios;

@@ -81,6 +81,7 @@ Problem expand_slug(const ShortCase& input) {
   Case& setup = problem.setup = input.begin({groups.reynolds, 1}, 1 / groups.capillary);
   set_duct(setup, 0, given_length.value_or(bubble.length() + 2 * wanted_clearance(groups)),
            given_length.has_value(), input.cells_for(cells_for_film(groups, film, input)));
+  input.keep_solved_part(setup);
   problem.roughest = roughest_for_film(film);
   problem.error_of_setup = disturbance_ahead;
   setup.initial.gas = bubble.formula((setup.domain.size[0] + bubble.length()) / 2, input);

@@ -181,6 +181,7 @@ Problem expand_taylor(const ShortCase& input) {
            given_length.value_or(kHeadroom + (open ? kOpenLength : closed.length() + wake)),
            given_length.has_value(), input.cells_for(cells_for_film_and_nose(taylor, film)));
   setup.domain.origin[0] = kHeadroom - setup.domain.size[0];
+  input.keep_solved_part(setup);
   hold_nose_together(problem);
   problem.roughest = roughest_for_film(film);
   problem.error_of_setup = disturbance_ahead;

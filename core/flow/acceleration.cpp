@@ -141,13 +141,12 @@ int accelerate(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass) {
     flow.solver.prepare();
     if (pass.is_linear) {
       flow.solver.estimate();
+      add_solution(flow, pass.velocity.component(axis));
       ++total;
     } else {
-      goal.expected_iterations = flow.iterations[axis];
-      flow.iterations[axis] = flow.solver.solve(goal).iterations;
-      total += flow.iterations[axis];
+      goal.onto = pass.velocity.component(axis);
+      total += flow.solver.solve(goal).iterations;
     }
-    add_solution(flow, pass.velocity.component(axis));
   }
   return total;
 }

@@ -164,12 +164,12 @@ void settle(Flow<Dim>& flow) {
 template <int Dim>
 void initialise(Flow<Dim>& flow) {
   const Expression shape = flow.library.load(flow.setup.initial.gas, Scope::position);
-  for (;;) {
+  for (std::optional<Tree<Dim>> coarser;;) {
     Refinement<Dim> refinement = begin_refinement(flow);
-    mark_shape(flow.tree, refinement.marks(), shape);
+    mark_shape(flow.tree, refinement.marks(), shape, coarser ? coarser->real_keys() : KeyList{});
     std::optional<Tree<Dim>> finer = refinement.build();
     if (!finer) break;
-    flow.tree = std::move(*finer);
+    coarser = std::exchange(flow.tree, std::move(*finer));
   }
   // Each round may add a level, and the last only fills the mesh.
   const int rounds = flow.tree.layout().finest_level + 2;

@@ -94,8 +94,6 @@ struct Flow {
   Replay filling;
   Replay reconciling;
   Replay mixing;
-  /// The iterations that each velocity component's solve, and last the pressure's, took before.
-  Vec<int, Dim + 1> iterations{};
   /// Whether this step has begun to change the velocity and the pressure.
   bool has_extrapolated = false;
 

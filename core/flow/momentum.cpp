@@ -3,6 +3,7 @@
 // ample.
 #include "amr/loops.h"
 #include "amr/metric.h"
+#include "amr/star.h"
 #include "core/flow/flow.h"
 #include "core/flow/forced_faces.h"
 #include "core/flow/jump.h"
@@ -13,10 +14,9 @@ namespace {
 // These give forces per unit of a cell's box, so they hold the ring.
 
 /// div(mu (grad u + grad u^T)).
-template <int Dim>
-VELIA_DEVICE float viscous_force(const ViscosityView<Dim>& viscosity,
-                                 const FaceView<float>& strained, const Face<Dim>& face,
-                                 const Metric<Dim>& metric) {
+template <class Velocity, int Dim>
+VELIA_DEVICE float viscous_force(const ViscosityView<Dim>& viscosity, const Velocity& strained,
+                                 const Face<Dim>& face, const Metric<Dim>& metric) {
   const auto slope = [&](const Face<Dim>& at, int direction) {
     return (strained[at] - strained[at.moved(direction, -1)]) * metric.inverse_spacing[direction];
   };
@@ -118,7 +118,7 @@ UniformForce<Dim> uniform_force(Flow<Dim>& flow, const Step& step) {
 template <int Dim>
 void add_on_faces(Flow<Dim>& flow, const Step& step) {
   const Case::Fluids& fluids = flow.setup.fluids;
-  const auto dt = static_cast<float>(step.dt);
+  const auto inverse_dt = static_cast<float>(1 / step.dt);
   const CellView<float> content = flow.content.view();
   const Mixture mixture(fluids);
   const UniformForce<Dim> uniform = uniform_force(flow, step);
@@ -137,6 +137,7 @@ void add_on_faces(Flow<Dim>& flow, const Step& step) {
       [=] VELIA_KERNEL(const Site<Dim>& site) {
         const Metric<Dim> metric(site);
         const bool at_interface = active[site.number] != 0;
+        const auto around = stars<1>(strained, site);
         unrolled<Dim>([&](auto axis) {
           const auto on_faces = [&](const auto& body) {
             spread_forced<decltype(axis)::kValue>(site, body);
@@ -155,10 +156,10 @@ void add_on_faces(Flow<Dim>& flow, const Step& step) {
             const float density = mixture.density(mean_at(content, face));
             const auto change =
                 static_cast<float>(velocity.at(face) - previous.at(face) - lead.at(face));
-            const float body =
-                uniform.constant[axis] + density * (uniform.per_density[axis] - change / dt);
+            const float body = uniform.constant[axis] +
+                               density * (uniform.per_density[axis] - change * inverse_dt);
             force.at(face) += metric.box * (metric.ring(face) * body +
-                                            viscous_force(viscosity, strained, face, metric));
+                                            viscous_force(viscosity, around, face, metric));
           });
         });
       });

@@ -1,5 +1,6 @@
 // The force with which the flow carries its own momentum.
 #include "amr/metric.h"
+#include "amr/star.h"
 #include "core/flow/flow.h"
 #include "core/flow/forced_faces.h"
 #include "core/flow/koren.h"
@@ -17,8 +18,9 @@ struct Advection {
   /// -div(m u) + u div(m), with the mass fluxes m of the interface's advection. A gas cell that
   /// liquid enters so takes on the liquid's velocity, and never passes its own to the liquid. It is
   /// per unit of a cell's box, so it holds the ring.
-  template <int Dim>
-  [[nodiscard]] VELIA_DEVICE float force(const Face<Dim>& face, const Metric<Dim>& metric,
+  template <class Speeds, class Fluxes, int Dim>
+  [[nodiscard]] VELIA_DEVICE float force(const Speeds& speeds, const Fluxes& fluxes,
+                                         const Face<Dim>& face, const Metric<Dim>& metric,
                                          float mass, float velocity) const {
     float upwind = 0;
     float slopes = 0;
@@ -27,23 +29,23 @@ struct Advection {
     unrolled<Dim>([&](int direction) {
       Vec<float, 4> changes{};
       unrolled<4>([&](int n) {
-        changes[n] = carried[face.moved(direction, n - 1)] - carried[face.moved(direction, n - 2)];
+        changes[n] =
+            speeds[face.above.moved(direction, n - 1)] - speeds[face.above.moved(direction, n - 2)];
       });
       const auto flux = [&](int steps) {
         const Face<Dim> through = face.above.moved(direction, steps).low_face(direction);
-        return (mass_flux[through] + mass_flux[through.moved(face.axis, -1)]) *
-               metric.inverse_spacing[direction] / 2;
+        return (fluxes[through] + fluxes[through.moved(face.axis, -1)]) *
+               (metric.inverse_spacing[direction] / 2);
       };
-      const float from_below = greater(flux(0), 0.0F);
-      const float from_above = greater(-flux(1), 0.0F);
-      const float to_below = greater(-flux(0), 0.0F);
-      const float to_above = greater(flux(1), 0.0F);
+      const float low = flux(0);
+      const float high = flux(1);
+      const float from_below = greater(low, 0.0F);
+      const float from_above = greater(-high, 0.0F);
       upwind += from_above * changes[2] - from_below * changes[1];
-      slopes +=
-          from_below * koren(changes[0], changes[1]) - from_above * koren(changes[3], changes[2]);
-      slopes += to_below * koren(changes[2], changes[1]) - to_above * koren(changes[1], changes[2]);
+      slopes += std::abs(low) * koren(block::blend(low > 0, changes[0], changes[2]), changes[1]) -
+                std::abs(high) * koren(block::blend(high > 0, changes[1], changes[3]), changes[2]);
       inflow += from_below + from_above;
-      outflow += to_below + to_above;
+      outflow += (from_below - low) + (from_above + high);
     });
     // Only where the interface passes does a step exchange over half the mass. There the scheme
     // falls to first order, and a face whose whole mass is replaced takes the inflow's velocity,
@@ -55,7 +57,7 @@ struct Advection {
     const float smoothness =
         clamped(2 - 2 * dt * greater(inflow, outflow) * inverse_mass, 0.0F, 1.0F);
     return mass * ((upwind + smoothness * slopes) * inverse_mass +
-                   renewal * (carried[face] - velocity) / dt);
+                   renewal * (speeds[face.above] - velocity) * (1 / dt));
   }
 };
 
@@ -79,12 +81,15 @@ void advect_momentum(Flow<Dim>& flow, const Step& step) {
   for_each_tile(flow.tree, flow.tree.face_owners(), "advect momentum",
                 [=] VELIA_KERNEL(const Site<Dim>& site) {
                   const Metric<Dim> metric(site);
+                  const auto fluxes = stars<1>(advection.mass_flux, site);
                   unrolled<Dim>([&](auto axis) {
+                    const auto speeds = star<2>(advection.carried.component(axis), site);
                     spread_forced<decltype(axis)::kValue>(site, [&](const Face<Dim>& face) {
                       const float mass =
                           mixture.density(mean_at(content, face)) * metric.ring(face);
                       const float start = static_cast<float>(previous.at(face)) + lead.at(face);
-                      force.at(face) = metric.box * advection.force(face, metric, mass, start);
+                      force.at(face) =
+                          metric.box * advection.force(speeds, fluxes, face, metric, mass, start);
                     });
                   });
                 });

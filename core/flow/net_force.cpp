@@ -81,21 +81,27 @@ void sum_pieces(Flow<Dim>& flow, const Pieces<Dim> pieces, const Scales scales) 
   const int* active = flow.interface.active.data();
   for_each_tile(
       flow.tree, flow.tree.finest(), "sum pieces", [=] VELIA_KERNEL(const Site<Dim>& site) {
-        pieces.spread(fraction, active, site, [&](const Cell<Dim>& cell) {
+        if (active[site.number] == 0) return;
+        using Sums = GatheredSums<PieceSums<Dim>::kForces>;
+        Sums sums;
+        spread_interfacial(fraction, site, [&](const Cell<Dim>& cell) {
           PieceSums<Dim>* piece = pieces.of(cell.address());
           if (piece == nullptr) return;
           note_sides(pieces.tree.forest, mirrors, cell, *piece);
           const Point<Dim> area = area_of(pieces, fraction, cell);
           const Point<Dim> normal = normal_of(fraction, cell);
           const double jump = (varies ? local_tension.at(cell) : tension) * curvature.at(cell);
+          typename Sums::Terms terms{};
           unrolled<Dim>([&](int axis) {
-            atomic_add(piece->force[axis], std::llrint(scales.force * jump * area[axis]));
+            terms[axis] = std::llrint(scales.force * jump * area[axis]);
             unrolled<Dim>([&](int other) {
-              atomic_add(piece->response[axis][other],
-                         std::llrint(scales.area * area[axis] * normal[other]));
+              terms[PieceSums<Dim>::response(axis, other)] =
+                  std::llrint(scales.area * area[axis] * normal[other]);
             });
           });
+          sums.add(piece->forces, terms);
         });
+        sums.finish();
       });
 }
 
@@ -119,7 +125,7 @@ void add_tractions(Flow<Dim>& flow, const Pieces<Dim> pieces, const Scales scale
                               for (int axis = 0; axis < Dim; ++axis) {
                                 const Face<Dim> face = cell.low_face(axis);
                                 const double force = traction.at(face) * face.volume();
-                                atomic_add(piece->force[axis], std::llrint(scales.force * force));
+                                atomic_add(piece->forces[axis], std::llrint(scales.force * force));
                               }
                             });
       });
@@ -135,15 +141,15 @@ VELIA_DEVICE Point<Dim> excess_of(const PieceSums<Dim>& piece, bool axisymmetric
   };
   double ridge = 1;
   unrolled<Dim>([&](int axis) {
-    ridge += kRidge * std::abs(static_cast<double>(piece.response[axis][axis]));
+    ridge += kRidge * std::abs(static_cast<double>(piece.forces[piece.response(axis, axis)]));
   });
   LinearSystem<Dim> system;
   unrolled<Dim>([&](int axis) {
     if (!is_closed(axis)) return;
-    system.right[axis] = static_cast<double>(piece.force[axis]);
+    system.right[axis] = static_cast<double>(piece.forces[axis]);
     unrolled<Dim>([&](int other) {
       if (is_closed(other))
-        system.matrix[axis][other] = static_cast<double>(piece.response[axis][other]);
+        system.matrix[axis][other] = static_cast<double>(piece.forces[piece.response(axis, other)]);
     });
   });
   return system.solve(ridge);
@@ -156,12 +162,14 @@ void cancel_forces(Flow<Dim>& flow, const Pieces<Dim> pieces, const Scales scale
   const int* active = flow.interface.active.data();
   for_each_tile(
       flow.tree, flow.tree.finest(), "cancel net forces", [=] VELIA_KERNEL(const Site<Dim>& site) {
+        const PieceSums<Dim>* solved = nullptr;
+        Point<Dim> excess{};
         pieces.spread(fraction, active, site, [&](const Cell<Dim>& cell) {
           const PieceSums<Dim>* piece = pieces.of(cell.address());
           if (piece == nullptr) return;
-          jump.at(cell) -=
-              scales.area / scales.force *
-              dot(excess_of(*piece, pieces.tree.forest.axisymmetric), normal_of(fraction, cell));
+          if (piece != solved) excess = excess_of(*piece, pieces.tree.forest.axisymmetric);
+          solved = piece;
+          jump.at(cell) -= scales.area / scales.force * dot(excess, normal_of(fraction, cell));
         });
       });
 }

@@ -162,11 +162,7 @@ void follow_side_pressures(Flow<Dim>& flow, const Step& step) {
     measure_lag(flow, {side});
     add_lag_to_source(flow, {side});
   }
-  flow.solver.solve({.reduction = kReduction});
-  const CellView<double> change = flow.solver.solution();
-  const CellView<double> pressure = flow.pressure.view();
-  for_each_cell(flow.tree, flow.tree.leaves(), "spread lag",
-                [=] VELIA_KERNEL(const Cell<Dim>& cell) { pressure.at(cell) += change.at(cell); });
+  flow.solver.solve({.reduction = kReduction, .onto = flow.pressure.view()});
 }
 
 #define VELIA_INSTANTIATE(Dim)                                                    \

@@ -7,9 +7,15 @@ namespace velia::VELIA_BACKEND {
 
 template <int Dim>
 struct PieceSums {
-  Vec<std::int64_t, Dim> force;
-  /// The force of a jump that is one component of the normal.
-  Vec<Vec<std::int64_t, Dim>, Dim> response;
+  static constexpr int kForces = Dim + Dim * Dim;
+
+  /// Where the force of a jump that is the `normal`th component of the normal is among the forces.
+  VELIA_DEVICE static constexpr int response(int axis, int normal) {
+    return Dim + Dim * axis + normal;
+  }
+
+  /// The net force, and then the responses.
+  Vec<std::int64_t, kForces> forces;
   Vec<int, Dim> is_open;  ///< Whether a side may take up a force along each axis.
   /// For one that leaves by an outlet: the weighted sum of its capillary jump, and the weights'.
   Vec<std::int64_t, 2> capillary;

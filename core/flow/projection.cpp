@@ -100,7 +100,7 @@ void correct(Flow<Dim>& flow, const Pass<Dim>& pass) {
           spread_cells(site, [&](const Cell<Dim>& cell) {
             const Face<Dim> face = cell.low_face(axis);
             const double flux = conductance.at(face) * (change[face.below()] - change[cell]);
-            velocity.at(face) += block::zero_if(face.on_seam(), flux) / (face.area() + 1e-300);
+            velocity.at(face) += block::zero_if(face.on_seam(), flux) * face.inverse_area();
           });
         });
       });
@@ -152,7 +152,6 @@ Convergence project(Flow<Dim>& flow, const Projection& projection, const Pass<Di
   Goal goal;
   goal.small_enough = flow.setup.solver.tolerance * projection.speed;
   goal.singular = !flow.boundaries.has_outlet();
-  goal.expected_iterations = flow.iterations[Dim];
   if (flow.setup.solver.tolerance < Goal::kDeepestReduction) goal.light_iterations = 0;
   const auto solve = [&](float viscous_share) {
     set_source(flow, pass, viscous_share);
@@ -163,7 +162,6 @@ Convergence project(Flow<Dim>& flow, const Projection& projection, const Pass<Di
     return convergence;
   };
   Convergence result = solve(stiffness);
-  flow.iterations[Dim] = result.iterations;
   for (int n = 1; n < kMostSolves && goal.small_enough > 0 && result.norm > goal.small_enough;
        ++n) {
     const Convergence further = solve(0);

@@ -84,6 +84,8 @@ void sum_regions(const Flow<Dim>& flow, const FluidShare held, const Labels labe
   const FaceView<double> velocity = flow.velocity.view();
   for_each_tile(
       flow.tree, flow.tree.leaves(), "sum regions", [=] VELIA_KERNEL(const Site<Dim>& site) {
+        using Sums = GatheredSums<1 + 2 * Dim>;
+        Sums sums;
         block::spread_where(
             [&](int n) { return held[site.number * kTileCells + n] > 0; },
             [&](int n) {
@@ -92,14 +94,15 @@ void sum_regions(const Flow<Dim>& flow, const FluidShare held, const Labels labe
               RegionSums<Dim>& region = regions[lower_bound(roots, count, root)];
               const double share = held[cell.address()] * cell.volume() / units.volume;
               const Point<Dim> offset = offset_between(tree.forest, region.start, cell.centre());
-              atomic_add(region.sums[0], std::llround(share));
+              typename Sums::Terms terms{std::llround(share)};
               unrolled<Dim>([&](int axis) {
-                atomic_add(region.sums[1 + axis],
-                           std::llround(share * offset[axis] / units.length));
-                atomic_add(region.sums[1 + Dim + axis],
-                           std::llround(share * mean_at(velocity, cell, axis) / units.speed));
+                terms[1 + axis] = std::llround(share * offset[axis] / units.length);
+                terms[1 + Dim + axis] =
+                    std::llround(share * mean_at(velocity, cell, axis) / units.speed);
               });
+              sums.add(region.sums, terms);
             });
+        sums.finish();
       });
 }
 

@@ -239,6 +239,12 @@ void Simulation::advance() {
     const double limit = control().longest_step();
     try {
       if (try_step(limit)) break;
+    } catch (const OutOfMemory&) {
+      solver_->undo_step();
+      status_ = Status::failed;
+      throw;
+    } catch (const DeviceError&) {
+      throw;
     } catch (const RunError& error) {
       solver_->undo_step();
       failure_ = error.what();
@@ -255,6 +261,8 @@ bool Simulation::step() {
   if (status_ != Status::running) return false;
   try {
     advance();
+  } catch (const DeviceError&) {
+    throw;
   } catch (const RunError&) {
     if (!is_coarser_than_asked(*this)) {
       status_ = Status::failed;

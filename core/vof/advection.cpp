@@ -28,13 +28,13 @@ VELIA_DEVICE double leaving(const Sweep<Dim>& sweep, const Forest<Dim>& forest,
                             const Cell<Dim>& donor, int axis, double swept) {
   const Plane<Dim> plane =
       sweep.wetting.tilted(reconstruct(sweep.from, *donor.site, donor.index()), forest, donor);
-  const double share = lesser(std::abs(swept) / donor.volume(), 1.0);
+  const double share = lesser(std::abs(swept) * donor.inverse_volume(), 1.0);
   return fraction_in_slab(plane, axis, swept > 0, share, donor.taper());
 }
 
 template <int Dim>
 VELIA_DEVICE double swept_through(const Sweep<Dim>& sweep, const Face<Dim>& face) {
-  return sweep.velocity[face] * face.area() * sweep.interval;
+  return sweep.velocity[face] * (face.area() * sweep.interval);
 }
 
 template <int Dim>
@@ -62,24 +62,26 @@ VELIA_DEVICE void sweep_tile(const Sweep<Dim>& sweep, const Forest<Dim>& forest,
                              const Site<Dim>& site) {
   constexpr int kLast = kWidth<Dim> - 1;
   constexpr int kStride = stride<Dim>(Axis);
-  // The gas fraction of what crosses each cell's low and high face.
-  VELIA_SHARED double low[kTileCells];
-  VELIA_SHARED double high[kTileCells];
-  const auto cell_of = [&](int n) { return Cell<Dim>{&site, n, {}}; };
+  // The gas fraction of what crosses each cell's low face, and then its high face.
+  VELIA_SHARED double crossed[2 * kTileCells];
+  double* low = crossed;
+  double* high = crossed + kTileCells;
+  const auto cell_of = [&](int n) { return Cell<Dim>{&site, n % kTileCells, {}}; };
   spread_cells(site, [&](const Cell<Dim>& cell) {
     low[cell.n] = upwind_fraction(sweep, cell.low_face(Axis));
     high[cell.n] = upwind_fraction(sweep, cell.high_face(Axis));
   });
-  block::barrier();
-  block::spread_where([&](int n) { return is_mixed(low[n]); },
-                      [&](int n) {
-                        low[n] = geometric_fraction(sweep, forest, cell_of(n).low_face(Axis));
-                        if (cell_of(n).index(Axis) > 0) high[n - kStride] = low[n];
-                      });
-  block::barrier();
-  block::spread_where(
-      [&](int n) { return is_mixed(block::zero_if(cell_of(n).index(Axis) < kLast, high[n])); },
-      [&](int n) { high[n] = geometric_fraction(sweep, forest, cell_of(n).high_face(Axis)); });
+  // Only the last layer's high faces are not also low faces.
+  block::spread_where<2>(
+      [&](int n) {
+        const bool is_repeated = (n >= kTileCells) & (cell_of(n).index(Axis) < kLast);
+        return is_mixed(block::zero_if(is_repeated, crossed[n]));
+      },
+      [&](int n) {
+        const Face<Dim> face = cell_of(n).moved(Axis, n / kTileCells).low_face(Axis);
+        crossed[n] = geometric_fraction(sweep, forest, face);
+        if (n < kTileCells && cell_of(n).index(Axis) > 0) high[n - kStride] = low[n];
+      });
   unrolled<2>([&](int end) {
     const Edge edge{side_number(Axis, end == 1)};
     if (!has_bit(sweep.fed_sides, edge.side) || !forest.ends_at(*site.tile, Axis, end == 1)) return;
@@ -95,24 +97,44 @@ VELIA_DEVICE void sweep_tile(const Sweep<Dim>& sweep, const Forest<Dim>& forest,
     const double indicator = sweep.start[cell] > 0.5 ? 1.0 : 0.0;
     const double gained = (low[cell.n] - indicator) * swept_through(sweep, cell.low_face(Axis)) -
                           (high[cell.n] - indicator) * swept_through(sweep, cell.high_face(Axis));
-    const double fraction = sweep.from[cell] + gained / cell.volume();
+    const double fraction = sweep.from[cell] + gained * cell.inverse_volume();
     sweep.to.at(cell) = fraction < kTrace ? 0.0 : (fraction > 1 - kTrace ? 1.0 : fraction);
     sweep.crossing.at(cell.low_face(Axis)) = static_cast<float>(low[cell.n]);
   });
   if (!forest.ends_at(*site.tile, Axis, true)) return;
-  block::spread_where([&](int n) { return cell_of(n).index(Axis) == kLast; },
-                      [&](int n) {
-                        const int face =
-                            address_through(site.links, cell_of(n).moved(Axis, 1).index());
-                        sweep.crossing.component(Axis)[face] = static_cast<float>(high[n]);
-                      });
+  block::barrier();
+  const Edge end{side_number(Axis, true)};
+  spread_edge(end, forest, site, [&](int, const Cell<Dim>& cell) {
+    sweep.crossing.component(Axis)[address_of(end.ghost(cell))] =
+        static_cast<float>(high[address_of(cell) % kTileCells]);
+  });
+}
+
+/// A tile that has only one fluid in and beside it keeps that, whatever the velocity.
+template <int Axis, int Dim>
+VELIA_DEVICE bool keeps_one_fluid(const Sweep<Dim>& sweep, const Forest<Dim>& forest,
+                                  const Site<Dim>& site) {
+  if (forest.ends_at(*site.tile, Axis, false) || forest.ends_at(*site.tile, Axis, true))
+    return false;
+  const double fluid = sweep.from.in_tile(site.number)[0] > 0.5 ? 1.0 : 0.0;
+  const bool varies = any_cell(site, [&](const Cell<Dim>& cell) {
+    return (sweep.start.at(cell) != fluid) | (sweep.from[cell.moved(Axis, -1)] != fluid) |
+           (sweep.from[cell.moved(Axis, 1)] != fluid);
+  });
+  if (varies) return false;
+  spread_cells(site, [&](const Cell<Dim>& cell) {
+    sweep.to.at(cell) = fluid;
+    sweep.crossing.at(cell.low_face(Axis)) = static_cast<float>(fluid);
+  });
+  return true;
 }
 
 template <int Axis, int Dim>
 void run_sweep(const Tree<Dim>& tree, const Sweep<Dim> sweep) {
   const Forest<Dim> forest = tree.view().forest;
-  for_each_tile(tree, tree.finest(), "advect interface",
-                [=] VELIA_KERNEL(const Site<Dim>& site) { sweep_tile<Axis>(sweep, forest, site); });
+  for_each_tile(tree, tree.finest(), "advect interface", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    if (!keeps_one_fluid<Axis>(sweep, forest, site)) sweep_tile<Axis>(sweep, forest, site);
+  });
   mirror_into(tree, tree.boundaries(forest.finest_level), sweep.to);
 }
 

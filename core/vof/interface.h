@@ -62,9 +62,10 @@ void resize_around_fraction(Interface<Dim>& interface);
 template <int Dim>
 void sharpen(Interface<Dim>& interface);
 
-/// Marks the tiles that the zero level of `shape` may cross.
+/// Marks the tiles that the zero level of `shape` may cross. The leaves that an earlier call has
+/// `examined`, and has left as they were, are not looked at again.
 template <int Dim>
-void mark_shape(const Tree<Dim>& tree, SplitMarks<Dim> marks, Expression shape);
+void mark_shape(const Tree<Dim>& tree, SplitMarks<Dim> marks, Expression shape, KeyList examined);
 
 /// Puts gas where `shape` is positive.
 template <int Dim>

@@ -79,17 +79,32 @@ VELIA_ANYWHERE Cut cut_cube(const Point<3>& m, double depth) {
   return cut;
 }
 
-/// The depth at which a square is cut to `fraction`. In a cube it is a first guess.
+/// The depth at which a square is cut to `fraction`.
 VELIA_ANYWHERE double depth_in_square(double small, double large, double fraction) {
   if (2 * large * fraction < small) return std::sqrt(2 * small * large * fraction);
   return large * fraction + small / 2;
 }
 
+/// The root of t^3 - 3 p t + q = 0 that is nearest to zero (Viete).
+VELIA_ANYWHERE double middle_root(double p, double q) {
+  const double radius = std::sqrt(p);
+  return 2 * radius * std::sin(std::asin(lesser(q / (2 * p * radius), 1.0)) / 3);
+}
+
 VELIA_ANYWHERE double depth_in_cube(const Point<3>& m, double fraction) {
-  if (2 * m[2] * fraction >= m[0] + m[1]) return m[2] * fraction + (m[0] + m[1]) / 2;
+  const double corner = m[0] + m[1];
+  if (2 * m[2] * fraction >= corner) return m[2] * fraction + corner / 2;
   const double scaled = 6 * m[1] * m[2] * fraction;
   if (scaled < square(m[0])) return std::cbrt(scaled * m[0]);
-  return m[0] / 2 + std::sqrt(scaled / 3 - square(m[0]) / 12);  // Exact up to a depth of m[1].
+  if (scaled <= 3 * m[1] * (m[1] - m[0]) + square(m[0]))
+    return m[0] / 2 + std::sqrt(scaled / 3 - square(m[0]) / 12);
+  // The cubics are best conditioned about the centre for a hexagon, and otherwise about `corner`.
+  const double product = m[0] * m[1];
+  const double reach = 0.5 - m[2];
+  const double p = product - square(reach);
+  const double q = 3 * product * m[2] * (0.5 - fraction);
+  if (reach > 0 && q < reach * (3 * p - square(reach))) return 0.5 - middle_root(p, q);
+  return corner - middle_root(2 * product, 3 * product * (corner - 2 * m[2] * fraction));
 }
 
 }  // namespace plane_detail
@@ -124,9 +139,9 @@ VELIA_ANYWHERE Plane<Dim> plane_for(const Point<Dim>& normal, double fraction, d
     depth = plane_detail::depth_in_square(small, 1 - small, lesser_part);
   }
   Plane<Dim> plane{normal, fraction < 0.5 ? depth - 0.5 : 0.5 - depth};
-  if (Dim == 2 && taper == 0) return plane;
+  if (Dim == 3 || taper == 0) return plane;
 
-  // Newton's method, with bisection whenever it would leave the bracket.
+  // A taper takes Newton's method, with bisection whenever it would leave the bracket.
   constexpr int kMostIterations = 60;
   constexpr double kTolerance = 1e-14;
   double low = -0.5;

@@ -110,13 +110,16 @@ VELIA_DEVICE_COLD double fraction_of(const Expression shape, const Cell<Dim> cel
 }  // namespace
 
 template <int Dim>
-void mark_shape(const Tree<Dim>& tree, const SplitMarks<Dim> marks, const Expression shape) {
+void mark_shape(const Tree<Dim>& tree, const SplitMarks<Dim> marks, const Expression shape,
+                const KeyList examined) {
+  const KeyList keys = tree.real_keys();
   const Tiles splittable{0, tree.real().count - tree.finest().count};
   for_each_tile(tree, splittable, "mark shape", [=] VELIA_KERNEL(const Site<Dim>& site) {
-    const bool crossed =
-        site.tile->kind == TileKind::parent || any_cell(site, [&](const Cell<Dim>& cell) {
-          return may_cross(fit_quadric(shape, cell, false));
-        });
+    const bool is_parent = site.tile->kind == TileKind::parent;
+    if (!is_parent && examined.find(keys.keys[site.number]) >= 0) return;
+    const bool crossed = is_parent || any_cell(site, [&](const Cell<Dim>& cell) {
+                           return may_cross(fit_quadric(shape, cell, false));
+                         });
     if (crossed) marks.split(site.number);
   });
 }
@@ -142,8 +145,8 @@ void fill(Interface<Dim>& interface, const Expression shape) {
   settle(interface);
 }
 
-template void mark_shape(const Tree<2>&, SplitMarks<2>, Expression);
-template void mark_shape(const Tree<3>&, SplitMarks<3>, Expression);
+template void mark_shape(const Tree<2>&, SplitMarks<2>, Expression, KeyList);
+template void mark_shape(const Tree<3>&, SplitMarks<3>, Expression, KeyList);
 template void fill(Interface<2>&, Expression);
 template void fill(Interface<3>&, Expression);
 

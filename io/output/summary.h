@@ -1,6 +1,7 @@
 // summary.json.
 #pragma once
 
+#include <exception>
 #include <filesystem>
 
 #include "core/case/document.h"
@@ -13,6 +14,7 @@ struct Summary {
   Status status = Status::running;
   bool interrupted = false;  ///< Stopped from outside, with a checkpoint to go on from.
   std::string error;
+  std::exception_ptr device_error;  ///< Set if the run failed for that reason.
   double time = 0;
   std::int64_t steps = 0;
   Device device;

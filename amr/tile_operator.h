@@ -1,0 +1,90 @@
+// An elliptic operator as one tile sees it. In most tiles, which hold one fluid and touch no side,
+// all cells have the same coefficients. Their arrays are then not read, which is over half the
+// traffic of a sweep.
+#pragma once
+
+#include "amr/elliptic_operator.h"
+#include "amr/loops.h"
+#include "amr/star.h"
+
+namespace velia::VELIA_BACKEND {
+
+struct UniformCells {
+  float value;
+
+  template <int Dim>
+  VELIA_DEVICE float operator[](const Cell<Dim>& /*cell*/) const {
+    return value;
+  }
+};
+
+template <int Dim>
+struct UniformFaces {
+  Vec<float, Dim> values;
+
+  VELIA_DEVICE float operator[](const Face<Dim>& face) const { return along(values, face.axis); }
+};
+
+/// The values of the kernel's own cells, from any tile.
+struct OwnCells {
+  const float* values;
+
+  template <int Dim>
+  VELIA_DEVICE float operator[](const Cell<Dim>& cell) const {
+    return block::unchanging(values[cell.n]);
+  }
+};
+
+template <int Dim>
+struct TiledOperator {
+  EllipticOperator matrix;
+  CellView<float> inverse_diagonal;  ///< On real tiles, and zero on others.
+  TileCoefficients<Dim>* tiles;
+  int zero_tile;
+
+  /// Looks at a real tile's coefficients, once they are all set. It has no barrier.
+  VELIA_DEVICE void describe(const Site<Dim>& site) const {
+    const Cell<Dim> first{&site, 0, {}};
+    TileCoefficients<Dim> own{};
+    own.mass = matrix.mass.at(first);
+    unrolled<Dim>(
+        [&](int axis) { own.conductance[axis] = matrix.conductance.at(first.low_face(axis)); });
+    const Stencil<CellView<float>, decltype(both_faces(matrix.conductance, site))> stencil{
+        matrix.mass, both_faces(matrix.conductance, site)};
+    own.is_uniform = !block::any_without_barrier([&](int n) {
+      const Cell<Dim> cell{&site, n, {}};
+      float variation = std::abs(stencil.mass[cell] - own.mass);
+      unrolled<Dim>([&](int axis) {
+        variation += std::abs(stencil.conductance[cell.low_face(axis)] - own.conductance[axis]) +
+                     std::abs(stencil.conductance[cell.high_face(axis)] - own.conductance[axis]);
+      });
+      return variation != 0;
+    });
+    own.is_massless = !block::any_without_barrier(
+        [&](int n) { return matrix.mass.in_tile(site.number)[n] != 0; });
+    const Stencil<UniformCells, UniformFaces<Dim>> uniform{{own.mass}, {own.conductance}};
+    own.inverse_diagonal = 1 / uniform.diagonal(first);
+    spread_cells(site, [&](const Cell<Dim>& cell) {
+      inverse_diagonal.at(cell) = 1 / stencil.diagonal(cell);
+    });
+    block::spread(1, [&](int) { tiles[site.number] = own; });
+  }
+
+  /// Calls `body(stencil, inverse diagonal)` with the cheapest form that is true of the tile.
+  template <class Body>
+  VELIA_DEVICE void visit(const Site<Dim>& site, Body&& body) const {
+    const TileCoefficients<Dim> own = tiles[site.number];
+    if (own.is_uniform) {
+      body(Stencil<UniformCells, UniformFaces<Dim>>{{own.mass}, {own.conductance}},
+           UniformCells{own.inverse_diagonal});
+    } else {
+      const OwnCells mass{matrix.mass.in_tile(own.is_massless ? zero_tile : site.number)};
+      body(
+          Stencil<OwnCells, decltype(both_faces(matrix.conductance, site))>{
+              mass, both_faces(matrix.conductance, site)},
+          OwnCells{inverse_diagonal.in_tile(site.number)});
+    }
+  }
+};
+
+}  // namespace velia::VELIA_BACKEND
