@@ -13,6 +13,7 @@ struct Site {
   /// The CPU takes a copy: the compiler can lift reads of it out of any loop, which then
   /// vectorises.
   std::conditional_t<block::kRunsVectors, Vec<int, kLinks<Dim>>, const int*> links;
+  const int* coming;  ///< The links of a tile that this thread will soon work on, or null.
   std::uint32_t seams;
   Point<Dim> corner;
   Point<Dim> spacing;
@@ -27,6 +28,9 @@ struct Site {
     if (link == kLinks<Dim> / 2) return number;
     return block::unchanging(links[link]);
   }
+
+  [[nodiscard]] VELIA_DEVICE bool looks_ahead() const { return block::kRunsVectors && coming != nullptr; }
+  [[nodiscard]] VELIA_DEVICE int coming_number() const { return coming[kLinks<Dim> / 2]; }
 
   /// The metric: the circumference 2 pi y about an axis of symmetry, and otherwise 1.
   [[nodiscard]] VELIA_DEVICE double ring(double y) const {

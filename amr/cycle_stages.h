@@ -117,6 +117,14 @@ struct CycleView {
   VELIA_DEVICE void run(const Stage& stage, const Site<Dim>& site) const {
     const CellView<float> from = stage.reads_scratch ? scratch : solution;
     const CellView<float> to = stage.reads_scratch ? solution : scratch;
+    if constexpr (Kind == StageKind::first_sweeps) {
+      prefetch_around(site, source, matrix.inverse_diagonal);
+      prefetch(site, solution);
+    } else if constexpr (Kind == StageKind::corrected_sweep) {
+      prefetch_around(site, from);
+      prefetch(site, source, to);
+    }
+    matrix.prefetch_coefficients(site);
     if (Kind != StageKind::first_sweeps && site.tile->kind == TileKind::halo) {
       // A halo that touches a level only at an edge or a corner takes no part.
       if (site.seams != 0) run_on_halo<Kind>(stage, site, from, to);

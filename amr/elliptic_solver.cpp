@@ -67,6 +67,7 @@ void begin(const Tree<Dim>& tree, const Vectors v, const Goal goal, const CellVi
       tree, tree.leaves(), "begin solve",
       [=] VELIA_KERNEL(const Site<Dim>& site, NormTally& tally) {
         const Metric<Dim> metric(site);
+        prefetch(site, v.r, v.source, v.w);
         if (goal.singular) {
           const double mean = v.state->convergence.removed_mean;
           spread_cells(site, [&](const Cell<Dim>& cell) {
@@ -98,6 +99,9 @@ void find_step(const Tree<Dim>& tree, const TiledOperator<Dim> matrix, const Vec
   reduce_tiles<Products>(
       tree, tree.leaves(), "apply operator",
       [=] VELIA_KERNEL(const Site<Dim>& site, Products& tally) {
+        prefetch_around(site, v.z);
+        prefetch(site, v.r, v.w, v.q);
+        matrix.prefetch_coefficients(site);
         const auto z = star<1>(v.z, site);
         matrix.visit(site, [&](const auto& stencil, const auto& /*inverse_diagonal*/) {
           if (site.seams == 0) {
@@ -133,6 +137,7 @@ void take_step(const Tree<Dim>& tree, const Vectors v) {
       [=] VELIA_KERNEL(const Site<Dim>& site, NormTally& tally) {
         const KrylovState state = *v.state;
         if (state.convergence.done) return;
+        prefetch(site, v.z, v.p, v.w, v.q, v.r, v.source, state.x);
         const auto alpha = static_cast<float>(state.alpha);
         const auto beta = static_cast<float>(state.beta);
         const bool is_first = state.convergence.iterations == 0;

@@ -79,6 +79,7 @@ template <int Dim>
 void restrict_faces(const Tree<Dim>& tree, const FaceView<double> field) {
   const TreeView<Dim> view = tree.view();
   for_each_tile_upwards(tree, "restrict faces", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    prefetch(site, field);
     // The outer of two rings has the larger area, by this much, in each row of families.
     double lean[kWidth<Dim> / 2];
     for (int row = 0; row < kWidth<Dim> / 2; ++row) {
@@ -95,9 +96,9 @@ void restrict_faces(const Tree<Dim>& tree, const FaceView<double> field) {
 template <int Dim>
 void interpolate_halo_faces(const Tree<Dim>& tree, const FaceView<double> field) {
   const TreeView<Dim> view = tree.view();
-  const Tiles halos = tree.halos();
-  launch_blocks(tree.queue(), "interpolate halos", halos.count, [=] VELIA_KERNEL(int n) {
-    const Tile<Dim>& tile = view.tiles[halos[n]];
+  for_each_tile(tree, tree.halos(), "interpolate halos", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    prefetch(site, field);
+    const Tile<Dim>& tile = *site.tile;
     const Site<Dim> parent = view.site(tile.parent);
     block::spread(kFamilies<Dim>, [&](int number) {
       if (!has_bit(tile.needed_families, number)) return;
@@ -110,7 +111,7 @@ void interpolate_halo_faces(const Tree<Dim>& tree, const FaceView<double> field)
         const FineFaces<Dim> middle = middle_faces(component, parent, index, axis, low, high);
         const bool on_seam =
             family.index()[axis] == 0 && has_bit(tile.seams, side_number(axis, false));
-        double* own = component.in_tile(halos[n]);
+        double* own = component.in_tile(site.number);
         for (int part = 0; part < kChildren<Dim> / 2; ++part) {
           if (!on_seam) own[family.low_face(axis, part)] = low[part];
           own[family.low_face(axis, part) + stride<Dim>(axis)] = middle[part];

@@ -3,6 +3,7 @@
 
 #include "amr/edge.h"
 #include "amr/field.h"
+#include "amr/prefetch.h"
 #include "amr/tree.h"
 #include "gpu/reduce.h"
 
@@ -24,6 +25,14 @@ VELIA_DEVICE void spread_cells_short(const Site<Dim>& site, Body&& body) {
 template <int Dim, class Body>
 VELIA_DEVICE void spread_cells_unrolled(const Site<Dim>& site, Body&& body) {
   block::spread_unrolled<kTileCells>([&](int n) { body(Cell<Dim>{&site, n, {}}); });
+}
+
+/// Likewise `body(face)` for the low faces of each cell, in every direction.
+template <int Dim, class Body>
+VELIA_DEVICE void spread_faces(const Site<Dim>& site, Body&& body) {
+  unrolled<Dim>([&](auto axis) {
+    spread_cells(site, [&](const Cell<Dim>& cell) { body(cell.low_face(axis)); });
+  });
 }
 
 /// Whether `test(cell)` holds for any cell of the tile. Also a barrier.
@@ -63,7 +72,7 @@ void for_each_tile(const Tree<Dim>& tree, const Tiles tiles, const char* name,
                    const Kernel kernel) {
   const TreeView<Dim> view = tree.view();
   launch_blocks(tree.queue(), name, tiles.count,
-                [=] VELIA_KERNEL(int n) { kernel(view.site(tiles[n])); });
+                [=] VELIA_KERNEL(int n) { kernel(view.site(tiles, n)); });
 }
 
 /// A phase of a wide block that does so. The program may have no barrier or shared memory.
@@ -120,9 +129,7 @@ template <int Dim, class Kernel>
 void for_each_face(const Tree<Dim>& tree, const Tiles tiles, const char* name,
                    const Kernel kernel) {
   for_each_tile(tree, tiles, name, [=] VELIA_KERNEL(const Site<Dim>& site) {
-    unrolled<Dim>([&](auto axis) {
-      spread_cells(site, [&](const Cell<Dim>& cell) { kernel(cell.low_face(axis)); });
-    });
+    spread_faces(site, kernel);
   });
 }
 
@@ -138,7 +145,7 @@ void reduce_tiles(const Tree<Dim>& tree, const Tiles tiles, const char* name, co
   const TreeView<Dim> view = tree.view();
   reduce_blocks<TallyType>(
       tree.queue(), name, tiles.count,
-      [=] VELIA_KERNEL(int n, TallyType& tally) { kernel(view.site(tiles[n]), tally); }, finish);
+      [=] VELIA_KERNEL(int n, TallyType& tally) { kernel(view.site(tiles, n), tally); }, finish);
 }
 
 /// Runs `kernel(cell, tally)` on each cell, then `finish(totals)` on the device.

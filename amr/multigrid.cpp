@@ -92,6 +92,8 @@ void coarsen(const Tree<Dim>& tree, const TiledOperator<Dim> tiled) {
   const TreeView<Dim> view = tree.view();
   for_each_tile_upwards(tree, "coarsen operator", [=] VELIA_KERNEL(const Site<Dim>& site) {
     const EllipticOperator& matrix = tiled.matrix;
+    prefetch_both_faces(site, matrix.conductance);
+    prefetch(site, matrix.mass, tiled.inverse_diagonal);
     tiled.describe(site);
     block::Lanes mass;
     spread_cells(site, [&](const Cell<Dim>& cell) { mass[cell.n] = matrix.mass.at(cell); });
@@ -136,7 +138,7 @@ void Multigrid<Dim>::resize() {
 
 template <int Dim>
 TiledOperator<Dim> Multigrid<Dim>::tiled() const {
-  return {matrix(), inverse_diagonal_.view(), coefficients_.data(), tree_.size() - 1};
+  return {matrix(), inverse_diagonal_.view(), coefficients_.data(), tree_.real().count, tree_.size() - 1};
 }
 
 template <int Dim>

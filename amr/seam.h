@@ -72,6 +72,12 @@ template <int Dim>
 struct Seams {
   const Seam<Dim>* first = nullptr;
   int count = 0;
+
+  /// One that a CPU thread comes to soon after the given one.
+  [[nodiscard]] VELIA_DEVICE const Seam<Dim>& after(const Seam<Dim>& seam) const {
+    constexpr int kAhead = 24;
+    return first[lesser(static_cast<int>(&seam - first) + kAhead, count - 1)];
+  }
 };
 
 }  // namespace velia::VELIA_BACKEND

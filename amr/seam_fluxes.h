@@ -11,8 +11,15 @@ template <int Dim, class T>
 void apply_on_seams(const Tree<Dim>& tree, const EllipticOperator matrix, const CellView<T> x,
                     float sign, const CellView<float> result) {
   for (int axis = 0; axis < Dim; ++axis) {
-    for_each_seam(tree.queue(), tree.seams(axis), "operator on seams",
+    const Seams<Dim> seams = tree.seams(axis);
+    for_each_seam(tree.queue(), seams, "operator on seams",
                   [=] VELIA_KERNEL(const Seam<Dim>& seam) {
+                    const Seam<Dim>& coming = seams.after(seam);
+                    prefetch_values(x[coming.coarse_cell], result[coming.coarse_cell]);
+                    for (int part = 0; part < Seam<Dim>::kParts; part += 2) {
+                      prefetch_values(matrix.conductance.component(axis)[coming.fine_face(part)],
+                      x[coming.fine_cell(part)], result[coming.fine_cell(part)]);
+                    }
                     const auto fluxes = seam.fluxes(matrix.conductance.component(axis), x);
                     for (int part = 0; part < Seam<Dim>::kParts; ++part) {
                       const float flux = sign * static_cast<float>(fluxes[part]);

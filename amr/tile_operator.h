@@ -40,6 +40,7 @@ struct TiledOperator {
   EllipticOperator matrix;
   CellView<float> inverse_diagonal;  ///< On real tiles, and zero on others.
   TileCoefficients<Dim>* tiles;
+  int real_tiles;
   int zero_tile;
 
   /// Looks at a real tile's coefficients, once they are all set. It has no barrier.
@@ -68,6 +69,15 @@ struct TiledOperator {
       inverse_diagonal.at(cell) = 1 / stencil.diagonal(cell);
     });
     block::spread(1, [&](int) { tiles[site.number] = own; });
+  }
+
+  VELIA_DEVICE void prefetch_coefficients(const Site<Dim>& site) const {
+    if (!site.looks_ahead() || site.coming_number() >= real_tiles) return;
+    const TileCoefficients<Dim>& coming = tiles[site.coming_number()];
+    if (coming.is_uniform) return;
+    prefetch_both_faces(site, matrix.conductance);
+    prefetch(site, inverse_diagonal);
+    if (!coming.is_massless) prefetch(site, matrix.mass);
   }
 
   /// Calls `body(stencil, inverse diagonal)` with the cheapest form that is true of the tile.

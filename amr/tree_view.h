@@ -120,6 +120,21 @@ struct TreeView {
     site.ring_slope = forest.axisymmetric ? kTwoPi : 0.0;
     return site;
   }
+
+  /// That of the `n`th of some tiles that are taken in order.
+  [[nodiscard]] VELIA_DEVICE Site<Dim> site(const Tiles& list, int n) const {
+    constexpr int kAhead = 2;
+    constexpr int kMostInCache = 400;
+    Site<Dim> own = site(list[n]);
+    if (block::kRunsVectors && list.count > kMostInCache) {
+      own.coming = links_of(list[lesser(n + kAhead, list.count - 1)]);
+      const int later = list[lesser(n + 2 * kAhead, list.count - 1)];
+      block::prefetch(tiles + later);
+      block::prefetch(links_of(later));
+      block::prefetch(links_of(later) + kLinks<Dim> / 2);
+    }
+    return own;
+  }
 };
 
 /// A cell of a site by its index, which may lie in a neighbouring tile.

@@ -23,11 +23,11 @@ Case benchmark_case(Geometry geometry, int cells_per_diameter, bool uniform) {
 double find_crossover(const std::function<double(const Case&)>& speed_up, double most_cells) {
   constexpr int kCoarsest = 64;
   constexpr int kFinest = 16384;
-  struct Timing {
+  struct Speed {
     double cells;
     double slowness;  ///< The GPU's time over the CPU's.
   };
-  std::vector<Timing> timings;
+  std::vector<Speed> timings;
   for (int resolution = kCoarsest; resolution <= kFinest; resolution *= 4) {
     const Case setup = benchmark_case(Geometry::axisymmetric, resolution, false);
     const double cells = estimate_mesh(setup).cells;
@@ -35,8 +35,8 @@ double find_crossover(const std::function<double(const Case&)>& speed_up, double
     timings.push_back({cells, 1 / speed_up(setup)});
   }
   // A GPU's step takes a fixed time and one for each cell: slowness = latency / cells + share.
-  const Timing small = timings[timings.size() - 2];
-  const Timing large = timings.back();
+  const Speed small = timings[timings.size() - 2];
+  const Speed large = timings.back();
   const double latency = (small.slowness - large.slowness) / (1 / small.cells - 1 / large.cells);
   const double share = large.slowness - latency / large.cells;
   if (share >= 1) return large.slowness <= 1 ? large.cells : kMostCells;

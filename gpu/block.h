@@ -116,6 +116,9 @@ VELIA_DEVICE T unchanging(const T& value) {
   return __ldg(&value);
 }
 
+/// Asks for a value that will soon be needed. A GPU hides the wait behind other blocks.
+VELIA_DEVICE void prefetch(const void* /*address*/) {}
+
 /// A number for each iteration of a block's loops, which only that iteration uses.
 struct Lanes {
   float own;
@@ -205,6 +208,12 @@ T unchanging(const T& value) {
   return value;
 }
 
+inline void prefetch(const void* address) {
+  __builtin_prefetch(address);
+  // GCC would take a function of prefetches alone for one with no effect, and drop its calls.
+  asm volatile("");
+}
+
 struct Lanes {
   alignas(64) float values[kThreads];
 
@@ -264,8 +273,8 @@ namespace velia::VELIA_BACKEND::wide_block {
 
 #ifdef __CUDACC__
 
-/// It is this many ordinary blocks side by side.
-inline constexpr int kBlocks = 16;
+/// It is this many ordinary blocks side by side, which leaves each thread 80 registers.
+inline constexpr int kBlocks = 12;
 
 /// Calls `body(n)` for n in [0, count).
 template <class Body>

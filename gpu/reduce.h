@@ -134,7 +134,8 @@ void reduce_blocks(Queue& queue, const char* name, int count, const Kernel& kern
                    const Finish& finish) {
   using Result = typename TallyType::Result;
   auto* partials = reinterpret_cast<Result*>(queue.partials());
-  const int chunk_size = greater(detail::kChunkBlocks, count / kMostPartials + 1);
+  // Clearing and folding a tally costs as much as a few blocks.
+  const int chunk_size = greater(2 * detail::kChunkBlocks, count / kMostPartials + 1);
   detail::for_each_chunk(queue, name, count, chunk_size, [=](int chunk, int first, int end) {
     TallyType tally;
     for (int n = first; n < end; ++n) kernel(n, tally);

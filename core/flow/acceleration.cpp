@@ -32,6 +32,21 @@ SideFactors<Dim> side_factors(const Boundaries<Dim>& boundaries, int component) 
   return sides;
 }
 
+/// What joins a face to the next one down a direction: the viscosity's part, and the damping's.
+template <int Dim>
+VELIA_DEVICE float stiffness_of(const ViscosityView<Dim>& viscosity, const Metric<Dim>& metric,
+                                const Face<Dim>& face, int direction) {
+  if (direction == face.axis) return 2 * viscosity.in(face.below()) * metric.ring(face.below());
+  return viscosity.beside(face, direction) * metric.ring(face.above, 0);
+}
+
+template <int Dim>
+VELIA_DEVICE float stiffness_of(const CellView<float>& damping, const Metric<Dim>& metric,
+                                const Face<Dim>& face, int direction) {
+  if (direction == face.axis) return 2 * damping[face.below()] * metric.ring(face.below());
+  return mean_at_edge(damping, face, direction) * metric.ring(face.above, 0);
+}
+
 template <int Axis, int Dim>
 void set_up(Flow<Dim>& flow, const Step& step, double relaxation) {
   const Forest<Dim> forest = flow.tree.view().forest;
@@ -41,6 +56,7 @@ void set_up(Flow<Dim>& flow, const Step& step, double relaxation) {
   const CellView<float> force = flow.force.view().component(Axis);
   const CellView<float> content = flow.content.view();
   const CellView<float> damping = flow.damping.view();
+  const int damped_level = step.damping > 0 ? forest.finest_level : -1;
   const ViscosityView<Dim> viscosity = flow.viscosity.view();
   const Mixture mixture(flow.setup.fluids);
   const auto inverse_dt = static_cast<float>(1 / step.dt);
@@ -52,27 +68,29 @@ void set_up(Flow<Dim>& flow, const Step& step, double relaxation) {
       flow.tree, flow.tree.face_holders(), "viscous operator",
       [=] VELIA_KERNEL(const Site<Dim>& site) {
         const Metric<Dim> metric(site);
+        prefetch(site, matrix.conductance, matrix.mass, residual, force, content);
+        unrolled<Dim>([&](int direction) {
+          prefetch(site, viscosity.points.component(direction == Axis ? 0 : Axis + direction));
+        });
         const bool has_dummies = forest.ends_at(*site.tile, Axis, false);
+        const bool is_damped = site.tile->level == damped_level;
         unrolled<Dim>([&](auto direction) {
           const float first_layer = sides.first_layer(forest, *site.tile, direction);
           const float second_layer =
               direction == Axis && has_dummies ? greater(first_layer, 1.0F) : 1.0F;
           const float scale = implicitness * metric.box * square(metric.inverse_spacing[direction]);
-          spread_cells(site, [&](const Cell<Dim>& cell) {
-            const Face<Dim> face = cell.low_face(Axis);
-            float stiffness = 0;
-            if (direction == Axis) {
-              stiffness = 2 * (viscosity.in(face.below()) + damping[face.below()]) *
-                          metric.ring(face.below());
-            } else {
-              stiffness =
-                  (viscosity.beside(face, direction) + mean_at_edge(damping, face, direction)) *
-                  metric.ring(cell, 0);
-            }
+          const auto conductance = [&](const auto& field, const Cell<Dim>& cell) {
             const int layer = cell.index(direction);
             const float factor =
                 block::blend(layer == 0, first_layer, block::blend(layer == 1, second_layer, 1.0F));
-            matrix.conductance.at(cell.low_face(direction)) = factor * scale * stiffness;
+            return factor * scale * stiffness_of(field, metric, cell.low_face(Axis), direction);
+          };
+          spread_cells(site, [&](const Cell<Dim>& cell) {
+            matrix.conductance.at(cell.low_face(direction)) = conductance(viscosity, cell);
+          });
+          if (!is_damped) return;
+          spread_cells(site, [&](const Cell<Dim>& cell) {
+            matrix.conductance.at(cell.low_face(direction)) += conductance(damping, cell);
           });
         });
         if (site.tile->kind != TileKind::leaf) return;

@@ -69,12 +69,21 @@ void follow_interface(Flow<Dim>& flow, const Damping strength, double yielding) 
   const int* active = flow.interface.active.data();
   for_each_tile(
       flow.tree, flow.tree.finest(), "move pressure jump", [=] VELIA_KERNEL(const Site<Dim>& site) {
-        if (active[site.number] == 0) {
+        if (site.looks_ahead() && active[site.coming_number()] != 0) prefetch(site, pressure, fraction, earlier, jump);
+        const bool is_active = active[site.number] != 0;
+        if (is_active) {
+          // A loop that wrote the pressure that it reads would not vectorise.
+          VELIA_SHARED double moved[kTileCells];
+          spread_cells(site, [&](const Cell<Dim>& cell) {
+            moved[cell.n] = moved_pressure(pressure, fraction, earlier, jump, cell, yielding);
+          });
+          spread_cells(site, [&](const Cell<Dim>& cell) { pressure.at(cell) = moved[cell.n]; });
+        }
+        if (!is_active || strength.in_liquid + strength.in_gas == 0) {
           spread_cells(site, [&](const Cell<Dim>& cell) { damping.at(cell) = 0; });
           return;
         }
         spread_cells(site, [&](const Cell<Dim>& cell) {
-          pressure.at(cell) = moved_pressure(pressure, fraction, earlier, jump, cell, yielding);
           damping.at(cell) = static_cast<float>(
               (strength.in_liquid * (1 - fraction[cell]) + strength.in_gas * fraction[cell]) *
               smooth_delta(fraction, cell));

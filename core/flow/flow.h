@@ -71,8 +71,8 @@ struct Flow {
   CellField<float> damping;  ///< The viscosity beta that stands for implicit surface tension.
   CellField<float> spare_pressure;  ///< To try a failed step again with.
   FaceField<float, Dim> lead;       ///< Of the velocity at the start, over the previous one.
-  /// The velocity that is advected, and then that whose stress acts.
-  FaceField<float, Dim> rounded;
+  FaceField<float, Dim> carried;    ///< The velocity that is advected.
+  FaceField<float, Dim> strained;  ///< The velocity whose stress acts.
   /// In turn: the gas fraction that crossed, the mass flux times the ring, and advection's force.
   FaceField<float, Dim> mass_flux;
   FaceField<float, Dim> force;  ///< On each face's control volume.
@@ -221,9 +221,10 @@ Pass<Dim> own_pass(const Flow<Dim>& flow) {
 template <int Dim>
 void advect_momentum(Flow<Dim>& flow, const Step& step);
 
-/// Adds the rest of the momentum balance's residual.
+/// Adds the rest of the momentum balance's residual. It reads far less if the velocity
+/// `is_as_guessed` by `extrapolate`.
 template <int Dim>
-void add_forces(Flow<Dim>& flow, const Step& step);
+void add_forces(Flow<Dim>& flow, const Step& step, bool is_as_guessed = false);
 
 /// Sets `force` to what an increment changes that residual by.
 template <int Dim>

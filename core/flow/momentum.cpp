@@ -60,10 +60,13 @@ template <int Dim>
 void strain(Flow<Dim>& flow, const Tiles tiles, const FaceView<double> velocity, double share,
             double earlier_share) {
   const FaceView<double> previous = flow.previous.view();
-  const FaceView<float> strained = flow.rounded.view();
-  for_each_face(flow.tree, tiles, "strained velocity", [=] VELIA_KERNEL(const Face<Dim>& face) {
+  const FaceView<float> strained = flow.strained.view();
+  for_each_tile(flow.tree, tiles, "strained velocity", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    prefetch(site, velocity, previous, strained);
+    spread_faces(site, [&](const Face<Dim>& face) {
     strained.at(face) =
         static_cast<float>(share * velocity.at(face) + earlier_share * previous.at(face));
+    });
   });
 }
 
@@ -75,7 +78,7 @@ VELIA_DEVICE double pressure_force(const CellView<double>& pressure, const Face<
 template <int Dim>
 void add_damping(Flow<Dim>& flow) {
   const CellView<float> damping = flow.damping.view();
-  const FaceView<float> strained = flow.rounded.view();
+  const FaceView<float> strained = flow.strained.view();
   const FaceView<float> force = flow.force.view();
   for_each_tile(flow.tree, flow.tree.finest(), "damping", [=] VELIA_KERNEL(const Site<Dim>& site) {
     const bool is_near = any_cell(site, [&](const Cell<Dim>& cell) {
@@ -116,16 +119,17 @@ UniformForce<Dim> uniform_force(Flow<Dim>& flow, const Step& step) {
 }
 
 template <int Dim>
-void add_on_faces(Flow<Dim>& flow, const Step& step) {
+void add_on_faces(Flow<Dim>& flow, const Step& step, bool is_as_guessed) {
   const Case::Fluids& fluids = flow.setup.fluids;
   const auto inverse_dt = static_cast<float>(1 / step.dt);
+  const auto guessed_leads = static_cast<float>(step.guessed * step.leads_in(step.dt));
   const CellView<float> content = flow.content.view();
   const Mixture mixture(fluids);
   const UniformForce<Dim> uniform = uniform_force(flow, step);
   const FaceView<double> velocity = flow.velocity.view();
   const FaceView<double> previous = flow.previous.view();
   const FaceView<float> lead = flow.lead.view();
-  const FaceView<float> strained = flow.rounded.view();
+  const FaceView<float> strained = flow.strained.view();
   const ViscosityView<Dim> viscosity = flow.viscosity.view();
   const FaceView<float> force = flow.force.view();
   const CellView<double> pressure = flow.pressure.view();
@@ -136,6 +140,7 @@ void add_on_faces(Flow<Dim>& flow, const Step& step) {
       flow.tree, flow.tree.face_owners(), "momentum balance",
       [=] VELIA_KERNEL(const Site<Dim>& site) {
         const Metric<Dim> metric(site);
+        prefetch_around(site, pressure);
         const bool at_interface = active[site.number] != 0;
         const auto around = stars<1>(strained, site);
         unrolled<Dim>([&](auto axis) {
@@ -145,6 +150,8 @@ void add_on_faces(Flow<Dim>& flow, const Step& step) {
           const auto push = [&](const Face<Dim>& face, double per_volume) {
             force.at(face) += metric.box * metric.ring(face) * static_cast<float>(per_volume);
           };
+          prefetch_around(site, strained.component(axis));
+          prefetch_component(site, axis, lead, force);
           if (at_interface) {
             on_faces([&](const Face<Dim>& face) {
               push(face, pressure_force(pressure, face) + jump_force(jump, fraction, face));
@@ -152,12 +159,20 @@ void add_on_faces(Flow<Dim>& flow, const Step& step) {
           } else {
             on_faces([&](const Face<Dim>& face) { push(face, pressure_force(pressure, face)); });
           }
+          block::Lanes change;
+          if (is_as_guessed) {
+            on_faces([&](const Face<Dim>& face) { change[face.above.n] = guessed_leads * lead.at(face); });
+          } else {
+            on_faces([&](const Face<Dim>& face) {
+              change[face.above.n] = static_cast<float>(velocity.at(face) - previous.at(face) - lead.at(face));
+            });
+          }
+          prefetch_around(site, viscosity.points.component(axis));
+          if (axis == Dim - 1) prefetch_around(site, content, viscosity.points.component(kStressPoints<Dim> - 1));
           on_faces([&](const Face<Dim>& face) {
             const float density = mixture.density(mean_at(content, face));
-            const auto change =
-                static_cast<float>(velocity.at(face) - previous.at(face) - lead.at(face));
             const float body = uniform.constant[axis] +
-                               density * (uniform.per_density[axis] - change * inverse_dt);
+                               density * (uniform.per_density[axis] - change[face.above.n] * inverse_dt);
             force.at(face) += metric.box * (metric.ring(face) * body +
                                             viscous_force(viscosity, around, face, metric));
           });
@@ -169,7 +184,7 @@ template <int Dim>
 void resist_on_faces(Flow<Dim>& flow, const Step& step, const CellView<double> pressure) {
   const CellView<float> content = flow.content.view();
   const Mixture mixture(flow.setup.fluids);
-  const FaceView<float> strained = flow.rounded.view();
+  const FaceView<float> strained = flow.strained.view();
   const ViscosityView<Dim> viscosity = flow.viscosity.view();
   const FaceView<float> force = flow.force.view();
   const auto rate = static_cast<float>(1 / (step.implicitness * step.dt));
@@ -257,12 +272,12 @@ void sum_on_seams(Flow<Dim>& flow, const CellView<double> pressure) {
 }  // namespace
 
 template <int Dim>
-void add_forces(Flow<Dim>& flow, const Step& step) {
+void add_forces(Flow<Dim>& flow, const Step& step, bool is_as_guessed) {
   const Tree<Dim>& tree = flow.tree;
   const FaceView<double> velocity = flow.velocity.view();
   const double share = step.implicitness;
-  strain(flow, tree.all(), velocity, share, 1 - share);
-  add_on_faces(flow, step);
+  if (!is_as_guessed) strain(flow, tree.all(), velocity, share, 1 - share);
+  add_on_faces(flow, step, is_as_guessed);
   if (step.damping > 0) {
     // Beta acts on the change since the middle of the last step.
     const int level = tree.layout().finest_level;
@@ -286,7 +301,7 @@ void sum_resisting_forces(Flow<Dim>& flow, const Step& step, const Pass<Dim>& in
 }
 
 #define VELIA_INSTANTIATE(Dim)                       \
-  template void add_forces(Flow<Dim>&, const Step&); \
+  template void add_forces(Flow<Dim>&, const Step&, bool); \
   template void sum_resisting_forces(Flow<Dim>&, const Step&, const Pass<Dim>&);
 VELIA_INSTANTIATE(2)
 VELIA_INSTANTIATE(3)

@@ -21,7 +21,7 @@ struct Advection {
   template <class Speeds, class Fluxes, int Dim>
   [[nodiscard]] VELIA_DEVICE float force(const Speeds& speeds, const Fluxes& fluxes,
                                          const Face<Dim>& face, const Metric<Dim>& metric,
-                                         float mass, float velocity) const {
+                                         float mass, float extrapolation) const {
     float upwind = 0;
     float slopes = 0;
     float inflow = 0;
@@ -57,7 +57,7 @@ struct Advection {
     const float smoothness =
         clamped(2 - 2 * dt * greater(inflow, outflow) * inverse_mass, 0.0F, 1.0F);
     return mass * ((upwind + smoothness * slopes) * inverse_mass +
-                   renewal * (speeds[face.above] - velocity) * (1 / dt));
+                   renewal * extrapolation * (1 / dt));
   }
 };
 
@@ -71,25 +71,32 @@ void advect_momentum(Flow<Dim>& flow, const Step& step) {
   }
   const Case::Fluids& fluids = flow.setup.fluids;
   const CellView<float> content = flow.content.view();
-  const Advection advection{flow.rounded.view(), flow.mass_flux.view(), content,
+  const Advection advection{flow.carried.view(), flow.mass_flux.view(), content,
                             fluids.gas.density > fluids.liquid.density ? 1.0F : 0.0F,
                             static_cast<float>(step.dt)};
   const Mixture mixture(fluids);
-  const FaceView<double> previous = flow.previous.view();
+  const auto reach = static_cast<float>(step.leads_in(step.dt / 2));
+  const auto most_change = static_cast<float>(step.most_midway_change());
+  const Point<3> frame_lead = step.frame_lead;
   const FaceView<float> lead = flow.lead.view();
   const FaceView<float> force = flow.force.view();
   for_each_tile(flow.tree, flow.tree.face_owners(), "advect momentum",
                 [=] VELIA_KERNEL(const Site<Dim>& site) {
                   const Metric<Dim> metric(site);
+prefetch_around(site, content);
                   const auto fluxes = stars<1>(advection.mass_flux, site);
                   unrolled<Dim>([&](auto axis) {
+prefetch_around<2>(site, advection.carried.component(axis));
+prefetch_around(site, advection.mass_flux.component(axis));
+prefetch_component(site, axis, lead, force);
+const auto frame = static_cast<float>(frame_lead[axis]);
                     const auto speeds = star<2>(advection.carried.component(axis), site);
                     spread_forced<decltype(axis)::kValue>(site, [&](const Face<Dim>& face) {
                       const float mass =
                           mixture.density(mean_at(content, face)) * metric.ring(face);
-                      const float start = static_cast<float>(previous.at(face)) + lead.at(face);
+                      const float extrapolation = clamped(reach * lead.at(face), -most_change, most_change) - frame;
                       force.at(face) =
-                          metric.box * advection.force(speeds, fluxes, face, metric, mass, start);
+                          metric.box * advection.force(speeds, fluxes, face, metric, mass, extrapolation);
                     });
                   });
                 });

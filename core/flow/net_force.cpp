@@ -84,7 +84,7 @@ void sum_pieces(Flow<Dim>& flow, const Pieces<Dim> pieces, const Scales scales) 
         if (active[site.number] == 0) return;
         using Sums = GatheredSums<PieceSums<Dim>::kForces>;
         Sums sums;
-        spread_interfacial(fraction, site, [&](const Cell<Dim>& cell) {
+        pieces.spread(site, [&](const Cell<Dim>& cell) {
           PieceSums<Dim>* piece = pieces.of(cell.address());
           if (piece == nullptr) return;
           note_sides(pieces.tree.forest, mirrors, cell, *piece);
@@ -162,9 +162,10 @@ void cancel_forces(Flow<Dim>& flow, const Pieces<Dim> pieces, const Scales scale
   const int* active = flow.interface.active.data();
   for_each_tile(
       flow.tree, flow.tree.finest(), "cancel net forces", [=] VELIA_KERNEL(const Site<Dim>& site) {
+        if (active[site.number] == 0) return;
         const PieceSums<Dim>* solved = nullptr;
         Point<Dim> excess{};
-        pieces.spread(fraction, active, site, [&](const Cell<Dim>& cell) {
+        pieces.spread(site, [&](const Cell<Dim>& cell) {
           const PieceSums<Dim>* piece = pieces.of(cell.address());
           if (piece == nullptr) return;
           if (piece != solved) excess = excess_of(*piece, pieces.tree.forest.axisymmetric);

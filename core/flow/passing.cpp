@@ -164,7 +164,8 @@ void sum_over_pieces(Flow<Dim>& flow, const Approach<Dim> approach, const LocalT
   const int* active = flow.interface.active.data();
   for_each_tile(
       flow.tree, flow.tree.finest(), "sum curvature", [=] VELIA_KERNEL(const Site<Dim>& site) {
-        pieces.spread(approach.fraction, active, site, [&](const Cell<Dim>& cell) {
+        if (active[site.number] == 0) return;
+        pieces.spread(site, [&](const Cell<Dim>& cell) {
           const int own = cell.address();
           PieceSums<Dim>* piece = approach.row(cell) < kSampledRow ? nullptr : pieces.of(own);
           if (piece == nullptr) return;

@@ -15,7 +15,8 @@ void label_pieces(Flow<Dim>& flow) {
         block::blend(is_interfacial(fraction, cell), cell.address(), -1);
   });
   for_each_tile(flow.tree, band, "join pieces", [=] VELIA_KERNEL(const Site<Dim>& site) {
-    pieces.spread(fraction, active, site, [&](const Cell<Dim>& cell) {
+    if (active[site.number] == 0) return;
+    spread_interfacial(fraction, site, [&](const Cell<Dim>& cell) {
       // An interface may pass through a corner, so cells that share one are joined too.
       for (int link = 0; link < kLinks<Dim> / 2; ++link) {
         if (const int other = pieces.neighbour(cell, link); other >= 0)

@@ -18,11 +18,12 @@ struct Pieces : SummedLabels<PieceSums<Dim>> {
     return is_in_band && atomic_read(this->labels.links[address]) >= 0 ? address : -1;
   }
 
-  /// Runs `body(cell)` on the labelled cells of a tile.
+  /// Runs `body(cell)` on the labelled cells of a tile, once all are joined.
   template <class Body>
-  VELIA_DEVICE void spread(const CellView<double>& fraction, const int* active,
-                           const Site<Dim>& site, Body&& body) const {
-    if (active[site.number] != 0) spread_interfacial(fraction, site, body);
+  VELIA_DEVICE void spread(const Site<Dim>& site, Body&& body) const {
+    const int* links = this->labels.links + site.number * kTileCells;
+    block::spread_where([&](int n) { return links[n] >= 0; },
+                        [&](int n) { body(Cell<Dim>{&site, n, {}}); });
   }
 };
 

@@ -44,6 +44,7 @@ void set_operator(Flow<Dim>& flow, const Mobility mobility) {
   for_each_tile(flow.tree, flow.tree.face_holders(), "pressure operator",
                 [=] VELIA_KERNEL(const Site<Dim>& site) {
                   const Metric<Dim> metric(site);
+                  prefetch(site, matrix.mass, matrix.conductance);
                   spread_cells(site, [&](const Cell<Dim>& cell) { matrix.mass.at(cell) = 0; });
                   unrolled<Dim>([&](auto axis) {
                     const float first_layer = sides.first_layer(forest, *site.tile, axis);
@@ -71,6 +72,8 @@ void set_source(Flow<Dim>& flow, const Pass<Dim>& pass, float stiffness) {
   const CellView<float> source = has_source ? flow.terms.source->view() : CellView<float>{};
   for_each_tile(
       flow.tree, flow.tree.leaves(), "divergence", [=] VELIA_KERNEL(const Site<Dim>& site) {
+        prefetch_both_faces(site, velocity);
+        prefetch(site, residual, pressure, viscosity.points.component(0), damping);
         spread_cells(site, [&](const Cell<Dim>& cell) {
           residual.at(cell) = static_cast<float>(-outflow(velocity, cell));
         });
@@ -95,8 +98,11 @@ void correct(Flow<Dim>& flow, const Pass<Dim>& pass) {
   for_each_tile(
       flow.tree, flow.tree.face_holders(), "correct velocity",
       [=] VELIA_KERNEL(const Site<Dim>& site) {
+        prefetch_around(site, change);
+        prefetch(site, pressure);
         spread_cells(site, [&](const Cell<Dim>& cell) { pressure.at(cell) += change.at(cell); });
         unrolled<Dim>([&](auto axis) {
+          prefetch_component(site, axis, conductance, velocity);
           spread_cells(site, [&](const Cell<Dim>& cell) {
             const Face<Dim> face = cell.low_face(axis);
             const double flux = conductance.at(face) * (change[face.below()] - change[cell]);
@@ -152,7 +158,7 @@ Convergence project(Flow<Dim>& flow, const Projection& projection, const Pass<Di
   Goal goal;
   goal.small_enough = flow.setup.solver.tolerance * projection.speed;
   goal.singular = !flow.boundaries.has_outlet();
-  if (flow.setup.solver.tolerance < Goal::kDeepestReduction) goal.light_iterations = 0;
+  goal.light_iterations = 0;
   const auto solve = [&](float viscous_share) {
     set_source(flow, pass, viscous_share);
     const Convergence convergence = flow.solver.solve(goal);

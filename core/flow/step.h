@@ -86,6 +86,16 @@ struct Step {
     return previous_age > 0 && interface_interval > 0 ? 1 / interface_interval : 0.0;
   }
 
+  /// The velocity's extrapolated change over some time from the start, by its lead.
+  [[nodiscard]] double leads_in(double time) const { return previous_age > 0 ? time / lag : 0.0; }
+
+  /// The most that it is extrapolated by to mid-step. No resolved flow changes this much. Around a
+  /// droplet, more would grow.
+  [[nodiscard]] double most_midway_change() const {
+    constexpr double kShareOfSpeed = 0.05;
+    return kShareOfSpeed * speed;
+  }
+
   [[nodiscard]] double second_order_implicitness() const {
     return previous_age > 0 ? (lag + dt / 2) / (lag + dt) : 1.0;
   }

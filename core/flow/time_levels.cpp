@@ -49,7 +49,8 @@ void extrapolate(Flow<Dim>& flow, const Step& step) {
   const FaceView<double> velocity = flow.velocity.view();
   const FaceView<double> previous = flow.previous.view();
   const FaceView<float> lead = flow.lead.view();
-  const FaceView<float> carried = flow.rounded.view();
+  const FaceView<float> carried = flow.carried.view();
+  const FaceView<float> strained = flow.strained.view();
   const FaceView<float> mass_flux = flow.mass_flux.view();
   const CellView<double> fraction = flow.interface.fraction.view();
   const CellView<float> content = flow.content.view();
@@ -60,18 +61,18 @@ void extrapolate(Flow<Dim>& flow, const Step& step) {
   const double reach = step.dt / 2 * rate;
   const double guessed = step.guessed * step.dt * rate;
   const double interface_share = step.interface_interval / step.dt;
-  // No resolved flow changes this much in half a step. Around a droplet, extrapolating more would
-  // grow.
-  constexpr double kMostChange = 0.05;
-  const double most_change = kMostChange * step.speed;
+  const double most_change = step.most_midway_change();
+  const double implicitness = step.implicitness;
   const Point<3> frame_lead = step.frame_lead;
   for_each_tile(flow.tree, flow.tree.all(), "extrapolate", [=] VELIA_KERNEL(const Site<Dim>& site) {
     const Metric<Dim> metric(site);
+    prefetch(site, fraction, content);
     const bool in_band = site.tile->is_real() && site.tile->level == finest_level;
     spread_cells(site, [&](const Cell<Dim>& cell) {
       content.at(cell) = static_cast<float>(fraction.at(cell));
     });
     unrolled<Dim>([&](auto axis) {
+      prefetch_component(site, axis, velocity, previous, lead, carried, strained, mass_flux);
       const float* crossed = (in_band ? mass_flux.component(axis) : content).in_tile(site.number);
       spread_cells(site, [&](const Cell<Dim>& cell) {
         const Face<Dim> face = cell.low_face(axis);
@@ -83,6 +84,7 @@ void extrapolate(Flow<Dim>& flow, const Step& step) {
         previous.at(face) = now - lead.at(face);
         velocity.at(face) = now + guessed * change;
         carried.at(face) = midway;
+        strained.at(face) = static_cast<float>(implicitness * velocity.at(face) + (1 - implicitness) * previous.at(face));
         // Where the interface passes, the flux must stay near the one that moved it.
         const float gas = crossed[cell.n];
         const bool is_plain = std::abs(gas - content.at(cell)) + gas * (1 - gas) == 0;
@@ -135,6 +137,7 @@ void shift_frame(Flow<Dim>& flow, const Point<3>& change) {
   for_each_tile(flow.tree, flow.tree.all(), "shift frame", [=] VELIA_KERNEL(const Site<Dim>& site) {
     unrolled<Dim>([&](auto axis) {
       if (shift[axis] == 0) return;
+      prefetch(site, velocity.component(axis), previous.component(axis));
       spread_cells(site, [&](const Cell<Dim>& cell) {
         velocity.at(cell.low_face(axis)) -= shift[axis];
         previous.at(cell.low_face(axis)) -= shift[axis];
@@ -150,7 +153,7 @@ void survey_step(Flow<Dim>& flow, const Step& step) {
   const FaceView<double> velocity = flow.velocity.view();
   const FaceView<double> previous = flow.previous.view();
   const FaceView<float> lead = flow.lead.view();
-  const double expected = step.previous_age > 0 ? step.dt / step.lag : 0.0;
+  const double expected = step.leads_in(step.dt);
   const Importance weights(flow);
   const CellView<float> damping = flow.damping.view();
   const bool damps = step.damping > 0;
@@ -162,6 +165,7 @@ void survey_step(Flow<Dim>& flow, const Step& step) {
   reduce_tiles<Sums>(
       flow.tree, flow.tree.leaves(), "survey step",
       [=] VELIA_KERNEL(const Site<Dim>& site, Sums& tally) {
+        prefetch(site, velocity, previous, lead, content);
         spread_cells(site, [&](const Cell<Dim>& cell) {
           const double weight = weights(cell);
           Point<3> squares{};

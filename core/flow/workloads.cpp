@@ -28,7 +28,7 @@ std::vector<Workload> workloads_of(Flow<Dim>& flow, const Step& step) {
       {"momentum", balance * leaves,
        [&flow, step] {
          advect_momentum(flow, step);
-         add_forces(flow, step);
+         add_forces(flow, step, true);
        }},
       {"vof_advection", Dim * interface_sweep * band,
        [&flow, step] {

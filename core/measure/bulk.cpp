@@ -144,6 +144,8 @@ Bulk measure_bulk(const Flow<Dim>& flow, const Point<3>& frame_velocity, Buffer<
   reduce_tiles<BulkTally<Dim>>(
       flow.tree, flow.tree.leaves(), "measure",
       [=] VELIA_KERNEL(const Site<Dim>& site, BulkTally<Dim>& tally) {
+        prefetch_both_faces(site, velocity);
+        prefetch(site, fraction);
         add_speeds(velocity, fraction, in_gas, frame, site, tally);
         const bool in_band = site.tile->level == tree.forest.finest_level;
         if (in_band && varies_in(fraction, site)) add_area(fraction, site, tally);

@@ -27,7 +27,7 @@ template <int Dim>
 VELIA_DEVICE double leaving(const Sweep<Dim>& sweep, const Forest<Dim>& forest,
                             const Cell<Dim>& donor, int axis, double swept) {
   const Plane<Dim> plane =
-      sweep.wetting.tilted(reconstruct(sweep.from, *donor.site, donor.index()), forest, donor);
+      sweep.wetting.tilted(plane_in(sweep.from, *donor.site, donor.index()), forest, donor);
   const double share = lesser(std::abs(swept) * donor.inverse_volume(), 1.0);
   return fraction_in_slab(plane, axis, swept > 0, share, donor.taper());
 }
@@ -133,6 +133,7 @@ template <int Axis, int Dim>
 void run_sweep(const Tree<Dim>& tree, const Sweep<Dim> sweep) {
   const Forest<Dim> forest = tree.view().forest;
   for_each_tile(tree, tree.finest(), "advect interface", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    prefetch(site, sweep.start, sweep.from, sweep.to, sweep.velocity.component(Axis), sweep.crossing.component(Axis));
     if (!keeps_one_fluid<Axis>(sweep, forest, site)) sweep_tile<Axis>(sweep, forest, site);
   });
   mirror_into(tree, tree.boundaries(forest.finest_level), sweep.to);

@@ -40,18 +40,18 @@ struct SquareCut {
 
 VELIA_ANYWHERE SquareCut cut_square(double mx, double my, double depth) {
   if (depth < lesser(mx, my)) {  // A triangle.
-    const double height = depth / my;
-    const double rate = height / mx;
+    const double rate = depth / (mx * my);
+    const double height = rate * mx;
     const double area = rate * depth / 2;
-    return {{area, rate}, {area * (height / 3 - 0.5), rate * (height - 1) / 2}};
+    return {{area, rate}, {area * (height * (1.0 / 3) - 0.5), rate * (height - 1) / 2}};
   }
   if (mx <= my) {  // The line crosses both upright sides.
     const double rate = 1 / my;
     const double mean = (depth - mx / 2) * rate;
-    return {{mean, rate}, {mean * (mean - 1) / 2 + square(mx * rate) / 24, (mean - 0.5) * rate}};
+    return {{mean, rate}, {mean * (mean - 1) / 2 + square(mx * rate) * (1.0 / 24), (mean - 0.5) * rate}};
   }
   const double rate = 1 / mx;
-  return {{(depth - my / 2) * rate, rate}, {-my * rate / 12, 0}};
+  return {{(depth - my / 2) * rate, rate}, {-my * rate * (1.0 / 12), 0}};
 }
 
 VELIA_ANYWHERE Point<3> sorted_magnitudes(const Point<3>& normal) {
@@ -152,7 +152,11 @@ VELIA_ANYWHERE Plane<Dim> plane_for(const Point<Dim>& normal, double fraction, d
     if (std::abs(excess) < kTolerance) break;
     (excess > 0 ? high : low) = plane.offset;
     const double next = cut.rate > 0 ? plane.offset - excess / cut.rate : low;
-    plane.offset = next > low && next < high ? next : (low + high) / 2;
+    const bool is_bracketed = next > low && next < high;
+    const double step = next - plane.offset;
+    plane.offset = is_bracketed ? next : (low + high) / 2;
+    // The fraction's second derivative is about 1 / |n_x n_y| at most, which bounds the next excess.
+    if (is_bracketed && square(step) < kTolerance * std::abs(normal[0] * normal[1])) break;
   }
   return plane;
 }

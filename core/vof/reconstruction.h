@@ -113,11 +113,18 @@ VELIA_DEVICE Point<Dim> mixed_normal(const Neighbourhood<Dim>& around) {
 
 /// For a pure cell, the plane just inside its edge.
 template <int Dim>
-VELIA_DEVICE_COLD Plane<Dim> reconstruct(const CellView<double> fraction, const Site<Dim>& site,
+VELIA_DEVICE Plane<Dim> plane_in(const CellView<double> fraction, const Site<Dim>& site,
                                          const Index<Dim> index) {
   const Neighbourhood<Dim> around(fraction, site, index);
   const double own = clamped(around(Index<Dim>{}), kTrace, 1 - kTrace);
   return plane_for(mixed_normal(around), own, cell_at(site, index).taper());
+}
+
+/// The same out of line, for kernels that spend little time in it.
+template <int Dim>
+VELIA_DEVICE_COLD Plane<Dim> reconstruct(const CellView<double> fraction, const Site<Dim>& site,
+                                         const Index<Dim> index) {
+  return plane_in(fraction, site, index);
 }
 
 /// The gradient of normal . x in physical space.
