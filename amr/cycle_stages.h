@@ -1,8 +1,8 @@
 // The stages of a multigrid cycle on one level of the tree. Each is a tile program with no barrier,
 // so that it can be a kernel of its own or a phase of one that runs all the small levels.
 //
-// The solution's halos are zero between cycles. On the way up, halos hold the correction of the
-// level above.
+// On the way down a level lies amid zeros. On the way up it lies amid the correction of the level
+// above, which the scratch field's halos hold.
 #pragma once
 
 #include "amr/family.h"
@@ -18,26 +18,22 @@ enum class StageKind {
 };
 inline constexpr int kStageKinds = 4;
 
-/// What a plain sweep does to the halos of the field that it writes.
-enum class HaloAction { none, copy, clear };
-
 struct Stage {
   StageKind kind;
   float weight;
   bool reads_scratch;  ///< A sweep goes from the solution to the scratch field, or back.
-  HaloAction halos;
+  bool is_ascending;
 
-  [[nodiscard]] VELIA_ANYWHERE Tiles tiles(const Tiles& real, const Tiles& halo_tiles) const {
-    const bool needs_halos = kind == StageKind::restriction || kind == StageKind::corrected_sweep ||
-                             halos != HaloAction::none;
-    return needs_halos ? joined(real, halo_tiles) : real;
+  [[nodiscard]] VELIA_ANYWHERE Tiles tiles(const Tiles& real, const Tiles& halos) const {
+    const bool needs_halos = kind == StageKind::restriction || kind == StageKind::corrected_sweep;
+    return needs_halos ? joined(real, halos) : real;
   }
 };
 
 /// What a sweep of weight 1 makes of zero.
 struct Relaxed {
-  CellView<float> source;
-  CellView<float> inverse_diagonal;
+  LevelView source;
+  LevelView inverse_diagonal;
 
   template <int Dim>
   VELIA_DEVICE float operator[](const Cell<Dim>& cell) const {
@@ -48,13 +44,13 @@ struct Relaxed {
 /// A field plus that of the level above, for a site's cells and those across its sides.
 template <int Dim>
 struct Corrected {
-  CellView<float> field;
+  LevelView field;
   /// The tree is balanced, so all the parent's neighbours are real or beyond the boundary.
   const int* parents_links;
   int parent;
   Index<Dim> corner;
 
-  VELIA_DEVICE Corrected(const TreeView<Dim>& tree, const CellView<float>& values,
+  VELIA_DEVICE Corrected(const TreeView<Dim>& tree, const LevelView& values,
                          const Tile<Dim>& tile)
       : field(values),
         parents_links(tree.links_of(tile.parent)),
@@ -79,7 +75,7 @@ struct Corrected {
       start = coarse_start(axis, cell.offset[axis]);
       index[axis] -= cell.offset[axis] * kWidth<Dim>;
     });
-    return field[cell] + field[start + covering<Dim>(ravel(index, kWidth<Dim>))];
+    return field[cell] + field.real[start + covering<Dim>(ravel(index, kWidth<Dim>))];
   }
 };
 
@@ -97,7 +93,7 @@ template <int Dim>
 void load(Pack& pack, const Corrected<Dim>& sum, const Site<Dim>& site, int axis, int side,
           int first) {
   Pack coarse;
-  coarse.load(&sum.field[sum.coarse_start(axis, side) + covering<Dim>(first)]);
+  coarse.load(&sum.field.real[sum.coarse_start(axis, side) + covering<Dim>(first)]);
   coarse.pick(coarse, coarse, [](int lane) { return covering<Dim>(lane); });
   load(pack, sum.field, site, axis, side, first);
   pack.values += coarse.values;
@@ -115,31 +111,37 @@ struct CycleView {
 
   template <StageKind Kind>
   VELIA_DEVICE void run(const Stage& stage, const Site<Dim>& site) const {
-    const CellView<float> from = stage.reads_scratch ? scratch : solution;
-    const CellView<float> to = stage.reads_scratch ? solution : scratch;
-    if constexpr (Kind == StageKind::first_sweeps) {
-      prefetch_around(site, source, matrix.inverse_diagonal);
-      prefetch(site, solution);
-    } else if constexpr (Kind == StageKind::corrected_sweep) {
-      prefetch_around(site, from);
-      prefetch(site, source, to);
-    }
     matrix.prefetch_coefficients(site);
-    if (Kind != StageKind::first_sweeps && site.tile->kind == TileKind::halo) {
-      // A halo that touches a level only at an edge or a corner takes no part.
-      if (site.seams != 0) run_on_halo<Kind>(stage, site, from, to);
-    } else if constexpr (Kind == StageKind::first_sweeps) {
+    if constexpr (Kind == StageKind::first_sweeps) {
       sweep_from_zero(site, stage.weight);
     } else if constexpr (Kind == StageKind::sweep) {
-      sweep(site, stage.weight, from, to);
+      const CellView<float> from = stage.reads_scratch ? scratch : solution;
+      sweep(site, stage.weight,
+            stage.is_ascending ? matrix.amid(scratch, from) : matrix.amid_zeros(from),
+            stage.reads_scratch ? solution : scratch);
+    } else if (site.tile->kind == TileKind::halo) {
+      // A halo that touches a level only at an edge or a corner takes no part.
+      if (site.seams == 0) return;
+      Kind == StageKind::restriction ? restrict_seam_fluxes(site) : prolong(site);
     } else if constexpr (Kind == StageKind::restriction) {
       restrict_residual(site);
     } else {
-      sweep(site, stage.weight, Corrected<Dim>(tree, solution, *site.tile), scratch);
+      prefetch_around(site, matrix.amid_zeros(solution));
+      prefetch(site, source, scratch);
+      sweep(site, stage.weight, corrected(site), scratch);
     }
   }
 
  private:
+  [[nodiscard]] VELIA_DEVICE Corrected<Dim> corrected(const Site<Dim>& site) const {
+    return {tree, matrix.amid_zeros(solution), *site.tile};
+  }
+
+  VELIA_DEVICE void prolong(const Site<Dim>& site) const {
+    const auto x = star<0>(corrected(site), site);
+    spread_cells_short(site, [&](const Cell<Dim>& cell) { scratch.at(cell) = x[cell]; });
+  }
+
   template <class Field>
   VELIA_DEVICE void sweep(const Site<Dim>& site, float weight, const Field& from,
                           const CellView<float>& to) const {
@@ -155,7 +157,10 @@ struct CycleView {
   /// With s = b / D, sweeps of the weights v and w give (v + w) s - v w A s / D.
   VELIA_DEVICE void sweep_from_zero(const Site<Dim>& site, float weight) const {
     constexpr float kFirst = sweep_weight<Dim>(0);
-    const auto relaxed = star<1>(Relaxed{source, matrix.inverse_diagonal}, site);
+    const Relaxed first{matrix.amid_zeros(source), matrix.amid_zeros(matrix.inverse_diagonal)};
+    prefetch_around(site, first.source, first.inverse_diagonal);
+    prefetch(site, solution);
+    const auto relaxed = star<1>(first, site);
     matrix.visit(site, [&](const auto& stencil, const auto& inverse_diagonal) {
       spread_cells_short(site, [&](const Cell<Dim>& cell) {
         solution.at(cell) = (kFirst + weight) * relaxed[cell] -
@@ -165,7 +170,7 @@ struct CycleView {
   }
 
   VELIA_DEVICE void restrict_residual(const Site<Dim>& site) const {
-    const auto x = star<1>(solution, site);
+    const auto x = star<1>(matrix.amid_zeros(solution), site);
     block::Lanes residual;
     matrix.visit(site, [&](const auto& stencil, const auto& /*inverse_diagonal*/) {
       spread_cells_short(site, [&](const Cell<Dim>& cell) {
@@ -197,22 +202,6 @@ struct CycleView {
     });
     float* coarse = &source[start_in_parent(*site.tile)];
     sum_families<Dim>(flux, [&](int place, float sum) { coarse[place] += sum; });
-  }
-
-  template <StageKind Kind>
-  VELIA_DEVICE void run_on_halo(const Stage& stage, const Site<Dim>& site,
-                                const CellView<float>& from, const CellView<float>& to) const {
-    if constexpr (Kind == StageKind::restriction) {
-      restrict_seam_fluxes(site);
-    } else if constexpr (Kind == StageKind::corrected_sweep) {
-      const Corrected<Dim> corrected(tree, solution, *site.tile);
-      const auto x = star<0>(corrected, site);
-      spread_cells_short(site, [&](const Cell<Dim>& cell) { scratch.at(cell) = x[cell]; });
-    } else if (stage.halos == HaloAction::copy) {
-      spread_cells_short(site, [&](const Cell<Dim>& cell) { to.at(cell) = from.at(cell); });
-    } else {
-      spread_cells_short(site, [&](const Cell<Dim>& cell) { to.at(cell) = 0; });
-    }
   }
 };
 

@@ -99,10 +99,10 @@ void find_step(const Tree<Dim>& tree, const TiledOperator<Dim> matrix, const Vec
   reduce_tiles<Products>(
       tree, tree.leaves(), "apply operator",
       [=] VELIA_KERNEL(const Site<Dim>& site, Products& tally) {
-        prefetch_around(site, v.z);
+        prefetch_around(site, matrix.amid_zeros(v.z));
         prefetch(site, v.r, v.w, v.q);
         matrix.prefetch_coefficients(site);
-        const auto z = star<1>(v.z, site);
+        const auto z = star<1>(matrix.amid_zeros(v.z), site);
         matrix.visit(site, [&](const auto& stencil, const auto& /*inverse_diagonal*/) {
           if (site.seams == 0) {
             spread_cells_short(

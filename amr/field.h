@@ -6,6 +6,36 @@
 
 namespace velia::VELIA_BACKEND {
 
+/// Reads a cell of anything that says where its values are `in_tile`.
+///
+/// Along each axis the cell is in this tile or the next. Either way its distance in memory from
+/// cell n is the same for the whole tile. So a vector unit loads both rows and blends them, and a
+/// GPU thread picks its address.
+template <int Axis = 0, class Field, int Dim>
+[[nodiscard]] VELIA_DEVICE auto fetch(const Field& field, const Cell<Dim>& cell,
+                                      int link = kLinks<Dim> / 2, int distance = 0) {
+  if constexpr (Axis == Dim) {
+    return (field.in_tile(cell.site->linked(link)) + distance)[cell.n];
+  } else {
+    constexpr int kStride = stride<Dim>(Axis);
+    const int steps = cell.offset[Axis];
+    const int side = steps > 0 ? 1 : -1;
+    const int place = cell.n & ((kWidth<Dim> - 1) * kStride);
+    const bool stays =
+        steps > 0 ? place < (kWidth<Dim> - steps) * kStride : place >= -steps * kStride;
+    const auto load = [&](int tiles) {
+      return fetch<Axis + 1>(field, cell, link + tiles * power(3, Axis),
+                             distance + (steps - tiles * kWidth<Dim>)*kStride);
+    };
+    if constexpr (block::kRunsVectors) {
+      const auto inside = load(0);
+      return steps == 0 ? inside : block::blend(stays, inside, load(side));
+    } else {
+      return load(stays ? 0 : side);
+    }
+  }
+}
+
 template <class T>
 struct CellView {
   T* data;
@@ -13,7 +43,7 @@ struct CellView {
   /// Reads a cell. With an offset known at compile time, a loop over a tile vectorises.
   template <int Dim>
   VELIA_DEVICE T operator[](const Cell<Dim>& cell) const {
-    return fetch<0>(cell, kLinks<Dim> / 2, 0);
+    return fetch(*this, cell);
   }
 
   /// The kernel's own cell, to write to.
@@ -32,34 +62,6 @@ struct CellView {
 
   [[nodiscard]] VELIA_DEVICE T* in_tile(int tile) const {
     return data + static_cast<std::ptrdiff_t>(tile) * kTileCells;
-  }
-
- private:
-  // Along each axis the cell is in this tile or the next. Either way its distance in memory from
-  // cell n is the same for the whole tile. So a vector unit loads both rows and blends them, and a
-  // GPU thread picks its address.
-  template <int Axis, int Dim>
-  [[nodiscard]] VELIA_DEVICE T fetch(const Cell<Dim>& cell, int link, int distance) const {
-    if constexpr (Axis == Dim) {
-      return (in_tile(cell.site->linked(link)) + distance)[cell.n];
-    } else {
-      constexpr int kStride = stride<Dim>(Axis);
-      const int steps = cell.offset[Axis];
-      const int side = steps > 0 ? 1 : -1;
-      const int place = cell.n & ((kWidth<Dim> - 1) * kStride);
-      const bool stays =
-          steps > 0 ? place < (kWidth<Dim> - steps) * kStride : place >= -steps * kStride;
-      const auto load = [&](int tiles) {
-        return fetch<Axis + 1>(cell, link + tiles * power(3, Axis),
-                               distance + (steps - tiles * kWidth<Dim>)*kStride);
-      };
-      if constexpr (block::kRunsVectors) {
-        const T inside = load(0);
-        return steps == 0 ? inside : block::blend(stays, inside, load(side));
-      } else {
-        return load(stays ? 0 : side);
-      }
-    }
   }
 };
 

@@ -14,13 +14,13 @@ struct Leg {
 
 template <int Dim>
 Leg descent(bool thorough) {
-  const Stage first{StageKind::first_sweeps, sweep_weight<Dim>(1), false, HaloAction::none};
-  const Stage last{StageKind::restriction, 0, false, HaloAction::none};
+  const Stage first{StageKind::first_sweeps, sweep_weight<Dim>(1), false, false};
+  const Stage last{StageKind::restriction, 0, false, false};
   if (!thorough) return {2, {first, last}};
   return {4,
           {first,
-           {StageKind::sweep, further_sweep_weight<Dim>(1), false, HaloAction::clear},
-           {StageKind::sweep, further_sweep_weight<Dim>(0), true, HaloAction::none},
+           {StageKind::sweep, further_sweep_weight<Dim>(1), false, false},
+           {StageKind::sweep, further_sweep_weight<Dim>(0), true, false},
            last}};
 }
 
@@ -29,14 +29,14 @@ template <int Dim>
 Leg ascent(bool thorough) {
   if (!thorough) {
     return {2,
-            {Stage{StageKind::corrected_sweep, sweep_weight<Dim>(1), false, HaloAction::none},
-             {StageKind::sweep, sweep_weight<Dim>(0), true, HaloAction::none}}};
+            {Stage{StageKind::corrected_sweep, sweep_weight<Dim>(1), false, true},
+             {StageKind::sweep, sweep_weight<Dim>(0), true, true}}};
   }
   return {4,
-          {Stage{StageKind::corrected_sweep, further_sweep_weight<Dim>(0), false, HaloAction::none},
-           {StageKind::sweep, further_sweep_weight<Dim>(1), true, HaloAction::copy},
-           {StageKind::sweep, sweep_weight<Dim>(1), false, HaloAction::none},
-           {StageKind::sweep, sweep_weight<Dim>(0), true, HaloAction::clear}}};
+          {Stage{StageKind::corrected_sweep, further_sweep_weight<Dim>(0), false, true},
+           {StageKind::sweep, further_sweep_weight<Dim>(1), true, true},
+           {StageKind::sweep, sweep_weight<Dim>(1), false, true},
+           {StageKind::sweep, sweep_weight<Dim>(0), true, true}}};
 }
 
 template <StageKind Kind, int Dim>
@@ -132,7 +132,8 @@ void Multigrid<Dim>::resize() {
   roots_.clear();
   conductance_.resize(tree_.size());
   coefficients_.resize(tree_.real().count);
-  for (CellField<float>* field : {&mass_, &inverse_diagonal_, &source_, &solution_, &scratch_})
+  inverse_diagonal_.resize(tree_.real().count);
+  for (CellField<float>* field : {&mass_, &source_, &solution_, &scratch_})
     field->resize(tree_.size());
 }
 
@@ -154,8 +155,8 @@ void Multigrid<Dim>::prepare() {
 
 template <int Dim>
 void Multigrid<Dim>::smooth(int level) {
-  const Stage there{StageKind::sweep, sweep_weight<Dim>(1), false, HaloAction::none};
-  const Stage back{StageKind::sweep, sweep_weight<Dim>(0), true, HaloAction::none};
+  const Stage there{StageKind::sweep, sweep_weight<Dim>(1), false, true};
+  const Stage back{StageKind::sweep, sweep_weight<Dim>(0), true, true};
   launch_leg(tree_, view(), {2, {there, back}}, level);
 }
 

@@ -15,17 +15,17 @@ VELIA_DEVICE void prefetch_cells(const T* tile, int first = 0, int end = kTileCe
   for (int n = first / kInLine * kInLine; n < end; n += kInLine) block::prefetch(tile + n);
 }
 
-template <int Dim, class T>
-VELIA_DEVICE void prefetch_side(const Site<Dim>& site, const CellView<T>& field, int axis, int side,
+template <int Dim, class Field>
+VELIA_DEVICE void prefetch_side(const Site<Dim>& site, const Field& field, int axis, int side,
                                 int reach) {
   if (!site.looks_ahead()) return;
-  const T* tile = field.in_tile(site.coming[kLinks<Dim> / 2 + side * power(3, axis)]);
+  const auto* tile = field.in_tile(site.coming[kLinks<Dim> / 2 + side * power(3, axis)]);
   const int depth = axis == Dim - 1 ? reach * stride<Dim>(axis) : kTileCells;
   prefetch_cells(tile, side < 0 ? kTileCells - depth : 0, side < 0 ? kTileCells : depth);
 }
 
-template <int Dim, class T, class Body>
-VELIA_DEVICE void for_each_part(const CellView<T>& field, Body&& body) {
+template <int Dim, class Field, class Body>
+VELIA_DEVICE void for_each_part(const Field& field, Body&& body) {
   body(field);
 }
 

@@ -20,10 +20,10 @@ VELIA_DEVICE FaceView<float> both_faces(const FaceView<float>& field, const Site
 
 #else
 
-/// Loads the values from place `first` on, in the tile `side` tiles along `axis`. Any other kind of
-/// field that a star is made of has such a function too.
-template <int Dim>
-void load(Pack& pack, const CellView<float>& field, const Site<Dim>& site, int axis, int side,
+/// Loads the values from place `first` on, in the tile `side` tiles along `axis`. A field that is
+/// computed has such a function of its own.
+template <class Field, int Dim>
+void load(Pack& pack, const Field& field, const Site<Dim>& site, int axis, int side,
           int first) {
   pack.load(field.in_tile(site.linked(kLinks<Dim> / 2 + side * power(3, axis))) + first);
 }

@@ -35,13 +35,39 @@ struct OwnCells {
   }
 };
 
+/// A field on the real tiles, whose halo and boundary tiles are kept elsewhere or not at all.
+struct LevelView {
+  const float* real;
+  int real_tiles;
+  const float* others;
+  int others_stride;  ///< Zero if one tile stands for all.
+
+  [[nodiscard]] VELIA_DEVICE const float* in_tile(int tile) const {
+    const auto number = static_cast<std::ptrdiff_t>(tile);
+    return tile < real_tiles ? real + number * kTileCells : others + number * others_stride;
+  }
+
+  template <int Dim>
+  VELIA_DEVICE float operator[](const Cell<Dim>& cell) const {
+    return fetch(*this, cell);
+  }
+};
+
 template <int Dim>
 struct TiledOperator {
   EllipticOperator matrix;
-  CellView<float> inverse_diagonal;  ///< On real tiles, and zero on others.
+  CellView<float> inverse_diagonal;  ///< On real tiles.
   TileCoefficients<Dim>* tiles;
   int real_tiles;
   int zero_tile;
+
+  [[nodiscard]] VELIA_DEVICE LevelView amid_zeros(const CellView<float>& field) const {
+    return {field.data, real_tiles, matrix.mass.in_tile(zero_tile), 0};
+  }
+
+  [[nodiscard]] VELIA_DEVICE LevelView amid(const CellView<float>& halos, const CellView<float>& field) const {
+    return {field.data, real_tiles, halos.data, kTileCells};
+  }
 
   /// Looks at a real tile's coefficients, once they are all set. It has no barrier.
   VELIA_DEVICE void describe(const Site<Dim>& site) const {
