@@ -29,7 +29,9 @@ struct Site {
     return block::unchanging(links[link]);
   }
 
-  [[nodiscard]] VELIA_DEVICE bool looks_ahead() const { return block::kRunsVectors && coming != nullptr; }
+  [[nodiscard]] VELIA_DEVICE bool looks_ahead() const {
+    return block::kRunsVectors && coming != nullptr;
+  }
   [[nodiscard]] VELIA_DEVICE int coming_number() const { return coming[kLinks<Dim> / 2]; }
 
   /// The metric: the circumference 2 pi y about an axis of symmetry, and otherwise 1.

@@ -50,8 +50,7 @@ struct Corrected {
   int parent;
   Index<Dim> corner;
 
-  VELIA_DEVICE Corrected(const TreeView<Dim>& tree, const LevelView& values,
-                         const Tile<Dim>& tile)
+  VELIA_DEVICE Corrected(const TreeView<Dim>& tree, const LevelView& values, const Tile<Dim>& tile)
       : field(values),
         parents_links(tree.links_of(tile.parent)),
         parent(tile.parent),
@@ -116,9 +115,11 @@ struct CycleView {
       sweep_from_zero(site, stage.weight);
     } else if constexpr (Kind == StageKind::sweep) {
       const CellView<float> from = stage.reads_scratch ? scratch : solution;
-      sweep(site, stage.weight,
-            stage.is_ascending ? matrix.amid(scratch, from) : matrix.amid_zeros(from),
-            stage.reads_scratch ? solution : scratch);
+      const CellView<float> to = stage.reads_scratch ? solution : scratch;
+      const LevelView x = stage.is_ascending ? matrix.amid(scratch, from) : matrix.amid_zeros(from);
+      prefetch_around(site, x);
+      prefetch(site, source, to);
+      sweep(site, stage.weight, x, to);
     } else if (site.tile->kind == TileKind::halo) {
       // A halo that touches a level only at an edge or a corner takes no part.
       if (site.seams == 0) return;
@@ -170,6 +171,8 @@ struct CycleView {
   }
 
   VELIA_DEVICE void restrict_residual(const Site<Dim>& site) const {
+    prefetch_around(site, matrix.amid_zeros(solution));
+    prefetch(site, source);
     const auto x = star<1>(matrix.amid_zeros(solution), site);
     block::Lanes residual;
     matrix.visit(site, [&](const auto& stencil, const auto& /*inverse_diagonal*/) {

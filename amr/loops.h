@@ -128,9 +128,8 @@ void copy_cells(const Tree<Dim>& tree, const Tiles tiles, const CellView<From> f
 template <int Dim, class Kernel>
 void for_each_face(const Tree<Dim>& tree, const Tiles tiles, const char* name,
                    const Kernel kernel) {
-  for_each_tile(tree, tiles, name, [=] VELIA_KERNEL(const Site<Dim>& site) {
-    spread_faces(site, kernel);
-  });
+  for_each_tile(tree, tiles, name,
+                [=] VELIA_KERNEL(const Site<Dim>& site) { spread_faces(site, kernel); });
 }
 
 template <int Dim, class Kernel>

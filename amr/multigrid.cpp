@@ -139,7 +139,8 @@ void Multigrid<Dim>::resize() {
 
 template <int Dim>
 TiledOperator<Dim> Multigrid<Dim>::tiled() const {
-  return {matrix(), inverse_diagonal_.view(), coefficients_.data(), tree_.real().count, tree_.size() - 1};
+  return {matrix(), inverse_diagonal_.view(), coefficients_.data(), tree_.real().count,
+          tree_.size() - 1};
 }
 
 template <int Dim>

@@ -1,6 +1,7 @@
 // A tile is a few cache lines in each of many arrays, and its neighbours are anywhere. The CPU's
-// own prefetcher cannot follow that, so the hottest kernels say what a coming tile will read. It drops
-// what it is asked for beyond some dozens of lines, so a large kernel asks for a part at a time.
+// own prefetcher cannot follow that, so the hottest kernels say what a coming tile will read. It
+// drops what it is asked for beyond some dozens of lines, so a large kernel asks for a part at a
+// time.
 #pragma once
 
 #include "amr/field.h"

@@ -18,7 +18,7 @@ void apply_on_seams(const Tree<Dim>& tree, const EllipticOperator matrix, const 
                     prefetch_values(x[coming.coarse_cell], result[coming.coarse_cell]);
                     for (int part = 0; part < Seam<Dim>::kParts; part += 2) {
                       prefetch_values(matrix.conductance.component(axis)[coming.fine_face(part)],
-                      x[coming.fine_cell(part)], result[coming.fine_cell(part)]);
+                                      x[coming.fine_cell(part)], result[coming.fine_cell(part)]);
                     }
                     const auto fluxes = seam.fluxes(matrix.conductance.component(axis), x);
                     for (int part = 0; part < Seam<Dim>::kParts; ++part) {

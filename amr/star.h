@@ -23,8 +23,7 @@ VELIA_DEVICE FaceView<float> both_faces(const FaceView<float>& field, const Site
 /// Loads the values from place `first` on, in the tile `side` tiles along `axis`. A field that is
 /// computed has such a function of its own.
 template <class Field, int Dim>
-void load(Pack& pack, const Field& field, const Site<Dim>& site, int axis, int side,
-          int first) {
+void load(Pack& pack, const Field& field, const Site<Dim>& site, int axis, int side, int first) {
   pack.load(field.in_tile(site.linked(kLinks<Dim> / 2 + side * power(3, axis))) + first);
 }
 

@@ -65,7 +65,8 @@ struct TiledOperator {
     return {field.data, real_tiles, matrix.mass.in_tile(zero_tile), 0};
   }
 
-  [[nodiscard]] VELIA_DEVICE LevelView amid(const CellView<float>& halos, const CellView<float>& field) const {
+  [[nodiscard]] VELIA_DEVICE LevelView amid(const CellView<float>& halos,
+                                            const CellView<float>& field) const {
     return {field.data, real_tiles, halos.data, kTileCells};
   }
 

@@ -123,12 +123,15 @@ struct TreeView {
 
   /// That of the `n`th of some tiles that are taken in order.
   [[nodiscard]] VELIA_DEVICE Site<Dim> site(const Tiles& list, int n) const {
-    constexpr int kAhead = 2;
+    // The more tiles there are, the further from the core their values lie.
     constexpr int kMostInCache = 400;
+    constexpr int kTilesPerStepAhead = 2048;
+    constexpr int kFurthest = 12;
+    const int ahead = clamped(list.count / kTilesPerStepAhead, 3, kFurthest);
     Site<Dim> own = site(list[n]);
     if (block::kRunsVectors && list.count > kMostInCache) {
-      own.coming = links_of(list[lesser(n + kAhead, list.count - 1)]);
-      const int later = list[lesser(n + 2 * kAhead, list.count - 1)];
+      own.coming = links_of(list[lesser(n + ahead, list.count - 1)]);
+      const int later = list[lesser(n + 2 * ahead, list.count - 1)];
       block::prefetch(tiles + later);
       block::prefetch(links_of(later));
       block::prefetch(links_of(later) + kLinks<Dim> / 2);

@@ -150,7 +150,8 @@ void settle(Flow<Dim>& flow) {
   fill_viscosity(flow);
   flow.damping.resize(size);
   flow.spare_pressure.resize(flow.tree.real().count);
-  for (auto* field : {&flow.lead, &flow.carried, &flow.strained, &flow.mass_flux, &flow.force}) field->resize(size);
+  for (auto* field : {&flow.lead, &flow.carried, &flow.strained, &flow.mass_flux, &flow.force})
+    field->resize(size);
   if (flow.setup.fluids.surface_tension > 0 || flow.terms.tension != nullptr)
     flow.pieces.resize(flow.tree.finest().first, flow.tree.finest().count);
   if (flow.has_cuts) {

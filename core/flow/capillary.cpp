@@ -69,7 +69,8 @@ void follow_interface(Flow<Dim>& flow, const Damping strength, double yielding) 
   const int* active = flow.interface.active.data();
   for_each_tile(
       flow.tree, flow.tree.finest(), "move pressure jump", [=] VELIA_KERNEL(const Site<Dim>& site) {
-        if (site.looks_ahead() && active[site.coming_number()] != 0) prefetch(site, pressure, fraction, earlier, jump);
+        if (site.looks_ahead() && active[site.coming_number()] != 0)
+          prefetch(site, pressure, fraction, earlier, jump);
         const bool is_active = active[site.number] != 0;
         if (is_active) {
           // A loop that wrote the pressure that it reads would not vectorise.

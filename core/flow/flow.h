@@ -72,7 +72,7 @@ struct Flow {
   CellField<float> spare_pressure;  ///< To try a failed step again with.
   FaceField<float, Dim> lead;       ///< Of the velocity at the start, over the previous one.
   FaceField<float, Dim> carried;    ///< The velocity that is advected.
-  FaceField<float, Dim> strained;  ///< The velocity whose stress acts.
+  FaceField<float, Dim> strained;   ///< The velocity whose stress acts.
   /// In turn: the gas fraction that crossed, the mass flux times the ring, and advection's force.
   FaceField<float, Dim> mass_flux;
   FaceField<float, Dim> force;  ///< On each face's control volume.

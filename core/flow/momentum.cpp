@@ -64,8 +64,8 @@ void strain(Flow<Dim>& flow, const Tiles tiles, const FaceView<double> velocity,
   for_each_tile(flow.tree, tiles, "strained velocity", [=] VELIA_KERNEL(const Site<Dim>& site) {
     prefetch(site, velocity, previous, strained);
     spread_faces(site, [&](const Face<Dim>& face) {
-    strained.at(face) =
-        static_cast<float>(share * velocity.at(face) + earlier_share * previous.at(face));
+      strained.at(face) =
+          static_cast<float>(share * velocity.at(face) + earlier_share * previous.at(face));
     });
   });
 }
@@ -161,18 +161,23 @@ void add_on_faces(Flow<Dim>& flow, const Step& step, bool is_as_guessed) {
           }
           block::Lanes change;
           if (is_as_guessed) {
-            on_faces([&](const Face<Dim>& face) { change[face.above.n] = guessed_leads * lead.at(face); });
+            on_faces([&](const Face<Dim>& face) {
+              change[face.above.n] = guessed_leads * lead.at(face);
+            });
           } else {
             on_faces([&](const Face<Dim>& face) {
-              change[face.above.n] = static_cast<float>(velocity.at(face) - previous.at(face) - lead.at(face));
+              change[face.above.n] =
+                  static_cast<float>(velocity.at(face) - previous.at(face) - lead.at(face));
             });
           }
           prefetch_around(site, viscosity.points.component(axis));
-          if (axis == Dim - 1) prefetch_around(site, content, viscosity.points.component(kStressPoints<Dim> - 1));
+          if (axis == Dim - 1)
+            prefetch_around(site, content, viscosity.points.component(kStressPoints<Dim> - 1));
           on_faces([&](const Face<Dim>& face) {
             const float density = mixture.density(mean_at(content, face));
-            const float body = uniform.constant[axis] +
-                               density * (uniform.per_density[axis] - change[face.above.n] * inverse_dt);
+            const float body =
+                uniform.constant[axis] +
+                density * (uniform.per_density[axis] - change[face.above.n] * inverse_dt);
             force.at(face) += metric.box * (metric.ring(face) * body +
                                             viscous_force(viscosity, around, face, metric));
           });
@@ -300,7 +305,7 @@ void sum_resisting_forces(Flow<Dim>& flow, const Step& step, const Pass<Dim>& in
   sum_on_seams(flow, increment.pressure);
 }
 
-#define VELIA_INSTANTIATE(Dim)                       \
+#define VELIA_INSTANTIATE(Dim)                             \
   template void add_forces(Flow<Dim>&, const Step&, bool); \
   template void sum_resisting_forces(Flow<Dim>&, const Step&, const Pass<Dim>&);
 VELIA_INSTANTIATE(2)

@@ -56,8 +56,8 @@ struct Advection {
                                          greater(2 * dt * inflow * inverse_mass - 1, 0.0F));
     const float smoothness =
         clamped(2 - 2 * dt * greater(inflow, outflow) * inverse_mass, 0.0F, 1.0F);
-    return mass * ((upwind + smoothness * slopes) * inverse_mass +
-                   renewal * extrapolation * (1 / dt));
+    return mass *
+           ((upwind + smoothness * slopes) * inverse_mass + renewal * extrapolation * (1 / dt));
   }
 };
 
@@ -83,20 +83,21 @@ void advect_momentum(Flow<Dim>& flow, const Step& step) {
   for_each_tile(flow.tree, flow.tree.face_owners(), "advect momentum",
                 [=] VELIA_KERNEL(const Site<Dim>& site) {
                   const Metric<Dim> metric(site);
-prefetch_around(site, content);
+                  prefetch_around(site, content);
                   const auto fluxes = stars<1>(advection.mass_flux, site);
                   unrolled<Dim>([&](auto axis) {
-prefetch_around<2>(site, advection.carried.component(axis));
-prefetch_around(site, advection.mass_flux.component(axis));
-prefetch_component(site, axis, lead, force);
-const auto frame = static_cast<float>(frame_lead[axis]);
+                    prefetch_around<2>(site, advection.carried.component(axis));
+                    prefetch_around(site, advection.mass_flux.component(axis));
+                    prefetch_component(site, axis, lead, force);
+                    const auto frame = static_cast<float>(frame_lead[axis]);
                     const auto speeds = star<2>(advection.carried.component(axis), site);
                     spread_forced<decltype(axis)::kValue>(site, [&](const Face<Dim>& face) {
                       const float mass =
                           mixture.density(mean_at(content, face)) * metric.ring(face);
-                      const float extrapolation = clamped(reach * lead.at(face), -most_change, most_change) - frame;
-                      force.at(face) =
-                          metric.box * advection.force(speeds, fluxes, face, metric, mass, extrapolation);
+                      const float extrapolation =
+                          clamped(reach * lead.at(face), -most_change, most_change) - frame;
+                      force.at(face) = metric.box * advection.force(speeds, fluxes, face, metric,
+                                                                    mass, extrapolation);
                     });
                   });
                 });

@@ -23,7 +23,9 @@ struct Pieces : SummedLabels<PieceSums<Dim>> {
   VELIA_DEVICE void spread(const Site<Dim>& site, Body&& body) const {
     const int* links = this->labels.links + site.number * kTileCells;
     block::spread_where([&](int n) { return links[n] >= 0; },
-                        [&](int n) { body(Cell<Dim>{&site, n, {}}); });
+                        [&](int n) {
+                          body(Cell<Dim>{&site, n, {}});
+                        });
   }
 };
 

@@ -84,7 +84,8 @@ void extrapolate(Flow<Dim>& flow, const Step& step) {
         previous.at(face) = now - lead.at(face);
         velocity.at(face) = now + guessed * change;
         carried.at(face) = midway;
-        strained.at(face) = static_cast<float>(implicitness * velocity.at(face) + (1 - implicitness) * previous.at(face));
+        strained.at(face) = static_cast<float>(implicitness * velocity.at(face) +
+                                               (1 - implicitness) * previous.at(face));
         // Where the interface passes, the flux must stay near the one that moved it.
         const float gas = crossed[cell.n];
         const bool is_plain = std::abs(gas - content.at(cell)) + gas * (1 - gas) == 0;

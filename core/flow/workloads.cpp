@@ -9,12 +9,12 @@ std::vector<Workload> workloads_of(Flow<Dim>& flow, const Step& step) {
   const double band = 1.0 * kTileCells * tree.finest().count;
   const double real = 1.0 * kTileCells * tree.real().count;
   const double leaves = 1.0 * kTileCells * tree.leaves().count;
-  // A sweep reads the guess, the source, the mass and the conductances, and writes a guess.
+  // A plain sweep reads the guess, the source, the mass and the conductances, and writes a guess.
+  // The multigrid's rates are those that plain sweeps would need to be as fast.
   const double sweep = (4 + Dim) * sizeof(float);
-  // The momentum balance reads the pressure, the fraction, and four fields of faces, and writes
-  // one.
-  const double balance =
-      sizeof(double) + sizeof(float) + Dim * (sizeof(double) + 4 * sizeof(float));
+  // Advection reads the fraction and three fields of faces, and writes the force. The rest of the
+  // balance reads the pressure, the fraction, the viscosities and three more, and writes it again.
+  const double balance = sizeof(double) + (2 + kStressPoints<Dim> + 8 * Dim) * sizeof(float);
   const double interface_sweep = 4 * sizeof(double) + sizeof(float);
 
   const auto half = static_cast<std::size_t>(sweep * band / 2);

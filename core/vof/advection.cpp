@@ -133,7 +133,8 @@ template <int Axis, int Dim>
 void run_sweep(const Tree<Dim>& tree, const Sweep<Dim> sweep) {
   const Forest<Dim> forest = tree.view().forest;
   for_each_tile(tree, tree.finest(), "advect interface", [=] VELIA_KERNEL(const Site<Dim>& site) {
-    prefetch(site, sweep.start, sweep.from, sweep.to, sweep.velocity.component(Axis), sweep.crossing.component(Axis));
+    prefetch(site, sweep.start, sweep.from, sweep.to, sweep.velocity.component(Axis),
+             sweep.crossing.component(Axis));
     if (!keeps_one_fluid<Axis>(sweep, forest, site)) sweep_tile<Axis>(sweep, forest, site);
   });
   mirror_into(tree, tree.boundaries(forest.finest_level), sweep.to);

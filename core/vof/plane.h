@@ -48,7 +48,8 @@ VELIA_ANYWHERE SquareCut cut_square(double mx, double my, double depth) {
   if (mx <= my) {  // The line crosses both upright sides.
     const double rate = 1 / my;
     const double mean = (depth - mx / 2) * rate;
-    return {{mean, rate}, {mean * (mean - 1) / 2 + square(mx * rate) * (1.0 / 24), (mean - 0.5) * rate}};
+    return {{mean, rate},
+            {mean * (mean - 1) / 2 + square(mx * rate) * (1.0 / 24), (mean - 0.5) * rate}};
   }
   const double rate = 1 / mx;
   return {{(depth - my / 2) * rate, rate}, {-my * rate * (1.0 / 12), 0}};
@@ -155,7 +156,8 @@ VELIA_ANYWHERE Plane<Dim> plane_for(const Point<Dim>& normal, double fraction, d
     const bool is_bracketed = next > low && next < high;
     const double step = next - plane.offset;
     plane.offset = is_bracketed ? next : (low + high) / 2;
-    // The fraction's second derivative is about 1 / |n_x n_y| at most, which bounds the next excess.
+    // The fraction's second derivative is about 1 / |n_x n_y| at most, which bounds the next
+    // excess.
     if (is_bracketed && square(step) < kTolerance * std::abs(normal[0] * normal[1])) break;
   }
   return plane;

@@ -114,7 +114,7 @@ VELIA_DEVICE Point<Dim> mixed_normal(const Neighbourhood<Dim>& around) {
 /// For a pure cell, the plane just inside its edge.
 template <int Dim>
 VELIA_DEVICE Plane<Dim> plane_in(const CellView<double> fraction, const Site<Dim>& site,
-                                         const Index<Dim> index) {
+                                 const Index<Dim> index) {
   const Neighbourhood<Dim> around(fraction, site, index);
   const double own = clamped(around(Index<Dim>{}), kTrace, 1 - kTrace);
   return plane_for(mixed_normal(around), own, cell_at(site, index).taper());
