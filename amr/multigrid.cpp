@@ -76,7 +76,9 @@ VELIA_DEVICE void run_leg_in_block(const CycleView<Dim>& cycle, const Leg& leg,
 template <int Dim>
 void cycle_small_levels(Queue& queue, const CycleView<Dim> cycle, const RootGridView<Dim> roots,
                         const SmallLevels small, const Leg down, const Leg up) {
-  launch_one_block(queue, "cycle small levels", [=] VELIA_KERNEL() {
+  // The 3D stencils need more registers.
+  constexpr int kBlocks = wide_block::kMostBlocks / (Dim - 1);
+  launch_one_block<kBlocks>(queue, "cycle small levels", [=] VELIA_KERNEL() {
     for (int level = small.depth; level > 0; --level) {
       run_leg_in_block<StageKind::first_sweeps, StageKind::sweep, StageKind::restriction>(
           cycle, down, small, level);

@@ -296,7 +296,7 @@ int Tree<Dim>::depth() const {
 
 template <int Dim>
 SmallLevels Tree<Dim>::small_levels() const {
-  // With the halos. A wide block takes 12 at a time, and halos have little to do.
+  // With the halos. A wide block takes up to 16 at a time, and halos have little to do.
   constexpr int kMostTiles = 96;
   SmallLevels small{};
   for (int level = 0; level <= depth(); ++level) {

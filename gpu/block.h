@@ -271,17 +271,21 @@ VELIA_DEVICE void for_each(int count, Body&& body) {
 /// The phases of the one wide block that `launch_one_block` runs. Each ends with a barrier.
 namespace velia::VELIA_BACKEND::wide_block {
 
+/// It is up to this many ordinary blocks side by side, which leaves each thread 64 registers.
+inline constexpr int kMostBlocks = 16;
+
 #ifdef __CUDACC__
 
-/// It is this many ordinary blocks side by side, which leaves each thread 80 registers.
-inline constexpr int kBlocks = 12;
+VELIA_DEVICE int blocks() {
+  return static_cast<int>(blockDim.y);
+}
 
 /// Calls `body(n)` for n in [0, count).
 template <class Body>
 VELIA_DEVICE void for_each(int count, Body&& body) {
   const int first = static_cast<int>(threadIdx.y) * block::kThreads + block::lane();
   VELIA_KEEP_ROLLED
-  for (int n = first; n < count; n += kBlocks * block::kThreads) body(n);
+  for (int n = first; n < count; n += blocks() * block::kThreads) body(n);
   block::barrier();
 }
 
@@ -289,7 +293,7 @@ VELIA_DEVICE void for_each(int count, Body&& body) {
 template <class Kernel>
 VELIA_DEVICE void for_each_block(int count, Kernel&& kernel) {
   VELIA_KEEP_ROLLED
-  for (int n = static_cast<int>(threadIdx.y); n < count; n += kBlocks) kernel(n);
+  for (int n = static_cast<int>(threadIdx.y); n < count; n += blocks()) kernel(n);
   block::barrier();
 }
 

@@ -23,9 +23,8 @@ __global__ void __launch_bounds__(block::kThreads, 1) run_blocks(const Kernel ke
   kernel(static_cast<int>(blockIdx.x));
 }
 
-template <class Kernel>
-__global__ void __launch_bounds__(wide_block::kBlocks* block::kThreads, 1)
-    run_wide_block(const Kernel kernel) {
+template <int Blocks, class Kernel>
+__global__ void __launch_bounds__(Blocks* block::kThreads, 1) run_wide_block(const Kernel kernel) {
   kernel();
 }
 
@@ -50,10 +49,10 @@ void launch_blocks(Queue& queue, const char* name, int count, const Kernel& kern
 }
 
 /// Runs `kernel()`, a sequence of `wide_block` phases with too little work for a launch each.
-template <class Kernel>
+template <int Blocks = wide_block::kMostBlocks, class Kernel>
 void launch_one_block(Queue& queue, const char* name, const Kernel& kernel) {
-  const dim3 threads(block::kThreads, wide_block::kBlocks);
-  detail::run_wide_block<<<1, threads, 0, detail::stream_of(queue)>>>(kernel);
+  const dim3 threads(block::kThreads, Blocks);
+  detail::run_wide_block<Blocks><<<1, threads, 0, detail::stream_of(queue)>>>(kernel);
   queue.check_launch(name);
 }
 
@@ -114,7 +113,7 @@ void launch_blocks(Queue& queue, const char* name, int count, const Kernel& kern
   detail::run_range(queue, name, count, detail::kChunkBlocks, kernel);
 }
 
-template <class Kernel>
+template <int Blocks = wide_block::kMostBlocks, class Kernel>
 void launch_one_block(Queue& queue, const char* name, const Kernel& kernel) {
   detail::for_each_chunk(queue, name, 1, 1, [kernel](int, int, int) { kernel(); });
 }

@@ -14,10 +14,11 @@ target_compile_definitions(velia_with_example PRIVATE VELIA_WITH_EXAMPLE)
 target_link_libraries(velia_with_example PRIVATE velia_commands)
 
 add_executable(velia_tests ${kernel_tests}
-  amr/layout_test.cpp app/library_test.cpp app/run_test.cpp cases/job/device_choice_test.cpp
-  cases/job/restart_test.cpp
+  amr/layout_test.cpp app/first_gpu_run_test.cpp app/library_test.cpp app/run_test.cpp
+  cases/job/device_choice_test.cpp cases/job/restart_test.cpp
   cases/models/models_test.cpp cases/problems/problems_test.cpp
-  cases/problems/steady_answers_test.cpp core/case/expression_test.cpp
+  cases/problems/steady_answers_test.cpp cases/problems/symmetry_test.cpp
+  core/case/expression_test.cpp
   core/flow/open_sides_test.cpp core/flow/rising_bubble_test.cpp core/flow/surface_tension_test.cpp
   core/flow/viscous_flow_test.cpp core/physics/contact_line/contact_line_test.cpp
   core/physics/heat/heat_test.cpp

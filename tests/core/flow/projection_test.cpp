@@ -138,5 +138,23 @@ TEST_F(PressureSolve, GainsEightDigitsInTwentyIterationsAtAnyDepthIn3D) {
     EXPECT_LE(iterations_for_eight_digits<3>(queue(), cells, kCube), 20);
 }
 
+TEST_F(PressureSolve, DoesAsWellOnARootGridThatIsTooLargeForOneBlock) {
+  const Overrides slab{"geometry=3d", "domain.size=[9, 9, 1]", "boundary.z_min=slip",
+                       "boundary.z_max=slip"};
+  const Overrides strip{"domain.size=[71, 1]"};
+  const auto periodic = [](Overrides overrides) {
+    overrides.insert(overrides.end(), {"boundary.x_min=periodic", "boundary.x_max=periodic"});
+    return overrides;
+  };
+  for (const Overrides& box : {slab, strip}) {
+    const Index<3> roots = layout_of(problem_of(kSlipBox, box).setup).roots;
+    ASSERT_GT(roots[0] * roots[1] * roots[2] * kTileCells, kMostSmallPlaces);
+  }
+  EXPECT_LE(iterations_for_eight_digits<2>(queue(), 16, strip), 20);
+  EXPECT_LE(iterations_for_eight_digits<2>(queue(), 16, periodic(strip)), 20);
+  EXPECT_LE(iterations_for_eight_digits<3>(queue(), kSmall ? 4 : 16, slab), 20);
+  EXPECT_LE(iterations_for_eight_digits<3>(queue(), kSmall ? 4 : 16, periodic(slab)), 20);
+}
+
 }  // namespace
 }  // namespace velia::VELIA_BACKEND

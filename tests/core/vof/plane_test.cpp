@@ -45,6 +45,30 @@ void check_planes(double taper, int samples) {
   }
 }
 
+/// Over normals with components of any size, and fractions near both ends.
+template <int Dim>
+double worst_round_trip(double taper) {
+  std::mt19937 random(Dim);
+  std::uniform_real_distribution<double> uniform;
+  double worst = 0;
+  for (int trial = 0; trial < 200000; ++trial) {
+    Point<Dim> normal = random_normal<Dim>(random);
+    if (trial % 2 == 0) normal[Dim - 1] *= std::pow(10, -12 * uniform(random));
+    const double part = trial % 3 == 0 ? std::pow(10, -10 * uniform(random)) : uniform(random);
+    const double fraction = trial % 5 < 2 ? part : 1 - part;
+    const Plane<Dim> plane = plane_for((1 / sum_of_magnitudes(normal)) * normal, fraction, taper);
+    const double error = std::abs(cut_by(plane, taper).fraction - fraction);
+    if (!(error <= worst)) worst = std::isnan(error) ? 1.0 : error;
+  }
+  return worst;
+}
+
+TEST(Plane, GivesBackAnyFractionToRounding) {
+  EXPECT_LT(worst_round_trip<3>(0), 1e-13);
+  for (const double taper : {0.0, 0.01, 0.3, 2.0})
+    EXPECT_LT(worst_round_trip<2>(taper), 1e-13) << taper;
+}
+
 TEST(Plane, CutsTheAskedShareOfASquare) {
   check_planes<2>(0, 200);
 }
