@@ -69,18 +69,20 @@ Device device_for(const Case& setup, const std::string& request, int threads) {
   cpu.reason = survey.obstacle;
   if (survey.gpus.empty()) return cpu;
   const MeshSize size = estimate_mesh(setup);
+  std::string first_obstacle;
   for (Device gpu : survey.gpus) {
     const Crossover crossover = crossover_of(gpu, cpu);
-    cpu.reason = gpu.reason = fmt::format(
+    gpu.reason = fmt::format(
         "the case has about {:.2g} cells, and {} is faster from {:.2g} on ({})", size.cells,
         gpu.label(), crossover.cells,
         crossover.is_measured ? "as measured" : "an estimate: `velia bench` measures it");
-    if (size.cells < crossover.cells) continue;
-    cpu.reason = open_gpu(gpu);
-    if (!cpu.reason.empty()) continue;
-    if (size.bytes <= static_cast<double>(free_memory(gpu))) return gpu;
-    cpu.reason = fmt::format("the case does not fit in the free memory of {}", gpu.label());
+    std::string obstacle = size.cells < crossover.cells ? gpu.reason : open_gpu(gpu);
+    if (obstacle.empty() && size.bytes > static_cast<double>(free_memory(gpu)))
+      obstacle = fmt::format("the case does not fit in the free memory of {}", gpu.label());
+    if (obstacle.empty()) return gpu;
+    if (first_obstacle.empty()) first_obstacle = obstacle;
   }
+  cpu.reason = first_obstacle;
   return cpu;
 }
 

@@ -96,12 +96,17 @@ class Job {
       if (!interrupted) restart_.drop_spare();
       return summary;
     } catch (const DeviceError& error) {
-      Summary summary = salvage(error.what());
-      summary.device_error = std::current_exception();
-      return summary;
+      return give_up_device(error);
     } catch (const RunError& error) {
       return salvage(error.what());
     }
+  }
+
+  /// To be called while that error is handled.
+  Summary give_up_device(const DeviceError& error) {
+    Summary summary = salvage(error.what());
+    summary.device_error = std::current_exception();
+    return summary;
   }
 
  private:
@@ -205,7 +210,13 @@ Summary run_job(const Problem& problem, const JobOptions& options) {
   Restart restart(folder);
   std::optional<Checkpoint> checkpoint = starting_point(folder, restart, options);
   Job job(checkpoint ? resumed_problem(problem, *checkpoint) : problem, options, folder, restart);
-  job.begin(std::exchange(checkpoint, std::nullopt));
+  try {
+    job.begin(std::exchange(checkpoint, std::nullopt));
+  } catch (const DeviceError& error) {
+    // An earlier run's output stays whole.
+    if (!own_files_in(folder.path()).empty()) throw;
+    return job.give_up_device(error);
+  }
   return job.run();
 }
 

@@ -123,7 +123,6 @@ TEST_F(CudaFaults, AnErrorIsNotTakenForDivergence) {
 
 TEST_F(CudaFaults, AnErrorInThrustLeavesASummary) {
   JobOptions job;
-  job.folder = folder_ / "out";
   job.device = choose_device("cuda");
   job.quiet = job.force = true;
   job.interrupted = [] { return false; };
@@ -132,6 +131,7 @@ TEST_F(CudaFaults, AnErrorInThrustLeavesASummary) {
   constexpr int kMostWaits = 40;
   bool was_in_thrust = false;
   for (int wait = 1; wait <= kMostWaits && !was_in_thrust; ++wait) {
+    job.folder = folder_ / std::to_string(wait);
     job.prepare = [&](Simulation&) { gpu(0).failing_wait = gpu(0).waits + wait; };
     const Summary summary = run_job(problem, job);
     ASSERT_EQ(summary.status, Status::failed);
@@ -174,7 +174,7 @@ TEST_F(CudaFaults, AStudyUsesAllGpusAndGoesOnWithoutOneThatFails) {
   gpu(1).failing_wait = 30;
   gpu(1).stays_broken = true;
   const auto [statuses, warnings] = sweep("cuda");
-  EXPECT_EQ(statuses, std::vector<std::string>(6, "stopped"));
+  EXPECT_EQ(statuses, std::vector<std::string>(6, "end"));
   ASSERT_EQ(warnings.size(), 1U);
   EXPECT_TRUE(mentions(warnings.front(), {"cuda:1 was taken out", "CUDA error"}));
   EXPECT_GT(gpu(0).streams, 0);
