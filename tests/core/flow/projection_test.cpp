@@ -146,7 +146,8 @@ TEST_F(PressureSolve, DoesAsWellOnARootGridThatIsTooLargeForOneBlock) {
     overrides.insert(overrides.end(), {"boundary.x_min=periodic", "boundary.x_max=periodic"});
     return overrides;
   };
-  for (const Overrides& box : {slab, strip}) {
+  for (Overrides box : {slab, strip}) {
+    box.emplace_back("mesh.finest=0.0625");
     const Index<3> roots = layout_of(problem_of(kSlipBox, box).setup).roots;
     ASSERT_GT(roots[0] * roots[1] * roots[2] * kTileCells, kMostSmallPlaces);
   }

@@ -122,9 +122,15 @@ TEST(CapillaryWave, BetweenAirAndWaterFollowsProsperetti) {
 
 TEST(DropAtRest, DoesNotFlutterIfViscous) {
   const auto drop =
-      finished(shipped("sessile_drop"),
-               {"boundary.x_min=slip", "fluids.gas={ density = 0.001, viscosity = 0.0025 }"});
-  EXPECT_LT(noted("largest speed", drop->value("max_speed")), 1e-6);
+      simulation_of(shipped("sessile_drop"),
+                    {"boundary.x_min=slip", "fluids.gas={ density = 0.001, viscosity = 0.0025 }"});
+  // What is left flickers tenfold from step to step, so one sample would tell little.
+  const double settled = drop->setup().time.end / 2;
+  double integral = 0;
+  while (drop->step()) {
+    if (drop->time() > settled) integral += drop->value("dt") * drop->value("max_speed");
+  }
+  EXPECT_LT(noted("largest speed, on average", integral / settled), 1e-6);
   // In units of sqrt(g D) it rises at 0.025, and sigma / mu is 10.
   const auto bubble = finished(
       "problem = 'bubble'\nBo = 0.03\nGa = 0.3\ncells_per_diameter = 24\ntime.max_steps = 300");
