@@ -20,7 +20,9 @@ struct Labels {
   }
 
   VELIA_DEVICE void join(int first, int second) const {
-    if (atomic_read(links[first]) < 0 || atomic_read(links[second]) < 0) return;
+    const int first_link = atomic_read(links[first]);
+    const int second_link = atomic_read(links[second]);
+    if (first_link < 0 || second_link < 0 || first_link == second_link) return;
     int a = root(first);
     int b = root(second);
     while (a != b) {
@@ -43,6 +45,7 @@ template <class Sums>
 struct SummedLabels {
   Labels labels;
   int first_tile;
+  int end_tile;
   std::uint64_t* roots;  ///< Of each tile, a bit for each cell that starts a region.
   Sums* sums;
 
@@ -84,7 +87,11 @@ class LabelStorage {
   }
 
   [[nodiscard]] SummedLabels<Sums> view() const {
-    return {{links_.data()}, first_, roots_.data(), sums_.data()};
+    return {{links_.data()},
+            first_,
+            first_ + static_cast<int>(roots_.size()),
+            roots_.data(),
+            sums_.data()};
   }
 
  private:

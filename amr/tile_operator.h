@@ -95,7 +95,15 @@ struct TiledOperator {
     spread_cells(site, [&](const Cell<Dim>& cell) {
       inverse_diagonal.at(cell) = 1 / stencil.diagonal(cell);
     });
-    block::spread(1, [&](int) { tiles[site.number] = own; });
+    block::spread(1, [&](int) {
+      // One at a time: the CPU would stall on a wide copy of what it has just written in parts.
+      TileCoefficients<Dim>& kept = tiles[site.number];
+      kept.is_uniform = own.is_uniform;
+      kept.is_massless = own.is_massless;
+      kept.mass = own.mass;
+      kept.inverse_diagonal = own.inverse_diagonal;
+      unrolled<Dim>([&](int axis) { kept.conductance[axis] = own.conductance[axis]; });
+    });
   }
 
   VELIA_DEVICE void prefetch_coefficients(const Site<Dim>& site) const {

@@ -33,7 +33,7 @@ bool agrees_with_cpu(const Device& gpu) {
   for (const SelfTest& test : self_tests()) {
     const double difference = difference_between(test, gpu, cpu_device());
     const bool agrees = difference <= kSelfTestTolerance;
-    fmt::print("{:<8}{:<28}differs from the CPU by {:.1e}: {}\n", gpu.label(), test.name,
+    fmt::print("{:<8}{:<32}differs from the CPU by {:.1e}: {}\n", gpu.label(), test.name,
                difference, agrees ? "ok" : "FAILED");
     std::fflush(stdout);
     all_agree = all_agree && agrees;

@@ -180,6 +180,7 @@ void spread_where(Test&& test, Body&& body) {
   Vec<std::uint64_t, Rounds> votes{};
   unrolled<Rounds>([&](int round) {
     std::uint64_t passed = 0;
+    VELIA_UNROLL_VECTORS
     for (int n = 0; n < kThreads; ++n)
       passed |= kBits[n] & -static_cast<std::uint64_t>(test(round * kThreads + n));
     votes[round] = passed;
@@ -194,6 +195,7 @@ void spread_where(Test&& test, Body&& body) {
 template <class Test>
 bool any(Test&& test) {
   int found = 0;
+  VELIA_UNROLL_VECTORS
   for (int n = 0; n < kThreads; ++n) found |= static_cast<int>(test(n));
   return found != 0;
 }

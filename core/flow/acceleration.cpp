@@ -85,7 +85,7 @@ void set_up(Flow<Dim>& flow, const Step& step, double relaxation) {
                 block::blend(layer == 0, first_layer, block::blend(layer == 1, second_layer, 1.0F));
             return factor * scale * stiffness_of(field, metric, cell.low_face(Axis), direction);
           };
-          spread_cells(site, [&](const Cell<Dim>& cell) {
+          spread_cells_short(site, [&](const Cell<Dim>& cell) {
             matrix.conductance.at(cell.low_face(direction)) = conductance(viscosity, cell);
           });
           if (!is_damped) return;
@@ -95,7 +95,7 @@ void set_up(Flow<Dim>& flow, const Step& step, double relaxation) {
         });
         if (site.tile->kind != TileKind::leaf) return;
         const int dummy_layer = has_dummies ? 0 : -1;
-        spread_cells(site, [&](const Cell<Dim>& cell) {
+        spread_cells_short(site, [&](const Cell<Dim>& cell) {
           const Face<Dim> face = cell.low_face(Axis);
           float resistance =
               (mixture.density(mean_at(content, face)) * inverse_dt + wave * viscosity.on(face)) *

@@ -75,7 +75,7 @@ void follow_interface(Flow<Dim>& flow, const Damping strength, double yielding) 
         if (is_active) {
           // A loop that wrote the pressure that it reads would not vectorise.
           VELIA_SHARED double moved[kTileCells];
-          spread_cells(site, [&](const Cell<Dim>& cell) {
+          spread_cells_short(site, [&](const Cell<Dim>& cell) {
             moved[cell.n] = moved_pressure(pressure, fraction, earlier, jump, cell, yielding);
           });
           spread_cells(site, [&](const Cell<Dim>& cell) { pressure.at(cell) = moved[cell.n]; });

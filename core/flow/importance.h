@@ -19,9 +19,8 @@ class Importance {
   /// which grows with distance, from hiding what a drop in it does.
   template <int Dim>
   VELIA_DEVICE double operator()(const Cell<Dim>& cell) const {
-    const auto coarseness =
-        static_cast<double>(std::int64_t{1} << 3 * (depth_ - cell.site->tile->level));
-    return (liquid_ + (gas_ - liquid_) * content_.at(cell)) / coarseness;
+    const double fineness = times_power_of_two(1, 3 * (cell.site->tile->level - depth_));
+    return (liquid_ + (gas_ - liquid_) * content_.at(cell)) * fineness;
   }
 
  private:

@@ -18,10 +18,13 @@ void label_pieces(Flow<Dim>& flow) {
     if (active[site.number] == 0) return;
     spread_interfacial(fraction, site, [&](const Cell<Dim>& cell) {
       // An interface may pass through a corner, so cells that share one are joined too.
-      for (int link = 0; link < kLinks<Dim> / 2; ++link) {
-        if (const int other = pieces.neighbour(cell, link); other >= 0)
-          pieces.labels.join(cell.address(), other);
-      }
+      Vec<int, kLinks<Dim> / 2> others{};
+      int count = 0;
+      unrolled<kLinks<Dim> / 2>([&](int link) {
+        others[count] = pieces.neighbour(cell, link);
+        count += others[count] >= 0 ? 1 : 0;
+      });
+      for (int n = 0; n < count; ++n) pieces.labels.join(cell.address(), others[n]);
     });
   });
   launch_items(flow.tree.queue(), "list pieces", band.count, [=] VELIA_KERNEL(int tile) {

@@ -14,8 +14,9 @@ struct Pieces : SummedLabels<PieceSums<Dim>> {
   [[nodiscard]] VELIA_DEVICE int neighbour(const Cell<Dim>& cell, int link) const {
     const int address = address_through(cell.site->links, cell.index() + link_direction<Dim>(link));
     const bool is_in_band =
-        address / kTileCells >= this->first_tile && tree.tiles[address / kTileCells].is_real();
-    return is_in_band && atomic_read(this->labels.links[address]) >= 0 ? address : -1;
+        address / kTileCells >= this->first_tile && address / kTileCells < this->end_tile;
+    return is_in_band ? block::blend(atomic_read(this->labels.links[address]) >= 0, address, -1)
+                      : -1;
   }
 
   /// Runs `body(cell)` on the labelled cells of a tile, once all are joined.

@@ -49,7 +49,7 @@ void set_operator(Flow<Dim>& flow, const Mobility mobility) {
                   unrolled<Dim>([&](auto axis) {
                     const float first_layer = sides.first_layer(forest, *site.tile, axis);
                     const float scale = metric.box * square(metric.inverse_spacing[axis]);
-                    spread_cells(site, [&](const Cell<Dim>& cell) {
+                    spread_cells_short(site, [&](const Cell<Dim>& cell) {
                       const Face<Dim> face = cell.low_face(axis);
                       const float factor = block::blend(cell.index(axis) == 0, first_layer, 1.0F);
                       matrix.conductance.at(face) =
@@ -74,7 +74,7 @@ void set_source(Flow<Dim>& flow, const Pass<Dim>& pass, float stiffness) {
       flow.tree, flow.tree.leaves(), "divergence", [=] VELIA_KERNEL(const Site<Dim>& site) {
         prefetch_both_faces(site, velocity);
         prefetch(site, residual, pressure, viscosity.points.component(0), damping);
-        spread_cells(site, [&](const Cell<Dim>& cell) {
+        spread_cells_short(site, [&](const Cell<Dim>& cell) {
           residual.at(cell) = static_cast<float>(-outflow(velocity, cell));
         });
         if (has_source)
@@ -103,7 +103,7 @@ void correct(Flow<Dim>& flow, const Pass<Dim>& pass) {
         spread_cells(site, [&](const Cell<Dim>& cell) { pressure.at(cell) += change.at(cell); });
         unrolled<Dim>([&](auto axis) {
           prefetch_component(site, axis, conductance, velocity);
-          spread_cells(site, [&](const Cell<Dim>& cell) {
+          spread_cells_short(site, [&](const Cell<Dim>& cell) {
             const Face<Dim> face = cell.low_face(axis);
             const double flux = conductance.at(face) * (change[face.below()] - change[cell]);
             velocity.at(face) += block::zero_if(face.on_seam(), flux) * face.inverse_area();

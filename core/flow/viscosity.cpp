@@ -157,7 +157,7 @@ void make_up_lack(Flow<Dim>& flow, int point, const SharpMean mean, const Spare 
               site, [&](const Cell<Dim>& cell) { viscosity.at(cell) = spare.viscosity.at(cell); });
           return;
         }
-        spread_cells(site, [&](const Cell<Dim>& cell) {
+        spread_cells_short(site, [&](const Cell<Dim>& cell) {
           const float own = spare.viscosity.at(cell);
           const float lacking = spare.lacking.at(cell) + gathered(mean, spare, cell);
           viscosity.at(cell) = own / (1 + own * mean.taken(own) * greater(lacking, 0.0F));

@@ -33,7 +33,7 @@ template <int Dim>
 VELIA_DEVICE void add_speeds(const FaceView<double>& velocity, const CellView<double>& fraction,
                              double in_gas, const Point<3>& frame, const Site<Dim>& site,
                              BulkTally<Dim>& tally) {
-  spread_cells(site, [&](const Cell<Dim>& cell) {
+  spread_cells_short(site, [&](const Cell<Dim>& cell) {
     double speed_squared = 0;
     double rate = 0;
     unrolled<Dim>([&](int axis) {
@@ -52,7 +52,7 @@ VELIA_DEVICE void add_speeds(const FaceView<double>& velocity, const CellView<do
 template <int Dim>
 VELIA_DEVICE void add_body(const FaceView<double>& velocity, const CellView<double>& fraction,
                            double ambient, const Site<Dim>& site, BulkTally<Dim>& tally) {
-  spread_cells(site, [&](const Cell<Dim>& cell) {
+  spread_cells_short(site, [&](const Cell<Dim>& cell) {
     const double volume = std::abs(fraction[cell] - ambient) * cell.volume();
     tally.add(Slots<Dim>::kVolume, cell.n, volume);
     unrolled<Dim>([&](int axis) {
@@ -67,7 +67,7 @@ template <int Dim>
 VELIA_DEVICE void add_area(const CellView<double>& fraction, const Site<Dim>& site,
                            BulkTally<Dim>& tally) {
   constexpr double kWeights = 1 << (Dim - 1);
-  spread_cells(site, [&](const Cell<Dim>& cell) {
+  spread_cells_short(site, [&](const Cell<Dim>& cell) {
     const auto at = [&](const Index<Dim>& offset) {
       return fraction[Cell<Dim>{&site, cell.n, offset}];
     };

@@ -67,7 +67,7 @@ VELIA_DEVICE void sweep_tile(const Sweep<Dim>& sweep, const Forest<Dim>& forest,
   double* low = crossed;
   double* high = crossed + kTileCells;
   const auto cell_of = [&](int n) { return Cell<Dim>{&site, n % kTileCells, {}}; };
-  spread_cells(site, [&](const Cell<Dim>& cell) {
+  spread_cells_short(site, [&](const Cell<Dim>& cell) {
     low[cell.n] = upwind_fraction(sweep, cell.low_face(Axis));
     high[cell.n] = upwind_fraction(sweep, cell.high_face(Axis));
   });
@@ -93,7 +93,7 @@ VELIA_DEVICE void sweep_tile(const Sweep<Dim>& sweep, const Forest<Dim>& forest,
           sweep.inflow[address_of(edge.ghost(cell))];
     });
   });
-  spread_cells(site, [&](const Cell<Dim>& cell) {
+  spread_cells_short(site, [&](const Cell<Dim>& cell) {
     const double indicator = sweep.start[cell] > 0.5 ? 1.0 : 0.0;
     const double gained = (low[cell.n] - indicator) * swept_through(sweep, cell.low_face(Axis)) -
                           (high[cell.n] - indicator) * swept_through(sweep, cell.high_face(Axis));

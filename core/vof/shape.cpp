@@ -132,8 +132,9 @@ void fill(Interface<Dim>& interface, const Expression shape) {
   const int finest_level = tree.layout().finest_level;
   interface.scratch.resize(tree.size());
   const CellView<double> values = interface.scratch.view();
-  for_each_cell(tree, tree.all(), "sample shape", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
-    values.at(cell) = shape.at(cell.centre());
+  for_each_tile(tree, tree.all(), "sample shape", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    if (site.tile->kind != TileKind::leaf && site.tile->level < finest_level) return;
+    spread_cells(site, [&](const Cell<Dim>& cell) { values.at(cell) = shape.at(cell.centre()); });
   });
   for_each_cell(tree, tree.leaves(), "fill with gas", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
     if (cell.site->tile->level == finest_level && may_cross(values, cell)) {

@@ -8,10 +8,12 @@
 #include <vtkNew.h>
 #include <vtkPoints.h>
 #include <vtkPolyData.h>
+#include <vtkTypeInt32Array.h>
 #include <vtkUnstructuredGrid.h>
 #include <vtkXMLPolyDataWriter.h>
 #include <vtkXMLUnstructuredGridWriter.h>
 
+#include <memory_resource>
 #include <unordered_map>
 
 #include "io/text_file.h"
@@ -82,29 +84,36 @@ class Corners {
   const Layout& layout_;
   Point<3> origin_;
   vtkNew<vtkPoints> points_;
-  std::unordered_map<std::uint64_t, vtkIdType> shared_;
+  std::pmr::monotonic_buffer_resource arena_;
+  std::pmr::unordered_map<std::uint64_t, vtkIdType> shared_{&arena_};
 };
+
+/// Each cell's corners in turn, by their places among those of its tile.
+std::vector<int> corners_of_cells(int dimensions) {
+  // VTK goes round a quadrilateral, and round the bottom and top of a hexahedron.
+  constexpr int kCornerOrder[] = {0, 1, 3, 2, 4, 5, 7, 6};
+  const int width = tile_width(dimensions);
+  std::vector<int> places;
+  for (int n = 0; n < kTileCells; ++n) {
+    for (const int corner : std::span(kCornerOrder).first(1U << dimensions))
+      places.push_back(ravel(unravel<3>(n, width) + unravel<3>(corner, 2), width + 1));
+  }
+  return places;
+}
 
 void set_cells(vtkUnstructuredGrid& grid, const LeafTiles& leaves, const Layout& layout,
                const Moment& moment) {
-  // VTK goes round a quadrilateral, and round the bottom and top of a hexahedron.
-  constexpr int kCornerOrder[] = {0, 1, 3, 2, 4, 5, 7, 6};
-  const int width = tile_width(layout.dimensions);
-  const int per_cell = 1 << layout.dimensions;
+  const std::vector<int> places = corners_of_cells(layout.dimensions);
   Corners corners(layout, moment.frame_position);
-  vtkNew<vtkCellArray> cells;
-  cells->Use32BitStorage();
-  for (const LeafTiles::Place& place : leaves.places) {
-    const std::vector<vtkIdType> numbers = corners.of(place);
-    for (int n = 0; n < power(width, layout.dimensions); ++n) {
-      vtkIdType own[std::size(kCornerOrder)];
-      for (int corner = 0; corner < per_cell; ++corner) {
-        own[corner] =
-            numbers[ravel(unravel<3>(n, width) + unravel<3>(kCornerOrder[corner], 2), width + 1)];
-      }
-      cells->InsertNextCell(per_cell, own);
-    }
+  vtkNew<vtkTypeInt32Array> connectivity;
+  connectivity->SetNumberOfValues(std::ssize(places) * std::ssize(leaves.places));
+  int* next = connectivity->GetPointer(0);
+  for (const LeafTiles::Place& tile : leaves.places) {
+    const std::vector<vtkIdType> numbers = corners.of(tile);
+    for (const int place : places) *next++ = static_cast<int>(numbers[place]);
   }
+  vtkNew<vtkCellArray> cells;
+  cells->SetData(1 << layout.dimensions, connectivity);
   grid.SetPoints(corners.points());
   grid.SetCells(layout.dimensions == 2 ? VTK_QUAD : VTK_HEXAHEDRON, cells);
 }
