@@ -25,7 +25,7 @@ std::function<double()> share_of_memory(const Device& device, int sharers) {
 std::vector<Device> gpus_for(const std::string& request) {
   check_device_request(request);
   if (request == "cpu") return {};
-  const std::vector<Device> all = survey_gpus().gpus;
+  std::vector<Device> all = survey_gpus().gpus;
   if (request == "auto" || (request == "cuda" && !all.empty())) return all;
   return {choose_device(request)};
 }

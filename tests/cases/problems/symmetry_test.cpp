@@ -10,7 +10,7 @@ void expect_as_the_whole(const std::string& text, const std::vector<std::string>
   for (const std::string& symmetry : symmetries) {
     const Results part = results_of(text, {"symmetry=" + symmetry});
     for (const std::string& name : names)
-      EXPECT_NEAR(noted(symmetry + " " + name, result(part, name) / result(whole, name)), 1, 2e-3);
+      EXPECT_NEAR(noted(name, result(part, name) / result(whole, name)), 1, 2e-3) << symmetry;
   }
 }
 
