@@ -23,10 +23,11 @@ struct Size {
 };
 
 /// Returns the cell-steps and the seconds that they took.
-std::pair<double, double> step_for(Simulation& simulation, double seconds) {
+std::pair<double, double> step_for(Simulation& simulation, double seconds, int least_steps = 1) {
   const double before = simulation.progress().cell_steps;
   const Stopwatch stopwatch;
-  while (simulation.step() && stopwatch.seconds() < seconds) {
+  for (int steps = 1; simulation.step(); ++steps) {
+    if (steps >= least_steps && stopwatch.seconds() >= seconds) break;
   }
   return {simulation.progress().cell_steps - before, stopwatch.seconds()};
 }
@@ -45,7 +46,9 @@ double bandwidth_of(const Workload& workload, double seconds) {
 Json measure(const Case& setup, const Device& device, double seconds) {
   Simulation simulation(setup, device);
   simulation.step();
-  const auto [cell_steps, taken] = step_for(simulation, seconds);
+  // A step that is checked takes twice as long, so one or two would tell little.
+  constexpr int kLeastSteps = 8;
+  const auto [cell_steps, taken] = step_for(simulation, seconds, kLeastSteps);
   // Timing the phases makes the host wait for each, so it has steps of its own.
   simulation.solver().start_profile();
   const double profiled = step_for(simulation, seconds / 3).second;

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 #include <sys/mman.h>
 
+#include <algorithm>
 #include <atomic>
 #include <cstdlib>
 #include <cstring>
@@ -54,10 +55,64 @@ void* map_large_array(std::size_t bytes) {
   return start + count++ % kStaggerings * kStagger;
 }
 
+/// Large arrays that were released last. A step's work space is soon wanted again, and fresh pages
+/// cost several times what clearing old ones does, above all in a virtual machine.
+class SpareArrays {
+ public:
+  SpareArrays() { arrays_.reserve(kMostBytes / kHugePage); }
+  ~SpareArrays() { make_room(kMostBytes); }
+  SpareArrays(const SpareArrays&) = delete;
+  SpareArrays& operator=(const SpareArrays&) = delete;
+
+  /// Null if none has that size.
+  void* take(std::size_t size) {
+    const auto found = std::ranges::find(arrays_, size, &Array::size);
+    if (found == arrays_.end()) return nullptr;
+    void* memory = found->memory;
+    bytes_ -= size;
+    arrays_.erase(found);
+    return memory;
+  }
+
+  void keep(void* memory, std::size_t size) noexcept {
+    if (size > kMostBytes) {
+      munmap(start_of_page(memory), size);
+      return;
+    }
+    make_room(size);
+    arrays_.push_back({memory, size});
+    bytes_ += size;
+  }
+
+ private:
+  static constexpr std::size_t kMostBytes = 24 * kHugePage;
+
+  struct Array {
+    void* memory;
+    std::size_t size;  ///< As mapped.
+  };
+
+  void make_room(std::size_t size) noexcept {
+    while (bytes_ + size > kMostBytes) {
+      const std::size_t oldest = arrays_.front().size;
+      munmap(start_of_page(take(oldest)), oldest);
+    }
+  }
+
+  std::vector<Array> arrays_;
+  std::size_t bytes_ = 0;
+};
+
+SpareArrays& spares_in(const std::shared_ptr<void>& pool) {
+  return *static_cast<SpareArrays*>(pool.get());
+}
+
 }  // namespace
 
 Queue::Queue(const Device& device)
-    : device_(device), team_(std::make_shared<ThreadTeam>(device.threads)) {
+    : device_(device),
+      team_(std::make_shared<ThreadTeam>(device.threads)),
+      pool_(std::make_shared<SpareArrays>()) {
   partials_ = static_cast<double*>(allocate(kPartialBytes));
 }
 
@@ -68,20 +123,22 @@ Queue::~Queue() {
 void* Queue::allocate(std::size_t bytes) {
   constexpr std::size_t kCacheLine = 64;
   const bool is_large = bytes >= kLargeArray;
-  void* memory = is_large ? map_large_array(bytes)
+  void* memory = is_large ? spares_in(pool_).take(mapped_size(bytes))
                           : std::aligned_alloc(kCacheLine, (bytes / kCacheLine + 1) * kCacheLine);
+  const bool is_fresh = is_large && memory == nullptr;
+  if (is_fresh) memory = map_large_array(bytes);
   if (memory == nullptr) {
     throw OutOfMemory(
         fmt::format("out of memory: {} MB in use, {} MB more needed", bytes_ >> 20, bytes >> 20));
   }
-  if (!is_large) zero(memory, bytes);
+  if (!is_fresh) zero(memory, bytes);
   count_allocation(bytes);
   return memory;
 }
 
 void Queue::release(void* memory, std::size_t bytes) noexcept {
   if (bytes >= kLargeArray) {
-    munmap(start_of_page(memory), mapped_size(bytes));
+    spares_in(pool_).keep(memory, mapped_size(bytes));
   } else {
     std::free(memory);
   }

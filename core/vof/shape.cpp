@@ -99,7 +99,7 @@ VELIA_DEVICE bool may_cross(const CellView<double>& values, const Cell<Dim>& cel
 }
 
 template <int Dim>
-VELIA_DEVICE_COLD double fraction_of(const Expression shape, const Cell<Dim> cell) {
+VELIA_DEVICE double fraction_of(const Expression& shape, const Cell<Dim>& cell) {
   // The planes leave an error of about 4^-depth of what the curvature adds to a height.
   constexpr int kDepth = Dim == 2 ? 6 : 4;
   const double fraction =
