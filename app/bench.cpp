@@ -34,8 +34,11 @@ std::pair<double, double> step_for(Simulation& simulation, double seconds, int l
 
 /// The best of several runs, in bytes a second.
 double bandwidth_of(const Workload& workload, double seconds) {
+  // The first may be that which maps the memory.
+  constexpr int kLeastRuns = 4;
   double shortest = kUnlimited;
-  for (const Stopwatch total; total.seconds() < seconds || shortest == kUnlimited;) {
+  const Stopwatch total;
+  for (int runs = 0; runs < kLeastRuns || total.seconds() < seconds; ++runs) {
     const Stopwatch once;
     workload.run();
     shortest = std::min(shortest, once.seconds());

@@ -105,7 +105,7 @@ class Queue {
 
   Device device_;
   std::shared_ptr<on_cpu::ThreadTeam> team_;
-  std::shared_ptr<void> pool_;  ///< Null if the GPU has no memory pools.
+  std::shared_ptr<void> pool_;  ///< Keeps released memory. Null if a GPU has no pools.
   std::shared_ptr<void> stream_;
   int resident_blocks_ = 0;
   double* partials_ = nullptr;
