@@ -278,8 +278,6 @@ struct Projection {
   double speed;
   Mixture resistance;
   double implicitness;  ///< Of the viscosity that the prediction was made against.
-  /// A flow that starts has no speed yet for the tolerance to refer to, but the one that it gets.
-  bool is_start = false;
 };
 
 /// Sets the solver's operator to that of a projection.

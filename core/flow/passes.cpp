@@ -61,8 +61,7 @@ void make_free_pass(Flow<Dim>& flow, const Step& step, Effort& effort) {
   accelerate_freely(flow, resistance);
   reconcile(flow, step, own_pass(flow), true);
   const Phase phase(flow.tree.queue(), "pressure");
-  const Projection projection{step.speed, resistance, 0, step.previous_age == 0};
-  effort.pressure += project(flow, projection, own_pass(flow)).iterations;
+  effort.pressure += project(flow, {step.speed, resistance, 0}, own_pass(flow)).iterations;
   ++effort.passes;
 }
 
@@ -75,8 +74,8 @@ void make_pass(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass, Effort&
   }
   reconcile(flow, step, pass, false);
   const Phase phase(flow.tree.queue(), "pressure");
-  const Projection projection{step.speed, estimated_resistance(flow.setup, step), step.implicitness,
-                              step.previous_age == 0};
+  const Projection projection{step.speed, estimated_resistance(flow.setup, step),
+                              step.implicitness};
   effort.pressure += project(flow, projection, pass).iterations;
   if (flow.is_floating()) restore_momentum(flow, pass);
   if (pass.is_linear && flow.terms.constraint != nullptr) flow.terms.constraint->update(step, pass);

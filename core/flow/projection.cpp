@@ -122,20 +122,6 @@ void correct(Flow<Dim>& flow, const Pass<Dim>& pass) {
                 });
 }
 
-template <int Dim>
-double largest_component(Flow<Dim>& flow, const FaceView<double> velocity) {
-  using Largest = Tally<0, 1>;
-  FlowScalars* scalars = flow.scalars.data();
-  reduce_cells<Largest>(
-      flow.tree, flow.tree.leaves(), "largest speed",
-      [=] VELIA_KERNEL(const Cell<Dim>& cell, Largest& tally) {
-        unrolled<Dim>(
-            [&](int axis) { tally.raise(0, cell.n, std::abs(velocity.at(cell.low_face(axis)))); });
-      },
-      [=] VELIA_KERNEL(const Largest::Result& totals) { scalars->integral = totals.maximum(0); });
-  return flow.scalars.read().integral;
-}
-
 }  // namespace
 
 template <int Dim>
@@ -182,13 +168,8 @@ Convergence project(Flow<Dim>& flow, const Projection& projection, const Pass<Di
     return convergence;
   };
   Convergence result = solve(stiffness);
-  const auto is_solved = [&] { return goal.small_enough == 0 || result.norm <= goal.small_enough; };
-  for (int n = 1; n < kMostSolves && !is_solved(); ++n) {
-    if (projection.is_start) {
-      const double speed = std::max(projection.speed, largest_component(flow, pass.velocity));
-      goal.small_enough = flow.setup.solver.tolerance * speed;
-      if (is_solved()) break;
-    }
+  for (int n = 1; n < kMostSolves && goal.small_enough > 0 && result.norm > goal.small_enough;
+       ++n) {
     const Convergence further = solve(0);
     result.norm = further.norm;
     result.iterations += further.iterations;
