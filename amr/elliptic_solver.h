@@ -12,7 +12,7 @@ struct Goal {
   static constexpr double kDeepestReduction = 1e-5;
 
   /// Even a small residual is cut this far: if it is smooth, it adds up over many cells.
-  static constexpr double kLeastReduction = 0.5;
+  static constexpr double kLeastReduction = 0.1;
 
   double reduction = kDeepestReduction;
   /// A norm at which to stop sooner.

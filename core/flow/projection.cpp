@@ -158,7 +158,7 @@ Convergence project(Flow<Dim>& flow, const Projection& projection, const Pass<Di
   Goal goal;
   goal.small_enough = flow.setup.solver.tolerance * projection.speed;
   goal.singular = !flow.boundaries.has_outlet();
-  goal.light_iterations = 0;
+  if (flow.setup.solver.tolerance < Goal::kDeepestReduction) goal.light_iterations = 0;
   const auto solve = [&](float viscous_share) {
     set_source(flow, pass, viscous_share);
     const Convergence convergence = flow.solver.solve(goal);
