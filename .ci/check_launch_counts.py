@@ -26,7 +26,7 @@ MESHES = {
 # The mesh is looked at, and here changed, at step 16. Until then the steps are ordinary: at this
 # accuracy and length none of them is checked against the coupled equations.
 FIRST, LAST_ORDINARY, ADAPTED = 7, 15, 16
-LIMITS = {"launches": 60, "other waits": 8, "bytes": 4000, "allocations": 0}
+LIMITS = {"launches": 60, "other waits": 2, "bytes": 4000, "allocations": 0}
 # Far less than one field, even of the 2D mesh.
 MOST_BYTES_TO_ADAPT = 8000
 MOST_ALLOCATIONS_TO_LOOK = 5
@@ -53,7 +53,8 @@ def counts(command: list[str], case: str, steps: int) -> dict[str, float]:
     )
     return {
         "launches": found["kernel_launches"] + found["graph_launches"],
-        "other waits": found["host_synchronisations"] - iterations,
+        # The launcher counts a download twice: the copy, and the wait for it.
+        "other waits": found["host_synchronisations"] / 2 - iterations,
         "bytes": found["bytes_host_to_device"] + found["bytes_device_to_host"],
         "allocations": found["allocations"],
         "kernels": found["kernels_executed"],
