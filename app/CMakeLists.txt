@@ -2,12 +2,12 @@ find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
 add_library(velia_commands OBJECT
-  bench.cpp check.cpp devices.cpp interruption.cpp main.cpp model.cpp run.cpp study.cpp)
+  bench.cpp check.cpp command_line.cpp devices.cpp interruption.cpp model.cpp run.cpp study.cpp)
 target_link_libraries(velia_commands PUBLIC velia_study PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 target_compile_definitions(velia_commands PRIVATE VELIA_VERSION="${PROJECT_VERSION}")
 velia_in_batches(velia_commands)
 
-add_executable(velia)
+add_executable(velia main.cpp)
 target_link_libraries(velia PRIVATE velia_commands)
 set_target_properties(velia PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 

@@ -4,11 +4,19 @@
 #include "app/commands.h"
 #include "cases/problems/key_manual.h"
 #include "io/text_file.h"
+#include "study/conduct.h"
 
 namespace velia {
 
 int check_command(const CaseOptions& options) {
-  fmt::print("{}", describe(read_problem(options.read())));
+  const Node root = options.read();
+  if (is_study(root)) {
+    fmt::print("{}", describe(read_study(root, options.path)));
+    return exit_status::kFinished;
+  }
+  const Problem problem = read_problem(root);
+  for (const std::string& caveat : problem.caveats) say("warning: " + caveat);
+  fmt::print("{}", describe(problem));
   return exit_status::kFinished;
 }
 

@@ -11,21 +11,11 @@ namespace velia {
 namespace {
 
 void list_models() {
-  for (const Model& model : models()) {
-    fmt::print("{}\n  {}.\n  Valid for: {}.\n", model.name, model.purpose, model.validity);
-    for (const ModelInput& input : model.inputs)
-      fmt::print("    {:<28}{}\n",
-                 input.usual.empty() ? input.name : input.name + "=" + input.usual, input.meaning);
-    fmt::print("\n");
-  }
+  for (const Model& model : models()) fmt::print("{}\n", model.description());
 }
 
 void solve(const ModelOptions& options) {
-  Node name;
-  name.kind = Node::Kind::text;
-  name.characters = options.name;
-  name.where = "model";
-  const Model& model = model_named(name);
+  const Model& model = model_named(options.name);
   Node given;
   given.where = model.name;
   for (const std::string& assignment : options.assignments)

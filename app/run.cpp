@@ -13,20 +13,25 @@ void print_profile(const Summary& summary) {
   double total = 0;
   for (const auto& entry : summary.profile) total += entry.second;
   for (const auto& [phase, seconds] : summary.profile)
-    fmt::print("{:<22}{:8.3f} s {:5.1f}%\n", phase, seconds, 100 * seconds / total);
+    fmt::print("{:<21} {:8.3f} s {:5.1f}%\n", phase, seconds, 100 * seconds / total);
 }
 
 void print_results(const Summary& summary) {
   const Results& results = summary.results;
-  fmt::print("{:<22}{} at time {:.6g}, after {} steps in {:.1f} s\n", "status",
+  constexpr std::size_t kLeastWidth = 21;
+  constexpr std::size_t kValueWidth = 13;
+  std::size_t width = kLeastWidth;
+  for (const Result& result : results.values) width = std::max(width, result.name.size());
+  fmt::print("{:<{}} {} at time {:.6g}, after {} steps in {:.1f} s\n", "status", width,
              name_of(summary.status), summary.time, summary.steps, summary.wall_seconds);
-  if (!results.diagnosis.empty()) fmt::print("{:<22}{}\n", "diagnosis", results.diagnosis);
+  if (!results.diagnosis.empty()) fmt::print("{:<{}} {}\n", "diagnosis", width, results.diagnosis);
   for (const Result& result : results.values) {
-    std::string line = fmt::format("{:<22}{}", result.name, result.text(6));
+    std::string line = fmt::format("{:<{}} {}", result.name, width, results.text_of(result, 6));
     if (!results.in_si(result).empty()) line += " = " + results.in_si(result);
     for (const Comparison& comparison : results.comparisons) {
       if (comparison.result == result.name)
-        line = fmt::format("{:<34}  ({}: {:.5g})", line, comparison.source, comparison.value);
+        line = fmt::format("{:<{}}  ({}: {:.5g})", line, width + kValueWidth, comparison.source,
+                           comparison.value);
     }
     fmt::print("{}\n", line);
   }
@@ -46,20 +51,19 @@ int run_command(RunOptions options) {
         device.kind == DeviceKind::cpu
             ? fmt::format(", {} thread{}", device.threads, device.threads > 1 ? "s" : "")
             : "";
-    fmt::print(stderr, "{}\nDevice: {} ({}{}): {}\nOutput: {}\n", problem.title, device.label(),
-               device.name, threads, device.reason, job.folder.string());
+    say(fmt::format("{}\nDevice: {} ({}{}): {}\nOutput: {}", problem.title, device.label(),
+                    device.name, threads, device.reason, job.folder.string()));
   }
   const Summary summary = run_job(problem, job);
-  for (const std::string& warning : summary.results.warnings)
-    fmt::print(stderr, "warning: {}\n", warning);
+  for (const std::string& warning : summary.results.warnings) say("warning: " + warning);
   if (summary.status == Status::failed) {
-    fmt::print(stderr, "error: {}\n", summary.error);
+    say("error: " + summary.error);
     return exit_status::kFailed;
   }
   print_results(summary);
   print_profile(summary);
   if (!summary.interrupted) return exit_status::kFinished;
-  fmt::print(stderr, "Stopped early, with a checkpoint: add --resume to go on.\n");
+  say("Stopped early, with a checkpoint: add --resume to go on.");
   return exit_status::kInterrupted;
 }
 

@@ -116,13 +116,13 @@ solver.tolerance = 1e-6
 )case";
 
 /// Lists of values, each of one kind.
-using Outcome = std::map<std::string, std::vector<double>>;
+using Measured = std::map<std::string, std::vector<double>>;
 
-Outcome outcome_of(const SelfTest& test, const Device& device) {
+Measured outcome_of(const SelfTest& test, const Device& device) {
   Case setup = read_problem(parse_document(test.text, test.name)).setup;
   Simulation simulation(setup, device);
   simulation.run();
-  Outcome outcome;
+  Measured outcome;
   const LeafTiles leaves = simulation.leaves(0, simulation.leaf_tiles());
   for (const FieldSamples& field : leaves.fields) {
     // A temperature in kelvin would hide its changes.
@@ -171,7 +171,7 @@ const std::vector<SelfTest>& self_tests() {
 }
 
 double difference_between(const SelfTest& test, const Device& first, const Device& second) {
-  const Outcome reference = outcome_of(test, second);
+  const Measured reference = outcome_of(test, second);
   double worst = 0;
   for (const auto& [name, values] : outcome_of(test, first)) {
     const std::vector<double>& others = reference.at(name);

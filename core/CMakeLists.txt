@@ -10,14 +10,14 @@ velia_kernel_sources(velia_kernels
   flow/capillary.cpp flow/coupling.cpp flow/fields.cpp flow/floating.cpp flow/momentum.cpp
   flow/momentum_advection.cpp flow/net_force.cpp flow/exits.cpp flow/projection.cpp
   flow/response.cpp flow/time_levels.cpp flow/viscosity.cpp measure/bulk.cpp measure/regions.cpp
-  measure/sampling.cpp vof/advection.cpp vof/curvature.cpp vof/cut_cells.cpp vof/interface.cpp
+  measure/sampling.cpp measure/wall_area.cpp vof/advection.cpp vof/curvature.cpp vof/cut_cells.cpp vof/interface.cpp
   vof/shape.cpp vof/trimming.cpp flow/inlets.cpp flow/outlets.cpp flow/passing.cpp
   flow/side_pressures.cpp flow/pieces.cpp)
 
 add_library(velia_core
   case/case_keys.cpp case/document.cpp case/expression/bounds.cpp case/expression/compiler.cpp
-  case/expression/variables.cpp case/key.cpp case/places.cpp case/surroundings.cpp
-  measure/facets.cpp run/bubble_tracker.cpp
+  case/expression/spelling.cpp case/expression/variables.cpp case/key.cpp case/places.cpp case/surroundings.cpp
+  measure/facets.cpp measure/outlines.cpp run/bubble_tracker.cpp
   run/built_in_events.cpp run/common_results.cpp run/declarations.cpp run/event.cpp run/forcing.cpp
   run/fragments.cpp run/long_steps.cpp run/mesh_sequence.cpp run/mesh_size.cpp run/settling.cpp
   run/simulation.cpp run/simulation_events.cpp run/simulation_state.cpp run/simulation_steps.cpp

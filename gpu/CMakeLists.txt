@@ -1,7 +1,7 @@
 find_package(Threads REQUIRED)
 find_package(fmt REQUIRED)
 
-add_library(velia_gpu algorithms_cpu.cpp devices.cpp queue_cpu.cpp threads.cpp)
+add_library(velia_gpu algorithms_cpu.cpp devices.cpp memory_limit.cpp queue_cpu.cpp threads.cpp)
 target_include_directories(velia_gpu PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
 target_link_libraries(velia_gpu PUBLIC fmt::fmt PRIVATE Threads::Threads)
 if(VELIA_HAS_CUDA)

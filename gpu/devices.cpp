@@ -8,6 +8,7 @@
 #include <fstream>
 
 #include "gpu/errors.h"
+#include "gpu/memory_limit.h"
 
 namespace velia {
 namespace {
@@ -59,9 +60,7 @@ std::size_t free_memory(const Device& device) {
     if (std::size_t kilobytes = 0; word == "MemAvailable:" && info >> kilobytes)
       bytes = kilobytes << 10U;
   }
-  // A scheduler or a container may allow less.
-  if (std::size_t limit = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> limit)
-    bytes = std::min(bytes, limit);
+  bytes = std::min(bytes, memory_limit().value_or(bytes));
   rlimit address_space{};
   if (getrlimit(RLIMIT_AS, &address_space) == 0)
     bytes = std::min<std::size_t>(bytes, address_space.rlim_cur);

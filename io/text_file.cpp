@@ -9,6 +9,7 @@
 #include <cstring>
 #include <fstream>
 #include <optional>
+#include <random>
 
 #include "gpu/errors.h"
 
@@ -41,6 +42,15 @@ const char* wide_encoding(std::string_view bytes) {
   return nullptr;
 }
 
+void flush_to_disk(const std::filesystem::path& path) {
+  const int file = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  const bool flushed = file >= 0 && fsync(file) == 0;
+  if (file >= 0) close(file);
+  if (!flushed) fail_to_write(path);
+}
+
+}  // namespace
+
 std::string replaced(std::string_view text, std::string_view from, std::string_view to) {
   std::string result;
   for (std::size_t at = text.find(from); at != std::string_view::npos; at = text.find(from)) {
@@ -50,14 +60,10 @@ std::string replaced(std::string_view text, std::string_view from, std::string_v
   return result.append(text);
 }
 
-void flush_to_disk(const std::filesystem::path& path) {
-  const int file = open(path.c_str(), O_RDONLY | O_CLOEXEC);
-  const bool flushed = file >= 0 && fsync(file) == 0;
-  if (file >= 0) close(file);
-  if (!flushed) fail_to_write(path);
+std::string unique_token() {
+  std::random_device source;
+  return fmt::format("{:08x}{:08x}", source(), source());
 }
-
-}  // namespace
 
 std::string decode_text(std::string bytes, const std::string& name) {
   std::optional<std::string> decoded;
@@ -92,9 +98,23 @@ std::string read_text(const std::filesystem::path& path) {
   return decode_text(std::move(bytes), path.string());
 }
 
+std::filesystem::path path_from(const std::filesystem::path& folder, const std::string& typed) {
+  std::error_code absent;
+  if (std::filesystem::exists(folder / typed, absent)) return folder / typed;
+  const std::string plain = replaced(typed, "\\", "/");
+  if (plain.size() > 2 && plain.substr(1, 2) == ":/") {
+    throw InputError(fmt::format(
+        "{} is a Windows path with a drive: give the path on this machine, or from this file",
+        typed));
+  }
+  const char* home = std::getenv("HOME");
+  if (plain.starts_with("~/") && home != nullptr) return home + plain.substr(1);
+  return folder / plain;
+}
+
 void fail_to_write(const std::filesystem::path& path) {
   const std::string name = path.extension() == kPartialSuffix
-                               ? (path.parent_path() / path.stem()).string()
+                               ? (path.parent_path() / path.stem().stem()).string()
                                : path.string();
   throw RunError(fmt::format("cannot write {}: {}", name,
                              errno != 0 ? std::strerror(errno) : "the write failed"));
@@ -102,7 +122,8 @@ void fail_to_write(const std::filesystem::path& path) {
 
 void replace_file(const std::filesystem::path& path,
                   const std::function<void(const std::filesystem::path&)>& write, bool durable) {
-  const std::filesystem::path partial = path.string() + kPartialSuffix;
+  // Processes on several machines may write the same file at once.
+  const std::filesystem::path partial = path.string() + "." + unique_token() + kPartialSuffix;
   try {
     errno = 0;
     write(partial);

@@ -14,6 +14,11 @@ std::vector<double> Table::column(const std::string& name) const {
   return values;
 }
 
+const char* symbol_of(Dimension dimension) {
+  constexpr const char* kSymbols[] = {"", "m", "m/s", "s", "Pa"};
+  return kSymbols[static_cast<int>(dimension)];
+}
+
 double Units::of(Dimension dimension) const {
   switch (dimension) {
     case Dimension::length: return length;
@@ -29,11 +34,15 @@ std::string Result::text(int digits, double unit) const {
   return error > 0 ? fmt::format("{} +- {:.2g}", number, *error * unit) : number;
 }
 
+std::string Results::text_of(const Result& result, int digits) const {
+  const auto symbol = symbols.find(result.name);
+  return result.text(digits) + (symbol == symbols.end() ? "" : " " + symbol->second);
+}
+
 std::string Results::in_si(const Result& result) const {
-  constexpr const char* kSymbols[] = {"", "m", "m/s", "s", "Pa"};
   if (!units || result.dimension == Dimension::none) return {};
   return fmt::format("{} {}", result.text(5, units->of(result.dimension)),
-                     kSymbols[static_cast<int>(result.dimension)]);
+                     symbol_of(result.dimension));
 }
 
 std::optional<double> Results::find(const std::string& name) const {

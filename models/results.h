@@ -1,6 +1,7 @@
 // What a run answers.
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -16,6 +17,9 @@ struct Table {
 };
 
 enum class Dimension { none, length, speed, time, pressure };
+
+/// In SI.
+const char* symbol_of(Dimension dimension);
 
 struct Result {
   std::string name;
@@ -54,7 +58,11 @@ struct Results {
   Table wall;
   std::string profile_name = "wall";
   std::optional<Units> units;
+  /// For a problem that is solved in SI: the units of its results and columns, by their names.
+  std::map<std::string, std::string> symbols;
 
+  /// With its unit, if it has a symbol.
+  [[nodiscard]] std::string text_of(const Result& result, int digits) const;
   /// Such as "0.24 m/s", or nothing if the case has no units or the result no dimension.
   [[nodiscard]] std::string in_si(const Result& result) const;
   [[nodiscard]] std::optional<double> find(const std::string& name) const;

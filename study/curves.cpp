@@ -95,7 +95,7 @@ void add_curves(const Plan& plan, const std::optional<Words>& named, const Words
       if (const auto found = traces.find(name); found != traces.end()) {
         gathered[name].push_back(found->second);
         if (run < kMostDrawn)
-          drawn[name].push_back({fmt::format("run {}", run + 1), found->second.x, found->second.y});
+          drawn[name].push_back({findings.label(run), found->second.x, found->second.y});
       } else if (named && !traces.empty()) {
         Words known;
         for (const auto& entry : traces) known.push_back(entry.first);

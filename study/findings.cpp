@@ -17,6 +17,11 @@ std::string number_text(double value, int digits) {
   return digits > 0 ? fmt::format("{:.{}g}", value, digits) : fmt::format("{}", value);
 }
 
+std::string input_text(const Node& value, int digits) {
+  if (value.kind == Node::Kind::number) return number_text(value.value, digits);
+  return value.kind == Node::Kind::text ? value.characters : to_toml(value);
+}
+
 Json json_of(const Statistics& statistics, const Findings& findings) {
   Json json{{"mean", statistics.mean},
             {"std", statistics.deviation},
@@ -127,6 +132,19 @@ std::vector<double> Findings::column(const std::string& result) const {
   return numbers;
 }
 
+std::string Findings::label(std::size_t run) const {
+  constexpr int kDigits = 4;
+  constexpr std::size_t kMostNamed = 3;
+  // The other inputs of a convergence study follow from its first.
+  const std::size_t named =
+      std::min(inputs.size(), kind == StudyKind::convergence ? 1 : kMostNamed);
+  Words parts;
+  for (std::size_t input = 0; input < named; ++input)
+    parts.push_back(inputs[input] + " = " + input_text(values[run][input], kDigits));
+  if (named == kMostNamed && inputs.size() > named) parts.emplace_back("...");
+  return fmt::format("{}", fmt::join(parts, ", "));
+}
+
 std::vector<Words> table_of_runs(const Findings& findings, int digits) {
   std::vector<Words> rows(findings.runs.size() + 1);
   const auto add_column = [&](const std::string& name, const auto& cell_of) {
@@ -136,11 +154,8 @@ std::vector<Words> table_of_runs(const Findings& findings, int digits) {
   };
   add_column("run", [](std::size_t run) { return std::to_string(run + 1); });
   for (std::size_t input = 0; input < findings.inputs.size(); ++input) {
-    add_column(findings.inputs[input], [&](std::size_t run) {
-      const Node& value = findings.values[run][input];
-      if (value.kind == Node::Kind::number) return number_text(value.value, digits);
-      return value.kind == Node::Kind::text ? value.characters : to_toml(value);
-    });
+    add_column(findings.inputs[input],
+               [&](std::size_t run) { return input_text(findings.values[run][input], digits); });
   }
   add_column("status", [&](std::size_t run) { return findings.runs[run].status; });
   for (const ResultFinding& result : findings.results) {
@@ -184,6 +199,22 @@ std::vector<Words> table_of_results(const Findings& findings) {
     }
   }
   return rows;
+}
+
+std::string in_columns(const std::vector<Words>& rows) {
+  std::vector<std::size_t> widths(rows.front().size());
+  for (const Words& row : rows) {
+    for (std::size_t column = 0; column < row.size(); ++column)
+      widths[column] = std::max(widths[column], row[column].size());
+  }
+  std::string text;
+  for (const Words& row : rows) {
+    std::string line;
+    for (std::size_t column = 0; column < row.size(); ++column)
+      line += fmt::format("{:<{}}  ", row[column], widths[column]);
+    text += line.substr(0, line.find_last_not_of(' ') + 1) + "\n";
+  }
+  return text;
 }
 
 std::vector<fs::path> study_files_in(const fs::path& folder) {

@@ -1,7 +1,7 @@
 // What a study has found, and the files that say so.
 #pragma once
 
-#include "io/report/html.h"
+#include "io/report/plot.h"
 #include "models/uq/extrapolation.h"
 #include "models/uq/statistics.h"
 #include "study/journal.h"
@@ -47,12 +47,17 @@ struct Findings {
 
   /// For each run. Not a number where it has no such result.
   [[nodiscard]] std::vector<double> column(const std::string& result) const;
+  /// What sets a run apart, such as "Ca = 0.01, Re = 10".
+  [[nodiscard]] std::string label(std::size_t run) const;
 };
 
 /// A row for each run, under a header. Numbers have all their digits unless `digits` is given.
 std::vector<std::vector<std::string>> table_of_runs(const Findings& findings, int digits = 0);
 /// A row for each result, under a header. Empty for a sweep.
 std::vector<std::vector<std::string>> table_of_results(const Findings& findings);
+
+/// Lines for a terminal.
+std::string in_columns(const std::vector<std::vector<std::string>>& rows);
 
 /// study.csv, summary.json and statistics/.
 void write_findings(const std::filesystem::path& folder, const Findings& findings);

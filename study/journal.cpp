@@ -1,5 +1,7 @@
 #include "study/journal.h"
 
+#include <fstream>
+
 #include "io/json.h"
 #include "io/text_file.h"
 
@@ -35,14 +37,20 @@ std::optional<RunRecord> from_line(const std::string& line) {
   }
 }
 
-Journal::Journal(std::filesystem::path path)
-    : path_(std::move(path)), file_(path_, std::ios::app), lock_(path_, FileLock::Kind::alone) {
-  // Ends a line that a kill may have cut.
-  if (!(file_ << std::endl)) fail_to_write(path_);
+Journal::Journal(std::filesystem::path path) : path_(std::move(path)) {
+  append("");  // Ends a line that a kill may have cut.
 }
 
 void Journal::add(const RunRecord& record) {
-  if (!(file_ << to_line(record) << std::endl)) fail_to_write(path_);
+  append(to_line(record));
+}
+
+/// On NFS, other machines see a line only once the file has been closed.
+void Journal::append(const std::string& line) {
+  std::ofstream file(path_, std::ios::app);
+  file << line + "\n";
+  file.close();
+  if (!file) fail_to_write(path_);
 }
 
 std::vector<std::filesystem::path> journals_in(const std::filesystem::path& folder) {

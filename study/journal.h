@@ -2,10 +2,9 @@
 // loses none that had finished.
 #pragma once
 
-#include <fstream>
+#include <filesystem>
 #include <map>
 
-#include "io/output/file_lock.h"
 #include "models/results.h"
 
 namespace velia {
@@ -27,16 +26,15 @@ std::optional<RunRecord> from_line(const std::string& line);
 
 class Journal {
  public:
-  /// Throws InputError if another process has the file.
   explicit Journal(std::filesystem::path path);
 
   /// Throws RunError if it cannot be written.
   void add(const RunRecord& record);
 
  private:
+  void append(const std::string& line);
+
   std::filesystem::path path_;
-  std::ofstream file_;
-  FileLock lock_;
 };
 
 std::vector<std::filesystem::path> journals_in(const std::filesystem::path& folder);

@@ -16,6 +16,7 @@ struct LedgerOptions {
   bool resume = false;
   bool force = false;
   bool quiet = false;
+  std::function<void(const std::string&)> show = say;  ///< A line of progress, unless it is quiet.
   /// This process takes the runs whose number leaves the remainder `shard`.
   int shard = 0;
   int shards = 1;
@@ -35,6 +36,7 @@ class Ledger {
 
  private:
   void show(const RunRecord& record);
+  [[nodiscard]] Findings findings() const;
 
   const Study& study_;
   const Plan& plan_;

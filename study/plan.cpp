@@ -6,6 +6,7 @@
 
 #include "cases/problems/problem.h"
 #include "gpu/errors.h"
+#include "study/names.h"
 #include "study/subject.h"
 
 namespace velia {
@@ -175,6 +176,7 @@ Plan plan_runs(const Study& study) {
   if (study.kind == StudyKind::convergence) plan_convergence(study, plan);
   if (study.kind == StudyKind::uncertainty) plan_uncertainty(study, plan);
   check_some_run(study, plan);
+  check_names(study, plan);
   const std::string subject = study.model ? to_toml(*study.model) : "";
   for (std::size_t run = 0; run < plan.values.size(); ++run)
     plan.names.push_back(digest_of(subject + to_toml(document_of(study, plan, run))));

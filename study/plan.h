@@ -19,7 +19,7 @@ struct Plan {
   std::optional<Chaos> chaos;
 };
 
-/// Throws InputError if no run of the study could begin.
+/// Throws InputError if no run of the study could begin, or give what it asks for.
 Plan plan_runs(const Study& study);
 
 /// The case, or the model's inputs, of one run.

@@ -12,11 +12,14 @@
 namespace velia {
 namespace {
 
-bool is_one_of_several() {
+bool is_one_of_several(bool has_shard) {
   for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
     if (const char* size = std::getenv(name)) return std::string(size) != "1";
   }
-  return false;
+  // PMIx tells no size, and Slurm may use it for every step, also for a task alone or with a shard.
+  const char* tasks = std::getenv("SLURM_STEP_NUM_TASKS");
+  const bool is_alone = tasks != nullptr && std::string(tasks) == "1";
+  return std::getenv("PMIX_RANK") != nullptr && !is_alone && !has_shard;
 }
 
 }  // namespace
@@ -30,12 +33,13 @@ constexpr int kLeaving = 2;
 
 }  // namespace
 
-Ranks::Ranks() {
-  if (!is_one_of_several()) return;
+Ranks::Ranks(bool has_shard) {
+  if (!is_one_of_several(has_shard)) return;
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
   if (provided < MPI_THREAD_SERIALIZED)
     throw RunError("this MPI cannot be called from threads: use --shard");
+  has_joined_ = true;
   MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
   MPI_Comm_size(MPI_COMM_WORLD, &size_);
   MPI_Comm machine = MPI_COMM_NULL;
@@ -47,7 +51,7 @@ Ranks::Ranks() {
 
 // After an error the others may be waiting, and mpirun ends them if this one just exits.
 Ranks::~Ranks() {
-  if (size_ > 1 && std::uncaught_exceptions() == 0) MPI_Finalize();
+  if (has_joined_ && std::uncaught_exceptions() == 0) MPI_Finalize();
 }
 
 void Ranks::serve(const Exchange& exchange) {
@@ -88,8 +92,8 @@ void Ranks::leave() {
 
 #else
 
-Ranks::Ranks() {
-  if (is_one_of_several())
+Ranks::Ranks(bool has_shard) {
+  if (is_one_of_several(has_shard))
     throw InputError("this program was built without MPI: start each process with --shard I/N");
 }
 

@@ -12,8 +12,10 @@ using Exchange = std::function<int(const std::string&)>;
 
 class Ranks {
  public:
-  /// One rank alone, unless a launcher has started this process.
-  Ranks();
+  /// One rank alone.
+  Ranks() = default;
+  /// Likewise, unless a launcher has started this process.
+  explicit Ranks(bool has_shard);
   ~Ranks();
   Ranks(const Ranks&) = delete;
   Ranks& operator=(const Ranks&) = delete;
@@ -30,6 +32,7 @@ class Ranks {
   void leave();
 
  private:
+  bool has_joined_ = false;
   int rank_ = 0;
   int size_ = 1;
   int local_rank_ = 0;

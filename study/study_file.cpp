@@ -5,21 +5,39 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/case/key_reader.h"
+#include "io/text_file.h"
+
 namespace velia {
 namespace {
 
 using Entries = std::vector<std::pair<std::string, const Node*>>;
 
-/// TOML nests a dotted key. This undoes that, down to the tables that have one of `own_keys`.
-Entries flattened(const Node& table, const Words& own_keys, const std::string& prefix = "") {
+// Which tables stand for one key's values. A variable may have the name of one of their entries.
+
+bool is_range(const Node& table) {
+  return std::ranges::any_of(table.children, [](const Node& entry) {
+    return entry.kind != Node::Kind::table && entry.kind != Node::Kind::list &&
+           std::ranges::count(study_keys().at("range"), lower_case(entry.key)) > 0;
+  });
+}
+
+bool is_distribution(const Node& table) {
+  return table.children.empty() || std::ranges::any_of(table.children, [](const Node& entry) {
+           return entry.kind != Node::Kind::table;
+         });
+}
+
+/// TOML nests a dotted key. This undoes that, down to the tables that are one value.
+Entries flattened(const Node& table, bool (*is_value)(const Node&),
+                  const std::string& prefix = "") {
   Entries entries;
   for (const Node& child : table.table()) {
-    const auto is_there = [&](const std::string& key) { return child.find(key) != nullptr; };
-    if (child.kind != Node::Kind::table || std::ranges::any_of(own_keys, is_there)) {
+    if (child.kind != Node::Kind::table || (is_value != nullptr && is_value(child))) {
       entries.emplace_back(prefix + child.key, &child);
       continue;
     }
-    for (const auto& entry : flattened(child, own_keys, prefix + child.key + "."))
+    for (const auto& entry : flattened(child, is_value, prefix + child.key + "."))
       entries.push_back(entry);
   }
   return entries;
@@ -50,7 +68,7 @@ std::vector<Node> values_of(const Node& node) {
 
 void read_sweep(const Node& table, Study& study) {
   double runs = 1;
-  for (const auto& [key, node] : flattened(table, study_keys().at("range"))) {
+  for (const auto& [key, node] : flattened(table, is_range)) {
     study.swept.push_back({key, values_of(*node)});
     runs *= static_cast<double>(study.swept.back().values.size());
   }
@@ -63,7 +81,7 @@ void read_sweep(const Node& table, Study& study) {
 void read_convergence(const Node& table, Study& study) {
   constexpr int kFewest = 3;
   constexpr int kMost = 8;
-  for (const auto& [key, node] : flattened(table, study_keys().at("range"))) {
+  for (const auto& [key, node] : flattened(table, is_range)) {
     if (table.children.size() > 1 || !study.swept.empty())
       node->fail("give either levels, or one key with its values");
     if (lower_case(key) == "levels") {
@@ -113,8 +131,7 @@ void read_uncertainty(const Node& root, Study& study) {
   constexpr int kHighestOrder = 50;
   constexpr int kUsualSamples = 1000;
   const Node& table = root.require("uncertain");
-  for (const auto& [key, node] :
-       flattened(table, {"distribution", "low", "mean", "mu", "shape", "alpha"}))
+  for (const auto& [key, node] : flattened(table, is_distribution))
     study.uncertain.push_back(read_input(key, *node));
   if (study.uncertain.empty()) table.fail("give a key and its distribution");
   if (const Node* node = root.find("method"))
@@ -136,7 +153,7 @@ void read_uncertainty(const Node& root, Study& study) {
   if (const Node* node = root.find("seed")) study.seed = node->whole(0);
 }
 
-std::optional<Words> names_in(const Node* list) {
+std::optional<Words> listed_in(const Node* list) {
   if (list == nullptr) return std::nullopt;
   if (list->kind == Node::Kind::text) return Words{list->characters};
   Words names;
@@ -149,16 +166,24 @@ void read_subject(const Node& root, const std::filesystem::path& path, Study& st
   if ((file == nullptr) == (root.find("model") == nullptr))
     root.fail("a study needs either a case or a model");
   study.base.where = root.where;
-  if (file != nullptr) {
-    study.base = read_document(path.parent_path() / file->text());
-  } else {
+  if (file == nullptr) {
     study.model = root.require("model");
+    study.title = study.model->text();
+  } else if (file->kind == Node::Kind::table) {
+    study.base.children = file->children;
+    set_paths(study.base);
+    const Node* problem = file->find("problem");
+    study.title = problem != nullptr ? "a " + problem->text() + " case" : "a case";
+  } else {
+    const std::string& typed = file->text();
+    std::filesystem::path found;
+    at_node(*file, [&] { found = path_from(path.parent_path(), typed); });
+    study.base = read_document(found);
+    study.title = found.filename().string();
   }
   if (const Node* table = root.find("set")) {
-    for (const auto& [key, node] : flattened(*table, {})) set_key(study.base, key, *node);
+    for (const auto& [key, node] : flattened(*table, nullptr)) set_key(study.base, key, *node);
   }
-  study.title = file != nullptr ? std::filesystem::path(file->text()).filename().string()
-                                : root.require("model").text();
 }
 
 }  // namespace
@@ -189,9 +214,16 @@ const std::map<std::string, Words>& study_keys() {
   return kKeys;
 }
 
+bool is_study(const Node& root) {
+  return root.find("case") != nullptr || root.find("model") != nullptr;
+}
+
 Study read_study(const Node& root, const std::filesystem::path& path) {
+  if (!is_study(root) && (root.find("problem") != nullptr || root.find("domain") != nullptr))
+    root.fail("this is a case, and no study: run it with `velia run`");
   root.expect_keys(study_keys().at("top"));
   Study study;
+  study.file = root;
   read_subject(root, path, study);
   const Words tables{"sweep", "convergence", "uncertain"};
   const auto is_there = [&](const std::string& name) { return root.find(name) != nullptr; };
@@ -208,9 +240,9 @@ Study read_study(const Node& root, const std::filesystem::path& path) {
   study.title =
       Words{"Sweep of ", "Convergence of ", "Uncertainty of "}[static_cast<int>(study.kind)] +
       study.title;
-  study.results = names_in(root.find("results"));
-  study.series = names_in(root.find("series"));
-  study.profiles = names_in(root.find("profiles"));
+  study.results = listed_in(root.find("results"));
+  study.series = listed_in(root.find("series"));
+  study.profiles = listed_in(root.find("profiles"));
   return study;
 }
 

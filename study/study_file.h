@@ -30,6 +30,7 @@ struct UncertainInput {
 
 struct Study {
   std::string title;
+  Node file;                  ///< For messages.
   std::optional<Node> model;  ///< Its name, unless a case is studied.
   Node base;                  ///< The case, or the model's inputs, with the study's fixed settings.
 
@@ -49,6 +50,9 @@ struct Study {
   std::optional<std::vector<std::string>> series;
   std::optional<std::vector<std::string>> profiles;
 };
+
+/// Whether a document is meant as a study, and not as a case.
+bool is_study(const Node& root);
 
 /// `root` is the document of the file at `path`. Throws InputError with the place and cause.
 Study read_study(const Node& root, const std::filesystem::path& path);

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <set>
 
+#include "io/report/html.h"
 #include "io/text_file.h"
 #include "study/findings.h"
 
@@ -37,7 +38,7 @@ std::vector<html::Curve> response_curves(const Findings& findings, const std::st
     for (std::size_t input = 0; input < findings.inputs.size() && findings.kind == StudyKind::sweep;
          ++input) {
       if (input != along)
-        name += fmt::format("{}{} {}", name.empty() ? "" : ", ", findings.inputs[input],
+        name += fmt::format("{}{} = {}", name.empty() ? "" : ", ", findings.inputs[input],
                             to_toml(findings.values[run][input]));
     }
     auto curve = std::ranges::find(curves, name, &html::Curve::name);
@@ -116,11 +117,33 @@ std::string curve_plot(const CurveFinding& finding) {
          html::plot("Deviation of " + finding.name, finding.abscissa, {deviation});
 }
 
+/// Each run goes by its inputs, and links to its own report. All the columns are in study.csv.
+std::string runs_table(const Findings& findings, const std::filesystem::path& folder) {
+  constexpr std::size_t kMostRows = 500;
+  constexpr int kDigits = 5;
+  std::vector<Words> rows{{"Run", "Status"}};
+  Words links{""};
+  for (const ResultFinding& result : findings.results)
+    rows.front().push_back(replaced(result.name, "_", " "));
+  for (std::size_t number = 0; number < std::min(findings.runs.size(), kMostRows); ++number) {
+    const RunRecord& run = findings.runs[number];
+    Words& row = rows.emplace_back(
+        Words{fmt::format("{}: {}", number + 1, findings.label(number)), run.status});
+    for (const ResultFinding& result : findings.results) {
+      const auto found = std::ranges::find(run.results.values, result.name, &Result::name);
+      row.push_back(
+          found == run.results.values.end() ? "" : replaced(found->text(kDigits), " +-", "\n+-"));
+    }
+    const std::string report = "runs/" + run.name + "/report.html";
+    links.push_back(findings.has_folders && std::filesystem::exists(folder / report) ? report : "");
+  }
+  if (findings.runs.size() > kMostRows) rows.push_back({"The rest is in study.csv"});
+  return html::table(rows, links);
+}
+
 }  // namespace
 
 void write_study_report(const std::filesystem::path& path, const Findings& findings) {
-  constexpr std::size_t kMostRows = 500;
-  constexpr int kDigits = 6;
   const auto finished = std::ranges::count_if(findings.runs, &RunRecord::has_finished);
   std::string body = fmt::format("<p class=\"status\">{} of {} runs have finished</p>\n", finished,
                                  findings.runs.size());
@@ -131,12 +154,7 @@ void write_study_report(const std::filesystem::path& path, const Findings& findi
   for (const ResultFinding& result : findings.results)
     plots += response_plot(findings, result) + statistics_plots(result, findings);
   for (const CurveFinding& curve : findings.curves) plots += curve_plot(curve);
-  std::vector<std::vector<std::string>> rows = table_of_runs(findings, kDigits);
-  if (rows.size() > kMostRows) {
-    rows.resize(kMostRows);
-    rows.push_back({"The rest is in study.csv"});
-  }
-  body += html::row(plots) + html::row(html::table(rows));
+  body += html::row(plots) + html::row(runs_table(findings, path.parent_path()));
   write_text(path, html::page(findings.title, body, findings.status == "incomplete"));
 }
 

@@ -1,8 +1,10 @@
 #include "study/subject.h"
 
 #include "cases/models/model.h"
+#include "core/run/common_results.h"
 #include "gpu/errors.h"
 #include "io/output/csv_file.h"
+#include "io/output/recorder.h"
 #include "study/findings.h"
 
 namespace velia {
@@ -61,6 +63,30 @@ void check_subject(const Study& study, const Node& document) {
   } else {
     read_problem(document);
   }
+}
+
+OutputNames output_names_of(const Study& study, const Node& document) {
+  if (study.model) {
+    const Results results = solve_model(*study.model, document);
+    OutputNames names{{}, {}, results.wall.columns};
+    for (const Result& result : results.values) names.results.push_back(result.name);
+    return names;
+  }
+  const Problem problem = read_problem(document);
+  Words own = possible_common_results(problem.setup);
+  own.insert(own.end(), problem.own_results.begin(), problem.own_results.end());
+  OutputNames names{own, series_columns(problem.setup), problem.profile_columns};
+  for (const std::string& name : own) {
+    if (problem.units) names.results.push_back(name + "_si");
+    if (problem.measure) names.results.push_back(name + kCorrelationSuffix);
+  }
+  for (const CaseEvent& event : problem.setup.events) {
+    for (const auto& entry : event.measure) names.results.push_back(entry.first);
+    if (!event.probe) continue;
+    for (const std::string& column : probe_columns(problem.setup))
+      names.profiles.push_back(event.probe->name + "." + column);
+  }
+  return names;
 }
 
 MeshSize size_of_subject(const Study& study, const Node& document) {

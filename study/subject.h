@@ -11,6 +11,16 @@ namespace velia {
 /// Throws InputError if the run could not begin.
 void check_subject(const Study& study, const Node& document);
 
+/// What a study may ask of a run.
+struct OutputNames {
+  Words results;
+  Words series;
+  Words profiles;
+};
+
+/// Runs no case. Throws InputError if the run could not begin.
+OutputNames output_names_of(const Study& study, const Node& document);
+
 /// Nothing for a model, or for a case that is refused.
 MeshSize size_of_subject(const Study& study, const Node& document);
 

@@ -121,7 +121,12 @@ std::vector<std::string> work_through(const Study& study, const Plan& plan, cons
   working.reserve(workers.count);
   for (int n = 0; n < workers.count; ++n) working.push_back(std::async(std::launch::async, work));
   meanwhile();
-  for (std::future<void>& each : working) each.get();
+  for (std::future<void>& each : working) {
+    // Python sees a signal only when it is asked on the thread that called.
+    while (each.wait_for(std::chrono::milliseconds(100)) != std::future_status::ready)
+      common.interrupted();
+    each.get();
+  }
   return pool.failures();
 }
 

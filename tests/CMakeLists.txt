@@ -7,14 +7,19 @@ include(GoogleTest)
 set(kernel_tests amr/tree_test.cpp core/flow/projection_test.cpp)
 
 # The program, with the worked example in its list of modules.
-add_executable(velia_with_example)
+add_executable(velia_with_example ../app/main.cpp)
 velia_host_sources(velia_with_example ../core/run/modules.cpp)
 velia_kernel_sources(velia_with_example ../examples/porous_medium.cpp)
 target_compile_definitions(velia_with_example PRIVATE VELIA_WITH_EXAMPLE)
 target_link_libraries(velia_with_example PRIVATE velia_commands)
 
+# Preloaded, it stands for a file system without locks.
+add_library(no_locks MODULE support/no_locks.cpp)
+
 add_executable(velia_tests ${kernel_tests}
-  amr/layout_test.cpp app/first_gpu_run_test.cpp app/library_test.cpp app/run_test.cpp
+  amr/layout_test.cpp app/first_gpu_run_test.cpp app/clusters_test.cpp app/input_faults_test.cpp
+  app/library_test.cpp app/report_test.cpp app/run_test.cpp core/measure/outlines_test.cpp
+  gpu/memory_limit_test.cpp
   cases/job/device_choice_test.cpp cases/job/restart_test.cpp
   cases/models/models_test.cpp cases/problems/problems_test.cpp
   cases/problems/steady_answers_test.cpp cases/problems/symmetry_test.cpp
@@ -31,8 +36,8 @@ target_link_libraries(velia_tests PRIVATE
   velia_study velia::velia GTest::gtest_main nlohmann_json::nlohmann_json ${VTK_LIBRARIES})
 target_compile_definitions(velia_tests PRIVATE
   VELIA_PROGRAM="$<TARGET_FILE:velia>" VELIA_MPIRUN="${VELIA_MPIRUN}" VELIA_SOURCE="${PROJECT_SOURCE_DIR}"
-  VELIA_EXAMPLE_PROGRAM="$<TARGET_FILE:velia_with_example>")
-add_dependencies(velia_tests velia velia_with_example)
+  VELIA_EXAMPLE_PROGRAM="$<TARGET_FILE:velia_with_example>" VELIA_NO_LOCKS="$<TARGET_FILE:no_locks>")
+add_dependencies(velia_tests no_locks velia velia_with_example)
 gtest_discover_tests(velia_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 300)
 
 add_subdirectory(${PROJECT_SOURCE_DIR}/examples examples)
@@ -49,6 +54,17 @@ endforeach()
 add_test(NAME Layers COMMAND ${VELIA_TEST_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/layers_test.py)
 add_test(NAME Schema COMMAND ${VELIA_TEST_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/io/case/schema_test.py)
 set_tests_properties(Schema PROPERTIES ENVIRONMENT VELIA=$<TARGET_FILE:velia>)
+
+if(VELIA_PYTHON)
+  file(GLOB python_tests RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/python CONFIGURE_DEPENDS python/*_test.py)
+  foreach(file ${python_tests})
+    string(REPLACE "_test.py" "" name ${file})
+    add_test(NAME Python.${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/python
+             COMMAND ${Python_EXECUTABLE} -B -m pytest --quiet -p no:cacheprovider ${file})
+    set_tests_properties(Python.${name} PROPERTIES COST 100 ENVIRONMENT
+      "PYTHONPATH=${PROJECT_BINARY_DIR}/python;VELIA_BUILD=${PROJECT_BINARY_DIR};PYTHONDONTWRITEBYTECODE=1")
+  endforeach()
+endif()
 
 # Only compiled here, so that it stays in step. scripts/fuzz links and runs it.
 add_library(fuzz_case_reader OBJECT io/case/fuzz_case_reader.cpp)

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "cases/job/progress_line.h"
 #include "cases/job/restart.h"
 #include "core/run/mesh_size.h"
 #include "gpu/errors.h"
@@ -38,8 +37,9 @@ std::optional<Checkpoint> starting_point(const OutputFolder& folder, Restart& re
                                          const JobOptions& options) {
   std::optional<Checkpoint> checkpoint = options.resume ? restart.find() : std::nullopt;
   if (checkpoint || options.force) return checkpoint;
-  // What a run left that was killed before its first checkpoint, --resume may replace.
-  if (options.resume ? std::filesystem::exists(folder / "summary.json")
+  // What a run left that was killed, or failed, before its first checkpoint, --resume may replace.
+  const std::filesystem::path summary = folder / "summary.json";
+  if (options.resume ? std::filesystem::exists(summary) && !tells_of_failure(summary)
                      : !own_files_in(folder.path()).empty()) {
     throw InputError(
         fmt::format("{} holds the output of another run: add --force to replace it{}, or choose "
@@ -57,10 +57,10 @@ class Job {
         folder_(folder),
         restart_(restart),
         simulation_(problem_.setup, options.device),
-        recorder_(simulation_, folder.path()) {
+        recorder_(simulation_, folder.path(), scales_of(problem_)) {
     watch(problem_, simulation_);
     if (options.prepare) options.prepare(simulation_);
-    if (!options.quiet) simulation_.add(progress_line());
+    if (!options.quiet) simulation_.add(progress_line(options.progress));
   }
 
   /// Nothing in the folder changes until the case is known to start.
@@ -99,6 +99,10 @@ class Job {
       return give_up_device(error);
     } catch (const RunError& error) {
       return salvage(error.what());
+    } catch (const std::exception& error) {
+      // The step's events are half done, so the last checkpoint stands.
+      salvage(error.what());
+      throw;
     }
   }
 
@@ -150,9 +154,11 @@ class Job {
       write_csv(folder_ / (results.profile_name + ".csv"), results.wall);
     Summary summary = summarise(simulation_, std::move(results), seconds());
     summary.error = error;
-    write_report(folder_ / "report.html", {problem_.title, case_text_, summary,
-                                           read_csv(folder_ / "series.csv", kMostPlotted),
-                                           draw_picture(capture_scene(simulation_))});
+    const Scene scene = capture_scene(simulation_, scales_of(problem_));
+    write_report(
+        folder_ / "report.html",
+        {problem_.title, case_text_, summary, read_csv(folder_ / "series.csv", kMostPlotted),
+         draw_picture(scene), draw_sides(scene), recorder_.pictures()});
     return summary;
   }
 
@@ -164,13 +170,15 @@ class Job {
     summary.error = error;
     try {
       write_summary(folder_ / "summary.json", summary);
-      if (simulation_.status() != Status::failed) return summary;
-      save();
-      recorder_.write_state();
+      const bool flow_has_failed = simulation_.status() == Status::failed;
+      if (flow_has_failed) {
+        save();
+        recorder_.write_state();
+      }
       recorder_.flush();
-      publish({}, error);
+      if (flow_has_failed) publish({}, error);
     } catch (const RunError& further) {
-      summary.results.warnings.emplace_back(further.what());
+      if (further.what() != error) summary.results.warnings.emplace_back(further.what());
     }
     return summary;
   }
@@ -191,11 +199,14 @@ class Job {
 std::string describe(const Problem& problem) {
   const MeshSize size = estimate_mesh(problem.setup);
   const Layout layout = layout_of(problem.setup);
-  std::string text = fmt::format("# {}\n", problem.title);
+  std::string text = fmt::format("# {}\n", replaced(problem.title, "\n", " "));
   if (const std::optional<Units>& units = problem.units) {
     text += fmt::format("# Units: length {:g} m, speed {:g} m/s, time {:g} s, pressure {:g} Pa\n",
                         units->length, units->speed, units->of(Dimension::time), units->pressure);
   }
+  if (problem.measure)
+    text +=
+        "# Run as a general case, this gives neither the short one's own results nor error bars.\n";
   text += fmt::format(
       "# Size: about {:.0f} cells at the start, on {} levels, the finest {:g} wide\n# Memory: "
       "about {}\n\n",

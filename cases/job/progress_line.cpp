@@ -10,6 +10,8 @@ namespace {
 
 class ProgressLine {
  public:
+  explicit ProgressLine(ProgressDisplay display) : display_(std::move(display)) {}
+
   void operator()(Simulation& simulation) {
     if (first_step_ < 0) {
       first_step_ = simulation.steps();
@@ -17,7 +19,7 @@ class ProgressLine {
     }
     const double now = stopwatch_.seconds();
     // A log gets fewer lines as the run gets longer.
-    const double interval = on_terminal_ ? 0.1 : std::clamp(now / 4, 1.0, 300.0);
+    const double interval = display_.rewrites ? 0.1 : std::clamp(now / 4, 1.0, 300.0);
     const bool is_last = simulation.is_over();
     if (now - shown_at_ < interval && !is_last) return;
     if (std::exchange(shown_step_, simulation.steps()) == simulation.steps()) return;
@@ -29,8 +31,7 @@ class ProgressLine {
                     has_bubble ? "bubble velocity" : "max speed",
                     has_bubble ? simulation.bubble_velocity() : simulation.value("max_speed"),
                     is_last ? "0 s left" : time_left(simulation, now));
-    fmt::print(stderr, "{}{}{}{}", on_terminal_ ? "\r" : "", line, on_terminal_ ? "\033[K" : "",
-               is_last || !on_terminal_ ? "\n" : "");
+    display_.show(line, is_last);
   }
 
  private:
@@ -45,7 +46,7 @@ class ProgressLine {
   }
 
   Stopwatch stopwatch_;
-  bool on_terminal_ = isatty(STDERR_FILENO) != 0;
+  ProgressDisplay display_;
   double shown_at_ = 0;
   std::int64_t first_step_ = -1;
   std::int64_t shown_step_ = -1;
@@ -53,8 +54,20 @@ class ProgressLine {
 
 }  // namespace
 
-Event progress_line() {
-  return {"progress", {.every_steps = 1}, ProgressLine{}};
+void say(const std::string& line) {
+  std::fputs((line + "\n").c_str(), stderr);
+}
+
+ProgressDisplay on_standard_error() {
+  if (isatty(STDERR_FILENO) == 0) return {[](const std::string& line, bool) { say(line); }};
+  return {[](const std::string& line, bool is_last) {
+            std::fprintf(stderr, "\r%s\033[K%s", line.c_str(), is_last ? "\n" : "");
+          },
+          true};
+}
+
+Event progress_line(ProgressDisplay display) {
+  return {"progress", {.every_steps = 1}, ProgressLine(std::move(display))};
 }
 
 std::string duration_text(double seconds) {

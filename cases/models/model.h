@@ -21,6 +21,8 @@ struct Model {
   /// Is given the inputs with their defaults. A profile goes in `Results::wall`.
   Results (*solve)(const Node& inputs);
 
+  /// Its purpose, validity and inputs, in a few lines.
+  [[nodiscard]] std::string description() const;
   /// Throws InputError for an unknown key.
   [[nodiscard]] Node with_defaults(Node given) const;
 };
@@ -28,6 +30,7 @@ struct Model {
 const std::vector<Model>& models();
 /// Throws InputError, with the nearest name, if there is no such model.
 const Model& model_named(const Node& name);
+const Model& model_named(const std::string& name);
 
 std::vector<Model> bubble_models();
 std::vector<Model> heat_models();

@@ -210,6 +210,7 @@ Problem expand_bubble(const ShortCase& input) {
       warn_of_path(groups, ratios, measured, symmetry, results);
   };
   if (input.starts_near) problem.measure_by_speed = by_speed;
+  problem.own_results = {"reynolds", "aspect_ratio", "shed_gas"};
   problem.measure = [by_speed](Simulation& simulation, Results& results) {
     by_speed(results);
     measure_shape(simulation, results);

@@ -174,6 +174,7 @@ Problem expand_cavity(const ShortCase& input) {
   }
   watch_the_rolls(cavity, setup);
   if (input.starts_near) problem.events.push_back(hastened_warming());
+  declare_cavity_results(problem);
   problem.measure = [cavity](Simulation& simulation, Results& results) {
     measure_cavity(cavity, simulation, results);
   };

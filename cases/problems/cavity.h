@@ -1,8 +1,7 @@
 // The sealed cell of problem = "cavity", and its results.
 #pragma once
 
-#include "core/run/simulation.h"
-#include "models/results.h"
+#include "cases/problems/problem.h"
 #include "models/volatile_fluid.h"
 
 namespace velia {
@@ -17,5 +16,8 @@ struct Cavity {
 
 /// In 3D, all but the heat flow are taken in the middle plane.
 void measure_cavity(const Cavity& cavity, Simulation& simulation, Results& results);
+
+/// Their names and units.
+void declare_cavity_results(Problem& problem);
 
 }  // namespace velia

@@ -9,6 +9,8 @@
 namespace velia {
 namespace {
 
+const Words kInterfaceColumns{"x", "height", "temperature", "speed", "mass_flux"};
+
 /// Along z.
 double middle_of_width(const Cavity& cavity, const Layout& layout) {
   return layout.origin[2] + (cavity.is_half ? 1 : 0.5) * layout.size[2];
@@ -44,7 +46,7 @@ Table interface_profile(const Cavity& cavity, Simulation& simulation) {
                                               facet.temperature, speed,
                                               facet.mass_flux,   1};
   }
-  Table table{{"x", "height", "temperature", "speed", "mass_flux"}, {}};
+  Table table{kInterfaceColumns, {}};
   for (const auto& [column, sums] : columns) {
     const Vec<double, 6> means = (1 / sums[5]) * sums;
     table.rows.emplace_back(means.items, means.items + 5);
@@ -123,6 +125,25 @@ double mean_between(const Table& profile, const std::string& column, double from
 }
 
 }  // namespace
+
+void declare_cavity_results(Problem& problem) {
+  problem.own_results = {
+      "interfacial_marangoni", "mean_interface_speed", "core_speed", "roll_count", "heat_flow",
+      "heat_imbalance"};
+  problem.profile_columns = kInterfaceColumns;
+  const char* power = problem.setup.geometry == Geometry::planar ? "W/m" : "W";
+  problem.symbols = {{"mean_interface_speed", "m/s"},
+                     {"core_speed", "m/s"},
+                     {"heat_flow", power},
+                     {"gas_pressure", "Pa"},
+                     {"period", "s"},
+                     {"time", "s"},
+                     {"x", "m"},
+                     {"height", "m"},
+                     {"temperature", "K"},
+                     {"speed", "m/s"},
+                     {"mass_flux", "kg/(m2 s)"}};
+}
 
 void measure_cavity(const Cavity& cavity, Simulation& simulation, Results& results) {
   std::erase_if(results.values, [](const Result& result) {

@@ -8,6 +8,8 @@
 namespace velia {
 namespace {
 
+const Words kWallColumns{"x", "pressure", "shear_stress", "film_thickness"};
+
 constexpr double kWall = 0.5;
 constexpr double kPi = std::numbers::pi;
 
@@ -52,7 +54,7 @@ Table wall_profiles(Simulation& simulation, const std::vector<OutlinePoint>& fla
     points.insert(points.end(), {{x, kWall, 0}, {x, kWall - depth, 0}});
   }
   const std::vector<Sample> samples = simulation.probe(points);
-  Table table{{"x", "pressure", "shear_stress", "film_thickness"}, {}};
+  Table table{kWallColumns, {}};
   for (std::size_t n = 0; n < points.size(); n += 2) {
     const double shear = simulation.setup().fluids.liquid.viscosity *
                          (samples[n + 1].velocity[0] - samples[n].velocity[0]) / depth;
@@ -148,6 +150,12 @@ std::vector<OutlinePoint> measure_film(Simulation& simulation, Results& results)
   }
   results.wall = wall_profiles(simulation, flank, outline.back().x);
   return outline;
+}
+
+void declare_film(Problem& problem) {
+  problem.own_results.insert(problem.own_results.end(),
+                             {"film_thickness", "min_film_thickness", "film_cells"});
+  problem.profile_columns = kWallColumns;
 }
 
 }  // namespace velia

@@ -44,4 +44,7 @@ std::string diagnose_contact(Simulation& simulation, double reach = kUnlimited);
 /// profiles along the wall. Returns the outline.
 std::vector<OutlinePoint> measure_film(Simulation& simulation, Results& results);
 
+/// Adds the names of those.
+void declare_film(Problem& problem);
+
 }  // namespace velia

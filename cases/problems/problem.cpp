@@ -1,6 +1,7 @@
 #include "cases/problems/problem.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -8,6 +9,7 @@
 #include "cases/problems/short_case.h"
 #include "core/run/built_in_events.h"
 #include "core/run/common_results.h"
+#include "core/run/declarations.h"
 #include "io/case/case_file.h"
 
 namespace velia {
@@ -118,32 +120,97 @@ void look_for_diagnosis(const Problem& problem, Simulation& simulation) {
   }
 }
 
-}  // namespace
+/// Those that only a short case has.
+Words short_key_names() {
+  Words names;
+  for (int kind = 0; kind < std::ssize(kProblemNames); ++kind)
+    names = joined(names, key_names_of(static_cast<ProblemKind>(kind)));
+  std::erase(names, "geometry");
+  return names;
+}
 
-Problem read_problem(const Node& root) {
-  const Node* kind = root.find("problem");
-  Problem problem;
-  if (kind == nullptr) {
-    if (root.children.empty())
-      root.fail("the case is empty: give a problem, or the tables of a general case");
-    for (const char* group : {"Bo", "Eo", "Ga", "Nf", "Mo", "Ca", "Re"}) {
-      const Node* stray = root.find(group);
-      if (stray != nullptr)
-        root.expect_keys(joined(joined(general_key_names(), key_names_of(ProblemKind::slug)),
-                                key_names_of(ProblemKind::taylor)));
-      if (stray != nullptr)
-        stray->fail("this belongs to a short case, but the key 'problem' is missing");
+bool is_among(const std::string& key, const Words& names) {
+  return std::ranges::any_of(
+      names, [&](const std::string& name) { return lower_case(name) == lower_case(key); });
+}
+
+/// A line that is added at the end of a file falls into its last table.
+void check_misplaced_keys(const Node& root) {
+  const Words top_keys = joined(short_key_names(), {"geometry"});
+  const auto check = [&](const Node* table, const Words& own_keys) {
+    if (table == nullptr || table->kind != Node::Kind::table) return;
+    for (const Node& entry : table->children) {
+      if (is_among(entry.key, top_keys) && !is_among(entry.key, own_keys))
+        entry.fail("this key belongs at the top of the file, above the first [table]");
     }
-    problem.setup = read_general_case(root);
-    return problem;
+  };
+  Case setup;
+  for (const Key& key : keys_of(setup).children) {
+    if (key.type == Key::Type::table) check(root.find(key.name), key.names());
   }
-  const auto chosen = static_cast<ProblemKind>(kind->choice(kProblemNames));
+  const Node* events = root.find("event");
+  if (events != nullptr && !events->children.empty()) check(&events->children.back(), {});
+}
+
+void check_not_short(const Node& root) {
+  if (root.children.empty())
+    root.fail("the case is empty: give a problem, or the tables of a general case");
+  for (const char* key : {"case", "model", "sweep", "convergence", "uncertain"}) {
+    if (const Node* stray = root.find(key))
+      stray->fail("this belongs to a study: run it with `velia study`");
+  }
+  const Words short_keys = short_key_names();
+  root.expect_keys(joined(general_key_names(), short_keys));
+  for (const Node& entry : root.children) {
+    if (!is_among(entry.key, short_keys)) continue;
+    entry.fail(fmt::format(
+        "this belongs to a short case, but the key 'problem' is missing: add problem = \"{}\"",
+        fmt::join(kProblemNames, "\" or \"")));
+  }
+}
+
+/// Such as "stefan: two fluids in a plane, with heat and phase change".
+std::string general_title(const Case& setup, const Node& root) {
+  constexpr const char* kPlaces[] = {"in a plane", "about an axis", "in 3D"};
+  Words modules;
+  for (const Physics& physics : all_physics()) {
+    if (physics.is_on(setup)) modules.push_back(lower_case(physics.title));
+  }
+  const bool has_gas = setup.initial.gas != Case::Initial{}.gas || setup.is_fed();
+  return fmt::format("{}: {} {}{}{}", std::filesystem::path(root.where).stem().string(),
+                     has_gas ? "two fluids" : "one fluid",
+                     kPlaces[static_cast<int>(setup.geometry)], modules.empty() ? "" : ", with ",
+                     fmt::join(modules, " and "));
+}
+
+Problem read_short_problem(const Node& root) {
+  const auto chosen = static_cast<ProblemKind>(root.require("problem").choice(kProblemNames));
   root.expect_keys(joined(general_key_names(), key_names_of(chosen)));
   const bool seeks = seeks_steady_state(root);
-  problem = expand(root, chosen, seeks);
+  Problem problem = expand(root, chosen, seeks);
   check_case(problem.setup, root);
   problem.from_other_start = [=] { return expand(root, chosen, !seeks); };
   return problem;
+}
+
+}  // namespace
+
+Problem read_problem(const Node& root) {
+  check_misplaced_keys(root);
+  Problem problem;
+  if (root.find("problem") != nullptr) {
+    problem = read_short_problem(root);
+  } else {
+    check_not_short(root);
+    problem.setup = read_general_case(root);
+    problem.title = general_title(problem.setup, root);
+  }
+  problem.caveats = joined(problem.caveats, check_variables(problem.setup, root));
+  return problem;
+}
+
+std::optional<Units> scales_of(const Problem& problem) {
+  return problem.symbols.empty() ? problem.units : Units{1, 1, 1};
 }
 
 void watch(const Problem& problem, Simulation& simulation) {
@@ -201,6 +268,7 @@ Results evaluate(const Problem& problem, Simulation& simulation) {
     results.warnings = simulation.progress().warnings;
     results.warnings.push_back("this run found no steady answer: " + diagnosis);
   }
+  results.symbols = problem.symbols;
   results.warnings.insert(results.warnings.end(), problem.caveats.begin(), problem.caveats.end());
   return results;
 }

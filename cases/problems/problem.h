@@ -10,15 +10,19 @@
 namespace velia {
 
 struct Problem {
-  std::string title = "General case";
+  std::string title;
   Case setup;
   double diameter = 1;  ///< What `cells_per_diameter` counts across.
   std::optional<Units> units;
+  decltype(Results::symbols) symbols;
   std::vector<std::string> caveats;  ///< Warnings that come with the set-up.
   /// Says why this run will find no steady answer, or nothing. It is asked every few steps.
   std::function<std::string(Simulation&)> diagnose;
   /// Adds the problem's own results.
   std::function<void(Simulation&, Results&)> measure;
+  // All the names that it may give, so that a study can be checked before it runs.
+  Words own_results;
+  Words profile_columns;
 
   // For the search for a steady answer.
   double roughest = 0;  ///< The largest cells that may still hold the flow.
@@ -37,6 +41,9 @@ struct Problem {
 
 /// Throws InputError, with the place and cause, for an unknown key or an impossible value.
 Problem read_problem(const Node& root);
+
+/// What turns its numbers into SI, if that is known.
+std::optional<Units> scales_of(const Problem& problem);
 
 /// Adds the events that look for a diagnosis and track the errors. `problem` must outlive the run.
 void watch(const Problem& problem, Simulation& simulation);

@@ -102,6 +102,8 @@ Problem expand_slug(const ShortCase& input) {
     const std::string contact = diagnose_contact(simulation);
     return contact.empty() ? diagnose_break_up(simulation) : contact;
   };
+  problem.own_results = {"bubble_length", "bubble_pressure_drop", "total_pressure_drop"};
+  declare_film(problem);
   problem.measure = [groups, is_long = bubble.straight > bubble.radius](Simulation& simulation,
                                                                         Results& results) {
     const std::vector<OutlinePoint> outline = measure_film(simulation, results);

@@ -201,6 +201,8 @@ Problem expand_taylor(const ShortCase& input) {
   wait_for_steady_state(setup, window, kMostWindows);
 
   problem.diagnose = [taylor](Simulation& simulation) { return diagnose(taylor, simulation); };
+  problem.own_results = {"froude", "nose_radius", "shed_gas"};
+  declare_film(problem);
   problem.measure = [taylor, open](Simulation& simulation, Results& results) {
     measure(taylor, simulation, results);
     if (!open) measure_closed_tail(simulation, results);

@@ -5,6 +5,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <numeric>
 #include <sstream>
@@ -47,15 +48,45 @@ std::string lower_case(std::string text) {
   return text;
 }
 
-std::string suggestion(const std::string& word, const std::vector<std::string>& known) {
+std::size_t first_beyond_ascii(const std::string& text) {
+  const auto found = std::ranges::find_if(
+      text, [](char letter) { return static_cast<unsigned char>(letter) >= 0x80; });
+  return found == text.end() ? std::string::npos : found - text.begin();
+}
+
+std::string character_at(const std::string& text, std::size_t at) {
+  // The first byte counts the bytes by its leading ones. Each further one holds six bits.
+  const auto lead = static_cast<unsigned char>(text[at]);
+  const std::string bytes = text.substr(at, std::max(std::countl_one(lead), 1));
+  std::uint32_t code = lead & (0xFFU >> bytes.size());
+  for (const char byte : bytes.substr(1))
+    code = code << 6U | (static_cast<unsigned char>(byte) & 0x3FU);
+  return fmt::format("'{}' (U+{:04X})", bytes, code);
+}
+
+std::string nearest_word(const std::string& word, const std::vector<std::string>& known) {
   const std::string typed = lower_case(shortened(word));
   const auto away = [&](const std::string& other) { return distance(typed, lower_case(other)); };
   const auto nearest = std::min_element(
       known.begin(), known.end(), [&](const auto& a, const auto& b) { return away(a) < away(b); });
-  if (nearest != known.end() && 2 * away(*nearest) <= std::max(typed.size(), nearest->size())) {
-    return fmt::format("did you mean '{}'?", *nearest);
+  const bool is_near =
+      nearest != known.end() && 2 * away(*nearest) <= std::max(typed.size(), nearest->size());
+  return is_near ? *nearest : "";
+}
+
+std::string suggestion(const std::string& word, const std::vector<std::string>& known) {
+  const std::string nearest = nearest_word(word, known);
+  return nearest.empty() ? fmt::format("use one of: {}", fmt::join(known, ", "))
+                         : fmt::format("did you mean '{}'?", nearest);
+}
+
+void set_paths(Node& node) {
+  for (std::size_t n = 0; n < node.children.size(); ++n) {
+    Node& child = node.children[n];
+    const std::string step = node.kind == Node::Kind::list ? std::to_string(n) : child.key;
+    child.path = node.path.empty() ? step : fmt::format("{}.{}", node.path, step);
+    set_paths(child);
   }
-  return fmt::format("use one of: {}", fmt::join(known, ", "));
 }
 
 void Node::fail(const std::string& cause) const {
@@ -146,7 +177,7 @@ int Node::choice(const std::vector<std::string>& options) const {
 }
 
 const std::vector<Node>& Node::list() const {
-  expect_kind(*this, Kind::list, "a list in [ ]");
+  expect_kind(*this, Kind::list, "a list in [ ], with commas");
   return children;
 }
 

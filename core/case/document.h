@@ -11,8 +11,11 @@ using Words = std::vector<std::string>;
 
 struct Node {
   enum class Kind { number, boolean, text, list, table };
+  /// Whether the value is the file's, or was set afterwards: in place of the file's, or of none.
+  enum class Origin { file, replaced, added };
 
   Kind kind = Kind::table;
+  Origin origin = Origin::file;
   std::string key;    ///< As typed.
   std::string path;   ///< Such as "fluids.gas.density".
   std::string where;  ///< "file:line", or the option that set it.
@@ -45,6 +48,9 @@ struct Node {
   [[nodiscard]] const std::vector<Node>& table() const;
 };
 
+/// Gives each node below `node` the path that follows from its own.
+void set_paths(Node& node);
+
 /// Fails at the key `path`, or at the nearest table above it that the document has.
 [[noreturn]] void fail_at(const Node& root, const std::string& path, const std::string& cause);
 
@@ -55,6 +61,16 @@ std::string to_toml(const Node& node);
 std::string quoted(const std::string& text);
 
 std::string lower_case(std::string text);
+
+/// The place of the first byte that is not ASCII, or npos.
+std::size_t first_beyond_ascii(const std::string& text);
+
+/// The UTF-8 character that starts there, with its code, since it may be invisible or look like
+/// another.
+std::string character_at(const std::string& text, std::size_t at);
+
+/// One of `known` that `word` could be a misspelling of, or nothing.
+std::string nearest_word(const std::string& word, const std::vector<std::string>& known);
 
 /// "did you mean ...?" if one of `known` is near `word`, and otherwise a list of them all.
 std::string suggestion(const std::string& word, const std::vector<std::string>& known);

@@ -76,9 +76,10 @@ void take(const Node& node, std::optional<double>& value) {
   value = std::isnan(node.value) ? std::nullopt : std::optional(node.value);
 }
 
-/// A number may stand for a formula.
+/// A number may stand for a formula. One from a command line has kept its text.
 void take(const Node& node, std::string& value) {
-  value = node.kind == Node::Kind::number ? fmt::format("{}", node.value) : node.characters;
+  const bool lacks_text = node.kind == Node::Kind::number && node.characters.empty();
+  value = lacks_text ? fmt::format("{}", node.value) : node.characters;
 }
 
 template <class Vector>

@@ -164,7 +164,7 @@ void settle(Flow<Dim>& flow) {
 
 template <int Dim>
 void initialise(Flow<Dim>& flow) {
-  const Expression shape = flow.library.load(flow.setup.initial.gas, Scope::position);
+  const Expression shape = flow.library.load_shape(flow.setup.initial.gas);
   for (std::optional<Tree<Dim>> coarser;;) {
     Refinement<Dim> refinement = begin_refinement(flow);
     mark_shape(flow.tree, refinement.marks(), shape, coarser ? coarser->real_keys() : KeyList{});
@@ -213,7 +213,7 @@ void add_level(Flow<Dim>& flow) {
   if (std::optional<Tree<Dim>> finer = refinement.build()) move_to(flow, std::move(*finer));
   if (flow.setup.fluids.has_fixed_interface) {
     // It would keep the coarse mesh's corners for good.
-    fill(flow.interface, flow.library.load(flow.setup.initial.gas, Scope::position));
+    fill(flow.interface, flow.library.load_shape(flow.setup.initial.gas));
   } else {
     sharpen(flow.interface);
   }

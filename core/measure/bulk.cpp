@@ -62,17 +62,11 @@ VELIA_DEVICE void add_body(const FaceView<double>& velocity, const CellView<doub
   });
 }
 
-/// The integral of |grad f|. With Youngs's smooth gradient it is closer than the sum of the facets.
 template <int Dim>
 VELIA_DEVICE void add_area(const CellView<double>& fraction, const Site<Dim>& site,
                            BulkTally<Dim>& tally) {
-  constexpr double kWeights = 1 << (Dim - 1);
   spread_cells_short(site, [&](const Cell<Dim>& cell) {
-    const auto at = [&](const Index<Dim>& offset) {
-      return fraction[Cell<Dim>{&site, cell.n, offset}];
-    };
-    const Point<Dim> slope = physical_normal(youngs_normal<Dim>(at), site);
-    tally.add(Slots<Dim>::kArea, cell.n, norm(slope) / kWeights * cell.volume());
+    tally.add(Slots<Dim>::kArea, cell.n, area_by_gradient(fraction, cell));
   });
 }
 
@@ -168,6 +162,7 @@ Bulk measure_bulk(const Flow<Dim>& flow, const Point<3>& frame_velocity, Buffer<
         result->slip_energy = scalars->slip_energy;
         scalars->traffic = {};
       });
+  if (flow.interface.angled_sides != 0) correct_area_at_walls(flow, place);
   Bulk bulk = place.read();
   if (ambient == 1) bulk.gas_volume = flow.setup.volume() - bulk.gas_volume;
   bulk.cells = flow.tree.leaf_cells();

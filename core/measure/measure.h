@@ -10,6 +10,11 @@ namespace velia::VELIA_BACKEND {
 template <int Dim>
 Bulk measure_bulk(const Flow<Dim>& flow, const Point<3>& frame_velocity, Buffer<Bulk>& place);
 
+/// In the first row along a wall, the gradient of the fraction sees a mirror image, which is wrong
+/// at any angle but a right one. This replaces that row's part of the area in `place` by facets.
+template <int Dim>
+void correct_area_at_walls(const Flow<Dim>& flow, Buffer<Bulk>& place);
+
 /// What turns the fields into what users see.
 struct Observer {
   Point<3> frame_velocity;

@@ -15,6 +15,7 @@ namespace velia {
 struct Declarations {
   std::vector<FieldDeclaration> fields;
   std::vector<ModuleVariable> variables;  ///< Besides those of the fields.
+  std::vector<std::string> results;       ///< What its account may add to the variables.
   double memory = 1;                      ///< Over that of the flow alone, roughly.
 };
 

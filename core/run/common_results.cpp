@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/run/declarations.h"
 #include "core/run/fragments.h"
 
 namespace velia {
@@ -23,6 +24,16 @@ void add_returned_gas(const Simulation& simulation, Results& results) {
 }
 
 }  // namespace
+
+Words possible_common_results(const Case& setup) {
+  Words names{"period", "volume_drift"};
+  if (!setup.fluids.has_fixed_interface && setup.initial.gas != Case::Initial{}.gas)
+    names.emplace_back("bubble_velocity");
+  if (setup.solver.return_fragments) names.emplace_back("returned_gas");
+  std::ranges::copy(variables_of(setup).reported(), std::back_inserter(names));
+  std::ranges::copy(declarations_of(setup).results, std::back_inserter(names));
+  return names;
+}
 
 Results common_results(const Simulation& simulation) {
   Results results;

@@ -8,6 +8,7 @@
 #include <random>
 
 #include "core/case/expression/compiler.h"
+#include "core/case/expression/spelling.h"
 #include "core/run/declarations.h"
 #include "core/run/solver.h"
 #include "gpu/errors.h"
@@ -26,7 +27,7 @@ class ShapeSearch {
   explicit ShapeSearch(const Case& setup)
       : dimensions_(setup.dimensions()),
         variables_(variables_of(setup)),
-        shape_(compile(setup.initial.gas, variables_, Scope::position)) {}
+        shape_(compile(as_level_set(setup.initial.gas, variables_), variables_, Scope::position)) {}
 
   /// How many boxes a level may keep within a fixed amount of work.
   [[nodiscard]] std::size_t most_boxes() const {

@@ -5,7 +5,8 @@
 
 namespace velia {
 
-/// The piece of the interface in one cell: a segment in 2D, a polygon in 3D.
+/// The piece of the interface in one cell: in 2D a segment with the gas on its left, and in 3D a
+/// polygon that goes anticlockwise as seen from the liquid.
 struct Facet {
   static constexpr int kMostVertices = 6;
   Point<3> vertices[kMostVertices];

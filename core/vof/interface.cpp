@@ -27,10 +27,19 @@ VELIA_DEVICE void order_around(Crossings<3>& polygon, const Point<3>& normal) {
   }
 }
 
+/// Orders the ends of a segment so that `normal` is on its right.
+VELIA_DEVICE void order_around(Crossings<2>& segment, const Point<2>& normal) {
+  const Point<2> first = segment.points[0];
+  const Point<2> tangent = segment.points[1] - first;
+  if (segment.count < 2 || tangent[0] * normal[1] <= tangent[1] * normal[0]) return;
+  segment.points[0] = segment.points[1];
+  segment.points[1] = first;
+}
+
 template <int Dim>
 VELIA_DEVICE Facet facet_of(const Plane<Dim>& plane, const Cell<Dim>& cell) {
   Crossings<Dim> polygon = edge_crossings(plane);
-  if constexpr (Dim == 3) order_around(polygon, plane.normal);
+  order_around(polygon, plane.normal);
   Facet facet{};
   facet.count = polygon.count;
   for (int n = 0; n < polygon.count; ++n)

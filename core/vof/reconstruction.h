@@ -134,6 +134,17 @@ VELIA_DEVICE Point<Dim> physical_normal(Point<Dim> normal, const Site<Dim>& site
   return normal;
 }
 
+/// A cell's part of the integral of |grad f|. With Youngs's smooth gradient that is closer to the
+/// interface's area than the sum of the facets is.
+template <int Dim>
+VELIA_DEVICE double area_by_gradient(const CellView<double>& fraction, const Cell<Dim>& cell) {
+  constexpr double kWeights = 1 << (Dim - 1);
+  const auto at = [&](const Index<Dim>& offset) {
+    return fraction[Cell<Dim>{cell.site, cell.n, offset}];
+  };
+  return norm(physical_normal(youngs_normal<Dim>(at), *cell.site)) / kWeights * cell.volume();
+}
+
 /// The place of a point given in a cell's own coordinates.
 template <int Dim>
 VELIA_DEVICE Point<Dim> physical_point(const Cell<Dim>& cell, const Point<Dim>& local) {

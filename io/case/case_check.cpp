@@ -7,6 +7,7 @@
 #include "core/run/declarations.h"
 #include "core/run/mesh_size.h"
 #include "core/run/solver.h"
+#include "core/run/step_limits.h"
 #include "gpu/errors.h"
 #include "io/case/case_file.h"
 
@@ -91,6 +92,9 @@ void check_time(const Case& setup, const Node& root) {
   if (!ends)
     fail_at(root, "time.end",
             "the run has no end: give end, steady, max_steps or an event that stops it");
+  check_interval(setup, root, "time.max_dt", setup.time.max_dt);
+  for (const CaseEvent& event : setup.events)
+    check_interval(setup, root, "event.every", event.timing.every);
   if (setup.mesh.target_error > 0 && setup.time.steady == 0) {
     fail_at(root, root.find("target_error") != nullptr ? "target_error" : "mesh.target_error",
             "this is for a steady answer, and the case runs to a given end");
@@ -140,6 +144,17 @@ void check_mesh(const Case& setup, const Node& root) {
 }
 
 }  // namespace
+
+void check_interval(const Case& setup, const Node& root, const std::string& path, double interval) {
+  // Beyond the second, the clock could not tell one step from the next.
+  const double most_steps =
+      setup.time.max_steps == Case::Time{}.max_steps ? 1e9 : 1 / kTimeRounding;
+  const double span = std::min(setup.time.end, natural_time(setup));
+  if (interval <= 0 || span <= most_steps * interval) return;
+  fail_at(root, path,
+          fmt::format("{:g} is too short: it would take {:.2g} steps to reach the time {:.3g}",
+                      interval, span / interval, span));
+}
 
 void check_case(const Case& setup, const Node& root) {
   check_fluids(setup, root);

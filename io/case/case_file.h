@@ -16,6 +16,13 @@ Case amend_case(const Case& setup, const Node& root);
 /// Throws InputError if the parts of a case contradict each other. `root` tells where they stand.
 void check_case(const Case& setup, const Node& root);
 
+/// Throws InputError if a time between steps or events would keep the run from getting anywhere.
+void check_interval(const Case& setup, const Node& root, const std::string& path, double interval);
+
+/// Throws InputError if a variable was set from outside the file, which neither declares nor reads
+/// it. Returns warnings of others whose values have no effect.
+Words check_variables(const Case& setup, const Node& root);
+
 /// Those at the top of a general case.
 Words general_key_names();
 

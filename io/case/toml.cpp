@@ -5,17 +5,15 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
-#include <charconv>
 #include <regex>
 #include <sstream>
 
 #include "gpu/errors.h"
+#include "io/case/slips.h"
 #include "io/text_file.h"
 
 namespace velia {
 namespace {
-
-constexpr int kDeepestNesting = 16;
 
 /// Where the string or comment that starts at `start` ends.
 std::size_t end_of_literal(const std::string& text, std::size_t start) {
@@ -32,12 +30,14 @@ std::size_t end_of_literal(const std::string& text, std::size_t start) {
   return text.size();
 }
 
-enum class Blank { comments, comments_and_strings };
+enum class Blank { comments, comments_and_short_strings, comments_and_strings };
 
 std::string blanked(std::string text, Blank what) {
   for (std::size_t at = text.find_first_of("\"'#"); at < text.size();
        at = text.find_first_of("\"'#", at)) {
-    const bool blanks = what == Blank::comments_and_strings || text[at] == '#';
+    const bool is_short = text.compare(at, 3, std::string(3, text[at])) != 0;
+    const bool blanks = text[at] == '#' || what == Blank::comments_and_strings ||
+                        (what == Blank::comments_and_short_strings && is_short);
     for (const std::size_t end = end_of_literal(text, at); at < end; ++at) {
       if (blanks && text[at] != '\n') text[at] = ' ';
     }
@@ -81,42 +81,61 @@ std::string line_of(const std::string& text, std::size_t number) {
   return line;
 }
 
-/// What most likely went wrong in a line that is not TOML.
-std::string slip_in(const std::string& line) {
-  constexpr std::size_t kLongestChecked = 300;
-  const std::vector<std::pair<const char*, const char*>> slips{
-      {"\u201C|\u201D|\u2018|\u2019|\u201E", "curly quotes: use straight ones (\")"},
-      {"\u2212|\u2013|\u2014", "a typographic dash: use a plain minus (-)"},
-      {R"(=\s*[-+]?\d+,\d)", "a decimal comma: write 0.5, not 0,5"},
-      {R"([=,\[]\s*[-+]?\.\d)", "a number needs a digit before its point: write 0.5, not .5"},
-      {R"([=,\[]\s*[-+]?\d+\.([^\d]|$))",
-       "a number needs a digit after its point: write 5.0, not 5."},
-      {R"([=,\[]\s*[-+]?[\d.]+[dD][-+]?\d)", "a Fortran exponent: write 1e-3, not 1d-3"},
-      {R"(=\s*[-+]?[\d.]+\s*[*/^])", "arithmetic in a number: write its value"},
-      {R"([=,\[]\s*[-+]?[\d.]+([eE][-+]?\d+)?\s*([a-df-zA-DF-Z%]|\xC2|\xCE))",
-       "a unit after a number: give the number alone, in consistent units"},
-      {R"(=\s*(?!true|false|inf|nan)[A-Za-z])", "text needs quotes, as in \"wall\""},
-      {R"(^\s*[\w.]+\s*:)", "a key takes '=', not ':'"}};
-  for (const auto& [pattern, hint] : slips) {
-    if (std::regex_search(line.substr(0, kLongestChecked), std::regex(pattern))) return hint;
-  }
-  return {};
+/// Only a short string has a use for anything but ASCII, and elsewhere toml++ 3.3 mishandles some
+/// other characters.
+void check_characters(const std::string& text, const std::string& name) {
+  const std::string checked = blanked(text, Blank::comments_and_short_strings);
+  const std::size_t first = first_beyond_ascii(checked);
+  if (first == std::string::npos) return;
+  const std::size_t line = std::ranges::count(checked.substr(0, first), '\n') + 1;
+  const std::string slip = slip_in(line_of(checked, line));
+  throw InputError(fmt::format(
+      "{}:{}: {}", name, line,
+      slip.empty() ? character_at(checked, first) + " has no meaning outside a comment" : slip));
 }
 
-/// No key or value has a use for anything but ASCII, and toml++ 3.3 mishandles some other
-/// characters.
-void check_characters(const std::string& text, const std::string& name) {
-  const auto is_ascii = [](char letter) { return static_cast<unsigned char>(letter) < 0x80; };
-  const auto first = std::find_if_not(text.begin(), text.end(), is_ascii);
-  if (first == text.end()) return;
-  constexpr std::size_t kMostShown = 12;
-  const std::size_t line = std::count(text.begin(), first, '\n') + 1;
-  const std::string stray(first, std::find_if(first, text.end(), is_ascii));
-  const std::string slip = slip_in(line_of(text, line));
-  throw InputError(fmt::format("{}:{}: {}", name, line,
-                               slip.empty() ? fmt::format("'{}' has no meaning outside a comment",
-                                                          stray.substr(0, kMostShown))
-                                            : slip));
+bool is_file_name(const std::string& literal) {
+  constexpr std::size_t kLongestEnding = 8;
+  static const std::regex kEnding(R"(\.[A-Za-z]{3,4}["']$)");
+  return std::regex_search(
+      literal.substr(literal.size() - std::min(literal.size(), kLongestEnding)), kEnding);
+}
+
+/// In "cases\bubble.toml" a backslash is meant as itself, and not as the start of an escape.
+std::string with_plain_backslashes(const std::string& literal) {
+  static const std::regex kLoneOrDouble(R"(\\\\|\\(?!u[0-9A-Fa-f]{4}))");
+  return std::regex_replace(literal, kLoneOrDouble, R"(\\)");
+}
+
+/// The name of a file keeps all its characters.
+std::string as_meant(const std::string& text) {
+  std::string result;
+  std::size_t done = 0;
+  for (std::size_t at = text.find_first_of("\"'#"); at < text.size();) {
+    const std::size_t end = end_of_literal(text, at);
+    const std::string literal = text.substr(at, end - at);
+    if (text[at] != '#' && is_file_name(literal)) {
+      result += without_invisibles(text.substr(done, at - done));
+      result += text[at] == '"' ? with_plain_backslashes(literal) : literal;
+      done = end;
+    }
+    at = text.find_first_of("\"'#", end);
+  }
+  return result + without_invisibles(text.substr(done));
+}
+
+/// As ".5" and "5." are typed outside TOML.
+std::string with_whole_decimals(const std::string& text) {
+  const std::string code = " " + blanked(text, Blank::comments_and_strings) + " ";
+  const auto is_digit = [&](std::size_t at) { return code[at] >= '0' && code[at] <= '9'; };
+  std::string result;
+  for (std::size_t at = 1; at <= text.size(); ++at) {
+    const bool is_point = code[at] == '.';
+    if (is_point && !is_digit(at - 1) && is_digit(at + 1)) result += '0';
+    result += text[at - 1];
+    if (is_point && is_digit(at - 1) && !is_digit(at + 1)) result += '0';
+  }
+  return result;
 }
 
 Node convert(const toml::node& source, const std::string& name) {
@@ -149,39 +168,10 @@ Node convert(const toml::node& source, const std::string& name) {
   return node;
 }
 
-/// Sets the paths below a node, and its place there too if `where` is given.
-void label(Node& node, const std::string& path, const std::string& where) {
-  node.path = path;
-  if (!where.empty()) node.where = where;
-  for (std::size_t n = 0; n < node.children.size(); ++n) {
-    Node& child = node.children[n];
-    const std::string step = node.kind == Node::Kind::list ? std::to_string(n) : child.key;
-    label(child, path.empty() ? step : fmt::format("{}.{}", path, step), where);
-  }
-}
-
-Node& child_for(Node& parent, const std::string& key, const Node& setter) {
-  if (parent.kind == Node::Kind::list) {
-    std::size_t number = parent.children.size();
-    std::from_chars(key.data(), key.data() + key.size(), number);
-    if (number >= parent.children.size()) {
-      setter.fail(fmt::format("'{}' is a list, with entries 0 to {}", parent.path,
-                              std::ssize(parent.children) - 1));
-    }
-    return parent.children[number];
-  }
-  if (parent.kind != Node::Kind::table)
-    setter.fail(fmt::format("'{}' is not a table", parent.path));
-  if (const Node* found = parent.find(key)) return parent.children[found - parent.children.data()];
-  Node& child = parent.children.emplace_back();
-  child.key = key;
-  child.where = setter.where;
-  return child;
-}
-
 }  // namespace
 
-Node parse_document(const std::string& text, const std::string& name) {
+Node parse_document(const std::string& typed, const std::string& name) {
+  const std::string text = as_meant(typed);
   const std::string bare = blanked(text, Blank::comments);
   const std::string code = blanked(text, Blank::comments_and_strings);
   check_characters(bare, name);
@@ -189,11 +179,15 @@ Node parse_document(const std::string& text, const std::string& name) {
   try {
     Node root = convert(toml::parse(with_plain_words(bare, code)), name);
     root.where = name;
-    label(root, "", "");
+    set_paths(root);
     return root;
   } catch (const toml::parse_error& error) {
     const std::size_t line = error.source().begin.line;
-    const std::string slip = slip_in(line_of(code, line));
+    const bool has_bad_escape = error.description().find("escape") != std::string_view::npos;
+    const std::string slip =
+        has_bad_escape
+            ? "within double quotes a backslash starts an escape: use /, or single quotes"
+            : slip_in(line_of(code, line));
     throw InputError(fmt::format("{}:{}: {}", name, line,
                                  slip.empty() ? std::string(error.description()) : slip));
   }
@@ -203,33 +197,28 @@ Node read_document(const std::filesystem::path& path) {
   return parse_document(read_text(path), path.string());
 }
 
-void set_key(Node& root, const std::string& path, Node value) {
-  label(value, path, value.where);
-  if (path.empty() || std::count(path.begin(), path.end(), '.') > kDeepestNesting)
-    value.fail("this is no key");
-  Node* place = &root;
-  std::istringstream keys(path);
-  for (std::string key; std::getline(keys, key, '.');) place = &child_for(*place, key, value);
-  value.key = place->key;
-  *place = std::move(value);
-  label(root, "", "");
-}
-
-void override_key(Node& root, const std::string& assignment, const std::string& where) {
-  const std::size_t equals = assignment.find('=');
-  if (equals == std::string::npos)
-    throw InputError(fmt::format("{} {}: write KEY=VALUE", where, assignment));
-  std::string path = assignment.substr(0, equals);
-  std::erase(path, ' ');
+Node parse_value(const std::string& text, const std::string& where) {
+  const auto value_of = [&](const std::string& typed) {
+    return parse_document("value = " + typed, where).children.front();
+  };
+  try {
+    return value_of(text);
+  } catch (const InputError&) {
+    // It may still be a number, or text.
+  }
   Node value;
   try {
-    value = parse_document("value = " + assignment.substr(equals + 1), where).children.front();
-  } catch (const InputError&) {
+    value = value_of(with_whole_decimals(text));
+  } catch (const InputError& error) {
+    const std::size_t first = text.find_first_not_of(' ');
+    if (first != std::string::npos && (text[first] == '[' || text[first] == '{')) {
+      const std::string message = error.what();
+      throw InputError(where + message.substr(message.find(": ", where.size())));
+    }
     value.kind = Node::Kind::text;
-    value.characters = assignment.substr(equals + 1);
   }
-  value.where = where;
-  set_key(root, path, std::move(value));
+  value.characters = without_invisibles(text);
+  return value;
 }
 
 }  // namespace velia

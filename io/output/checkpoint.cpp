@@ -6,6 +6,7 @@
 #include <fmt/ranges.h>
 #include <zlib.h>
 
+#include <cstring>
 #include <fstream>
 #include <sstream>
 
@@ -47,7 +48,7 @@ void seal(const std::filesystem::path& path) {
 /// Returns the format.
 int verify(const std::filesystem::path& path) {
   std::ifstream file(path, std::ios::binary);
-  if (!file) throw InputError(fmt::format("cannot read {}", path.string()));
+  if (!file) throw RunError(fmt::format("cannot read {}: {}", path.string(), std::strerror(errno)));
   std::string preamble(kPreambleBytes, '\0');
   file.read(preamble.data(), kPreambleBytes);
   file.clear();

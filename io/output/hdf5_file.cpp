@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <hdf5.h>
 
+#include <cstring>
 #include <mutex>
 #include <utility>
 
@@ -29,6 +30,14 @@ hid_t type_of() {
   return turn;
 }
 
+/// Many a cluster's file system has no locks. None is needed: a file is whole before it has its
+/// name.
+hid_t access_without_locks() {
+  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+  H5Pset_file_locking(access, false, true);
+  return access;
+}
+
 }  // namespace
 
 /// Owns an identifier of any kind.
@@ -47,17 +56,22 @@ class Hdf5File::Handle {
 
 Hdf5File::Hdf5File(std::filesystem::path path) : path_(std::move(path)), writing_(false) {
   const auto turn = take_library();
-
-  file_ = checked(H5Fopen(path_.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT), "/");
+  const Handle access(*this, access_without_locks(), "/");
+  errno = 0;
+  file_ = H5Fopen(path_.c_str(), H5F_ACC_RDONLY, *access);
+  // The file is not at fault then, and must not be given up.
+  if (file_ < 0 && errno != 0)
+    throw RunError(fmt::format("cannot open {}: {}", path_.string(), std::strerror(errno)));
+  checked(file_, "/");
 }
 
 Hdf5File::Hdf5File(std::filesystem::path path, std::size_t preamble)
     : path_(std::move(path)), writing_(true) {
   const auto turn = take_library();
-
+  const Handle access(*this, access_without_locks(), "/");
   const Handle properties(*this, H5Pcreate(H5P_FILE_CREATE), "/");
   H5Pset_userblock(*properties, preamble);
-  file_ = checked(H5Fcreate(path_.c_str(), H5F_ACC_TRUNC, *properties, H5P_DEFAULT), "/");
+  file_ = checked(H5Fcreate(path_.c_str(), H5F_ACC_TRUNC, *properties, *access), "/");
 }
 
 Hdf5File::~Hdf5File() {

@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <vector>
 
-#include "io/output/file_lock.h"
+#include "io/output/folder_claim.h"
 
 namespace velia {
 
@@ -12,7 +12,8 @@ namespace velia {
 class OutputFolder {
  public:
   /// Makes the folder if need be. Throws InputError if it is in use or cannot be written to.
-  explicit OutputFolder(std::filesystem::path path, FileLock::Kind kind = FileLock::Kind::alone);
+  /// The shards of a study each hold a `part` of theirs.
+  explicit OutputFolder(std::filesystem::path path, const std::string& part = "");
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   std::filesystem::path operator/(const std::string& name) const { return path_ / name; }
@@ -21,7 +22,7 @@ class OutputFolder {
 
  private:
   std::filesystem::path path_;
-  FileLock lock_;
+  FolderClaim claim_;
 };
 
 /// The files in a folder whose names a run would give them.

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "core/run/bubble_tracker.h"
+#include "core/run/declarations.h"
 #include "io/output/output_folder.h"
 #include "io/report/picture.h"
 #include "io/text_file.h"
@@ -27,30 +28,48 @@ std::string picture_name(std::size_t number) {
   return fmt::format("pictures/{:06}.png", number);
 }
 
+/// Names with each axis appended.
+Words by_axis(const std::string& prefix, const Case& setup) {
+  Words names{prefix + "x", prefix + "y", prefix + "z"};
+  names.resize(setup.dimensions());
+  return names;
+}
+
 }  // namespace
 
-Recorder::Recorder(Simulation& simulation, std::filesystem::path folder)
-    : simulation_(simulation), folder_(std::move(folder)) {
-  series_columns_ = std::vector<std::string>{"time",       "step",           "dt",       "cells",
-                                             "gas_volume", "interface_area", "max_speed"} +
-                    by_axis("centroid_") + by_axis("velocity_");
-  if (simulation.setup().frame.follow == Follow::nose)
-    series_columns_ = series_columns_ + std::vector<std::string>{"nose_x", "nose_velocity"};
-  series_columns_ = series_columns_ + simulation.variables().reported();
-  for (const auto& [name, number] : simulation.variables().slots()) {
-    if (number >= slot::kFirstNamed) series_columns_.push_back(name);
+Words series_columns(const Case& setup) {
+  const Variables variables = variables_of(setup);
+  Words columns =
+      Words{"time", "step", "dt", "cells", "gas_volume", "interface_area", "max_speed"} +
+      by_axis("centroid_", setup) + by_axis("velocity_", setup);
+  if (setup.frame.follow == Follow::nose) columns = columns + Words{"nose_x", "nose_velocity"};
+  columns = columns + variables.reported();
+  for (const auto& [name, number] : variables.slots()) {
+    if (number >= slot::kFirstNamed) columns.push_back(name);
   }
+  return columns;
+}
+
+Words probe_columns(const Case& setup) {
+  Words components{"u", "v", "w"};
+  components.resize(setup.dimensions());
+  Words columns = Words{"time", "point"} + by_axis("", setup) + components + Words{"p", "f"};
+  for (const FieldDeclaration& field : declarations_of(setup).fields) {
+    if (!field.variable.empty()) columns.push_back(field.variable);
+  }
+  return columns;
+}
+
+Recorder::Recorder(Simulation& simulation, std::filesystem::path folder, std::optional<Units> units)
+    : simulation_(simulation),
+      folder_(std::move(folder)),
+      units_(units),
+      series_columns_(series_columns(simulation.setup())) {
   simulation.set_output_handler([this](Simulation&, const CaseEvent& event) { handle(event); });
   simulation.add({"series", {.every_steps = 1}, [this](Simulation&) { write_row(); }});
   if (const std::int64_t steps = simulation.setup().output.bubbles_every_steps; steps > 0) {
     simulation.add({"bubbles", {.every_steps = steps}, [this](Simulation&) { write_bubbles(); }});
   }
-}
-
-std::vector<std::string> Recorder::by_axis(const std::string& prefix) const {
-  std::vector<std::string> names{prefix + "x", prefix + "y", prefix + "z"};
-  names.resize(simulation_.setup().dimensions());
-  return names;
 }
 
 void Recorder::handle(const CaseEvent& event) {
@@ -86,6 +105,9 @@ void Recorder::flush() {
   for (auto& [name, writing] : writing_) {
     if (writing.valid()) writing.get();
   }
+  for (auto& [name, frames] : unlisted_frames_) {
+    if (std::exchange(frames, 0) > 0) write_collection(folder_ / (name + ".pvd"), entries_of(name));
+  }
 }
 
 void Recorder::write_row() {
@@ -101,14 +123,9 @@ void Recorder::write_row() {
 
 void Recorder::write_probe(const Probe& probe) {
   const int dimensions = simulation_.setup().dimensions();
-  std::vector<std::string> components{"u", "v", "w"};
-  components.resize(dimensions);
   const std::vector<Sample> samples = simulation_.probe(probe.points);
   const std::vector<FieldSamples> fields = simulation_.probe_fields(probe.points);
-  std::vector<std::string> scalars{"p", "f"};
-  for (const FieldSamples& field : fields) scalars.push_back(field.variable);
-  CsvFile& file = csv("probes/" + probe.name + ".csv", std::vector<std::string>{"time", "point"} +
-                                                           by_axis("") + components + scalars);
+  CsvFile& file = csv("probes/" + probe.name + ".csv", probe_columns(simulation_.setup()));
   for (std::size_t n = 0; n < samples.size(); ++n) {
     const Point<3> place = probe.points[n] + simulation_.frame_position();
     std::vector<double> row{simulation_.time(), static_cast<double>(n)};
@@ -125,7 +142,8 @@ void Recorder::write_bubbles() {
   if (!is_new("bubbles") || !has_gas) return;
   const int dimensions = simulation_.setup().dimensions();
   CsvFile& file = csv("bubbles.csv", std::vector<std::string>{"time", "step", "bubble", "volume"} +
-                                         by_axis("centroid_") + by_axis("velocity_"));
+                                         by_axis("centroid_", simulation_.setup()) +
+                                         by_axis("velocity_", simulation_.setup()));
   for (const auto& [number, region] : track_bubbles(simulation_)) {
     std::vector<double> row{simulation_.time(), static_cast<double>(simulation_.steps()),
                             static_cast<double>(number), region.volume};
@@ -136,14 +154,15 @@ void Recorder::write_bubbles() {
 }
 
 Moment Recorder::moment() const {
-  return {simulation_.time(), simulation_.frame_position(), simulation_.frame_velocity()};
+  return {simulation_.time(), simulation_.frame_position(), simulation_.frame_velocity(),
+          simulation_.setup().frame.follow != Follow::none};
 }
 
-std::vector<CollectionEntry> Recorder::entries_of(const std::string& name) {
+std::vector<CollectionEntry> Recorder::entries_of(const std::string& name, std::size_t first) {
   const std::vector<double>& times = simulation_.progress().notes["times of " + name];
   const std::vector<double>& part_counts = simulation_.progress().notes["parts of " + name];
   std::vector<CollectionEntry> entries;
-  for (std::size_t number = 0; number < std::min(times.size(), part_counts.size()); ++number) {
+  for (std::size_t number = first; number < std::min(times.size(), part_counts.size()); ++number) {
     const auto count = static_cast<int>(part_counts[number]);
     for (int part = 0; part < count; ++part)
       entries.push_back({times[number], part, file_name(name, number, part, count)});
@@ -178,32 +197,47 @@ void Recorder::rewind() {
   }
 }
 
+std::vector<std::filesystem::path> Recorder::pictures() const {
+  std::vector<std::filesystem::path> paths(
+      simulation_.progress().notes["times of pictures"].size());
+  for (std::size_t number = 0; number < paths.size(); ++number)
+    paths[number] = folder_ / picture_name(number);
+  return paths;
+}
+
 void Recorder::write_picture() {
   if (!is_new("picture")) return;
   if (writing_["picture"].valid()) writing_["picture"].get();
   std::vector<double>& times = simulation_.progress().notes["times of pictures"];
   const std::filesystem::path path = folder_ / picture_name(times.size());
   times.push_back(simulation_.time());
-  writing_["picture"] = std::async(std::launch::async, [path, scene = capture_scene(simulation_)] {
-    std::error_code reported_by_the_write;
-    std::filesystem::create_directories(path.parent_path(), reported_by_the_write);
-    write_text(path, draw_picture(scene));
-  });
+  writing_["picture"] =
+      std::async(std::launch::async, [path, scene = capture_scene(simulation_, units_)] {
+        std::error_code reported_by_the_write;
+        std::filesystem::create_directories(path.parent_path(), reported_by_the_write);
+        write_text(path, draw_picture(scene));
+      });
 }
 
 void Recorder::write_later(const std::string& name, int parts,
                            std::function<void(const std::filesystem::path&, int)> write) {
-  simulation_.progress().notes["times of " + name].push_back(simulation_.time());
+  std::vector<double>& times = simulation_.progress().notes["times of " + name];
+  times.push_back(simulation_.time());
   simulation_.progress().notes["parts of " + name].push_back(parts);
-  const std::vector<CollectionEntry> entries = entries_of(name);
-  writing_[name] = std::async(
-      std::launch::async, [folder = folder_, name, parts, entries, write = std::move(write)] {
-        std::error_code reported_by_the_write;
-        std::filesystem::create_directories(folder / name, reported_by_the_write);
-        for (const CollectionEntry& entry : std::span(entries).last(parts))
-          write(folder / entry.file, entry.part);
-        write_collection(folder / (name + ".pvd"), entries);
-      });
+  // The list is written whole. So that its cost stays in proportion, a long one waits until it has
+  // grown by a share, or for the next flush.
+  constexpr std::size_t kGrowth = 16;
+  const bool lists = ++unlisted_frames_[name] * kGrowth >= times.size();
+  if (lists) unlisted_frames_[name] = 0;
+  const std::vector<CollectionEntry> entries = entries_of(name, lists ? 0 : times.size() - 1);
+  writing_[name] = std::async(std::launch::async, [folder = folder_, name, parts, entries, lists,
+                                                   write = std::move(write)] {
+    std::error_code reported_by_the_write;
+    std::filesystem::create_directories(folder / name, reported_by_the_write);
+    for (const CollectionEntry& entry : std::span(entries).last(parts))
+      write(folder / entry.file, entry.part);
+    if (lists) write_collection(folder / (name + ".pvd"), entries);
+  });
 }
 
 void Recorder::write_fields() {
@@ -227,9 +261,11 @@ void Recorder::write_interface() {
   if (!is_new("interface")) return;
   if (writing_["interface"].valid()) writing_["interface"].get();
   const auto facets = std::make_shared<std::vector<Facet>>(simulation_.facets());
-  write_later("interface", 1, [facets, when = moment()](const std::filesystem::path& path, int) {
-    velia::write_interface(path, std::exchange(*facets, {}), when);
-  });
+  write_later("interface", 1,
+              [facets, dimensions = simulation_.setup().dimensions(), when = moment()](
+                  const std::filesystem::path& path, int) {
+                velia::write_interface(path, std::exchange(*facets, {}), dimensions, when);
+              });
 }
 
 }  // namespace velia

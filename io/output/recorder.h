@@ -11,11 +11,14 @@
 
 namespace velia {
 
+Words series_columns(const Case& setup);
+Words probe_columns(const Case& setup);
+
 /// What it has written is kept in the simulation's notes, so a resumed run goes on with no gap.
 class Recorder {
  public:
-  /// Adds its events to the simulation, which must not outlive it.
-  Recorder(Simulation& simulation, std::filesystem::path folder);
+  /// Adds its events to the simulation, which must not outlive it. `units` are for pictures.
+  Recorder(Simulation& simulation, std::filesystem::path folder, std::optional<Units> units);
   Recorder(const Recorder&) = delete;
   Recorder& operator=(const Recorder&) = delete;
 
@@ -31,6 +34,9 @@ class Recorder {
   /// Waits until all that was recorded is in its file. Throws RunError if a write failed.
   void flush();
 
+  /// Those of the case's events, in their order.
+  [[nodiscard]] std::vector<std::filesystem::path> pictures() const;
+
  private:
   void handle(const CaseEvent& event);
   void write_row();
@@ -41,21 +47,23 @@ class Recorder {
   void write_picture();
 
   CsvFile& csv(const std::string& name, const std::vector<std::string>& columns);
-  /// Names with each axis appended.
-  [[nodiscard]] std::vector<std::string> by_axis(const std::string& prefix) const;
   /// Whether `output` has yet to be written at this step. Says so once.
   bool is_new(const std::string& output);
   /// Enters a snapshot in the collection `name`, and writes it while the next steps run.
   void write_later(const std::string& name, int parts,
                    std::function<void(const std::filesystem::path&, int part)> write);
-  [[nodiscard]] std::vector<CollectionEntry> entries_of(const std::string& name);
+  /// From the snapshot `first` on.
+  [[nodiscard]] std::vector<CollectionEntry> entries_of(const std::string& name,
+                                                        std::size_t first = 0);
   [[nodiscard]] Moment moment() const;
 
   Simulation& simulation_;
   std::filesystem::path folder_;
+  std::optional<Units> units_;
   std::vector<std::string> series_columns_;
   std::map<std::string, CsvFile> files_;
   std::map<std::string, std::future<void>> writing_;
+  std::map<std::string, std::size_t> unlisted_frames_;  ///< By collection.
   std::chrono::steady_clock::time_point flushed_at_;
   bool wants_checkpoint_ = false;
 };

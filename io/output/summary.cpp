@@ -2,6 +2,8 @@
 
 #include <sys/resource.h>
 
+#include <fstream>
+
 #include "io/json.h"
 #include "io/text_file.h"
 
@@ -35,6 +37,7 @@ void add_results(Json& json, const Results& results) {
                         {"time", units.of(Dimension::time)},
                         {"pressure", units.pressure}};
   }
+  if (!results.symbols.empty()) json["units"] = results.symbols;
   for (const Comparison& comparison : results.comparisons) {
     json["correlations"][comparison.result] = {{"value", comparison.value},
                                                {"source", comparison.source}};
@@ -82,6 +85,12 @@ std::string model_summary(const std::string& name, const std::string& validity, 
         input.kind == Node::Kind::text ? Json(input.characters) : Json(input.value);
   add_results(json, results);
   return text_of(json);
+}
+
+bool tells_of_failure(const std::filesystem::path& summary) {
+  std::ifstream file(summary);
+  const Json json = Json::parse(file, nullptr, false);
+  return json.contains("steps") && json.value("status", Json()) == name_of(Status::failed);
 }
 
 void write_summary(const std::filesystem::path& path, const Summary& summary) {

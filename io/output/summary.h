@@ -39,6 +39,9 @@ const std::string& name_of(Status status);
 std::string model_summary(const std::string& name, const std::string& validity, const Node& inputs,
                           const Results& results);
 
+/// Whether the file is the summary of a run that failed.
+bool tells_of_failure(const std::filesystem::path& summary);
+
 void write_summary(const std::filesystem::path& path, const Summary& summary);
 
 }  // namespace velia

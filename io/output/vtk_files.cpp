@@ -15,7 +15,9 @@
 
 #include <memory_resource>
 #include <unordered_map>
+#include <utility>
 
+#include "core/measure/outlines.h"
 #include "io/text_file.h"
 
 namespace velia {
@@ -40,7 +42,9 @@ void save(vtkXMLWriter& writer, vtkDataSet& data, const Moment& moment,
   writer.SetInputData(&data);
   writer.SetDataModeToAppended();
   writer.EncodeAppendedDataOff();
-  writer.SetCompressorTypeToLZ4();
+  // meshio reads no LZ4.
+  writer.SetCompressorTypeToZLib();
+  writer.SetCompressionLevel(1);
   writer.WriteToOutputStringOn();
   if (writer.Write() == 0) fail_to_write(path);
   write_text(path, writer.GetOutputString());
@@ -130,8 +134,7 @@ void write_fields(const std::filesystem::path& path, const LeafTiles& leaves, co
   double* velocity = add_array(data, "velocity", count, 3);
   double* pressure = add_array(data, "pressure", count);
   int* level = add_array<vtkIntArray>(data, "level", count);
-  double* relative =
-      norm(moment.frame_velocity) > 0 ? add_array(data, "velocity_in_frame", count, 3) : nullptr;
+  double* relative = moment.frame_moves ? add_array(data, "velocity_in_frame", count, 3) : nullptr;
   for (std::size_t n = 0; n < count; ++n) {
     const Sample& sample = leaves.cells[n];
     fraction[n] = sample.gas_fraction;
@@ -148,7 +151,7 @@ void write_fields(const std::filesystem::path& path, const LeafTiles& leaves, co
   save(*vtkNew<vtkXMLUnstructuredGridWriter>(), *grid, moment, path);
 }
 
-void write_interface(const std::filesystem::path& path, std::span<const Facet> facets,
+void write_interface(const std::filesystem::path& path, std::vector<Facet> facets, int dimensions,
                      const Moment& moment) {
   vtkNew<vtkPoints> points;
   points->SetDataTypeToDouble();
@@ -156,6 +159,14 @@ void write_interface(const std::filesystem::path& path, std::span<const Facet> f
   vtkNew<vtkCellArray> polygons;
   vtkNew<vtkPolyData> surface;
   double* curvature = add_array(*surface->GetCellData(), "curvature", facets.size());
+  if (dimensions == 2) {
+    int* numbers = add_array<vtkIntArray>(*surface->GetCellData(), "outline", facets.size());
+    const std::vector<Outline> outlines = outlines_of(std::exchange(facets, {}));
+    for (int number = 0; number < std::ssize(outlines); ++number) {
+      std::ranges::copy(outlines[number].facets, std::back_inserter(facets));
+      numbers = std::fill_n(numbers, outlines[number].facets.size(), number);
+    }
+  }
   for (const Facet& facet : facets) {
     vtkCellArray* cells = facet.count > 2 ? polygons.Get() : lines.Get();
     cells->InsertNextCell(facet.count);

@@ -14,13 +14,15 @@ struct Moment {
   double time;
   Point<3> frame_position;
   Point<3> frame_velocity;
+  bool frame_moves;  ///< At any time of the run.
 };
 
 /// Each of these throws RunError if it cannot write, and then leaves no part of the file.
 void write_fields(const std::filesystem::path& path, const LeafTiles& leaves, const Layout& layout,
                   const Moment& moment);
 
-void write_interface(const std::filesystem::path& path, std::span<const Facet> facets,
+/// In 2D the facets go outline by outline, in their order along each.
+void write_interface(const std::filesystem::path& path, std::vector<Facet> facets, int dimensions,
                      const Moment& moment);
 
 struct CollectionEntry {

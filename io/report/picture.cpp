@@ -1,20 +1,16 @@
 #include "io/report/picture.h"
 
-#include <cairo.h>
 #include <fmt/format.h>
-#include <png.h>
 
 #include <algorithm>
+#include <numbers>
 
-#include "gpu/errors.h"
+#include "io/report/canvas.h"
+#include "io/report/surface_picture.h"
 
 namespace velia {
 namespace {
 
-using Colour = Point<3>;
-using Surface = std::unique_ptr<cairo_surface_t, decltype(&cairo_surface_destroy)>;
-
-constexpr Colour kInk{0.10, 0.13, 0.19};
 constexpr Colour kLiquidColour{0.93, 0.96, 0.99};
 constexpr Colour kGasColour{1.0, 0.89, 0.70};
 constexpr double kBorder = 16;
@@ -39,25 +35,34 @@ Colour warmth_colour(double share) {
   return kMiddle + std::min(std::abs(2 * share - 1), 1.0) * (end - kMiddle);
 }
 
-Surface new_surface(int width, int height) {
-  return {cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height), cairo_surface_destroy};
-}
-
-class Painter {
- public:
-  explicit Painter(const Scene& scene) : scene_(scene) {
+/// In pixels.
+struct PictureSizes {
+  explicit PictureSizes(const Scene& scene) {
     constexpr Point<2> kLargest{1300, 820};
     const Point<2> view = scene.high - scene.low;
     const double across = scene.mirrored ? 2 * view[1] : view[1];
     const Point<2> shown = scene.x_is_up ? Point<2>{across, view[0]} : Point<2>{view[0], across};
-    scale_ = std::min(kLargest[0] / shown[0] / (scene.surface.empty() ? 1 : 1.7),
-                      kLargest[1] / shown[1]);
-    slice_ = scale_ * shown;
-    const double surface_width = scene.surface.empty() ? 0 : std::min(slice_[0], kLargest[0] / 2);
-    size_ = {std::max(slice_[0] + surface_width, 460.0) + 2 * kBorder,
-             std::max(slice_[1], surface_width / 2) + 2 * kBorder + kLegendHeight};
-    image_ = new_surface(static_cast<int>(size_[0]), static_cast<int>(size_[1]));
-    pen_.reset(cairo_create(image_.get()));
+    scale = std::min(kLargest[0] / shown[0] / (scene.surface.empty() ? 1 : 1.7),
+                     kLargest[1] / shown[1]);
+    slice = scale * shown;
+    const double surface_width = scene.surface.empty() ? 0 : std::min(slice[0], kLargest[0] / 2);
+    whole = {std::max(slice[0] + surface_width, 520.0) + 2 * kBorder,
+             std::max(slice[1], surface_width / 2) + 2 * kBorder + kLegendHeight};
+  }
+
+  double scale;  ///< For a unit length.
+  Point<2> slice{};
+  Point<2> whole{};
+};
+
+class Painter {
+ public:
+  Painter(const Scene& scene, const PictureSizes& sizes)
+      : scene_(scene),
+        scale_(sizes.scale),
+        slice_(sizes.slice),
+        size_(sizes.whole),
+        canvas_(size_) {
     shade_ = scene.temperature;
     if (shade_.empty()) {
       for (const Point<2>& velocity : scene.velocity) shade_.push_back(norm(velocity));
@@ -67,24 +72,20 @@ class Painter {
   }
 
   std::string paint() {
-    use({1, 1, 1});
-    cairo_paint(pen());
+    constexpr Viewpoint kFromALittleBelow{0.5, 0.35};
     if (scene_.mirrored) half(-1, true, false);
     half(1, !scene_.mirrored, true);
-    surface();
+    draw_surface(scene_, kFromALittleBelow, canvas_, {kBorder + slice_[0], kBorder},
+                 {size_[0] - slice_[0] - 2 * kBorder, size_[1] - 2 * kBorder - kLegendHeight});
     legend();
-    return encode();
+    return canvas_.as_png();
   }
 
  private:
-  [[nodiscard]] cairo_t* pen() const { return pen_.get(); }
+  [[nodiscard]] cairo_t* pen() const { return canvas_.pen(); }
 
   [[nodiscard]] Colour colour_of(double share) const {
     return scene_.temperature.empty() ? speed_colour(share) : warmth_colour(share);
-  }
-
-  void use(const Colour& colour, double opacity = 1) {
-    cairo_set_source_rgba(pen(), colour[0], colour[1], colour[2], opacity);
   }
 
   /// Sets the pen to the mesh's coordinates, mirrored if `side` is -1, and clips to the view.
@@ -102,8 +103,9 @@ class Painter {
   }
 
   void background(bool shows_shade) {
-    const Surface grid = new_surface(scene_.pixels[0], scene_.pixels[1]);
-    auto* pixels = reinterpret_cast<std::uint32_t*>(cairo_image_surface_get_data(grid.get()));
+    const Canvas grid({1.0 * scene_.pixels[0], 1.0 * scene_.pixels[1]});
+    cairo_surface_flush(grid.image());
+    auto* pixels = reinterpret_cast<std::uint32_t*>(cairo_image_surface_get_data(grid.image()));
     for (std::size_t n = 0; n < scene_.velocity.size(); ++n) {
       const Colour colour =
           shows_shade ? colour_of(most_ > least_ ? (shade_[n] - least_) / (most_ - least_) : 0)
@@ -112,12 +114,12 @@ class Painter {
       for (const double channel : colour.items)
         pixels[n] = pixels[n] << 8U | static_cast<std::uint32_t>(255 * channel);
     }
-    cairo_surface_mark_dirty(grid.get());
+    cairo_surface_mark_dirty(grid.image());
     const Point<2> view = scene_.high - scene_.low;
     cairo_save(pen());
     cairo_translate(pen(), scene_.low[0], scene_.low[1]);
     cairo_scale(pen(), view[0] / scene_.pixels[0], view[1] / scene_.pixels[1]);
-    cairo_set_source_surface(pen(), grid.get(), 0, 0);
+    cairo_set_source_surface(pen(), grid.image(), 0, 0);
     cairo_pattern_set_extend(cairo_get_source(pen()), CAIRO_EXTEND_PAD);
     cairo_pattern_set_filter(cairo_get_source(pen()), CAIRO_FILTER_BILINEAR);
     cairo_paint(pen());
@@ -126,7 +128,7 @@ class Painter {
 
   void stroke(double width, double opacity) {
     cairo_set_line_width(pen(), width / scale_);
-    use(kInk, opacity);
+    canvas_.use(kInk, opacity);
     cairo_stroke(pen());
   }
 
@@ -154,119 +156,64 @@ class Painter {
     cairo_restore(pen());
   }
 
-  /// To the right, up and towards the viewer, who looks from a little below.
-  [[nodiscard]] Point<3> seen(const Point<3>& point) const {
-    constexpr double kTurn = 0.5;
-    constexpr double kTilt = 0.35;
-    const Point<3> upright = scene_.x_is_up ? Point<3>{point[1], point[0], -point[2]} : point;
-    const double depth = upright[2] * std::cos(kTurn) + upright[0] * std::sin(kTurn);
-    return {upright[0] * std::cos(kTurn) - upright[2] * std::sin(kTurn),
-            upright[1] * std::cos(kTilt) + depth * std::sin(kTilt),
-            depth * std::cos(kTilt) - upright[1] * std::sin(kTilt)};
-  }
-
-  /// The facets, shaded, from the back to the front.
-  void surface() {
-    constexpr Point<3> kLight{-0.45, 0.45, 0.77};
-    constexpr Colour kShade{0.10, 0.27, 0.48};
-    constexpr Colour kShine{0.80, 0.92, 1.0};
-    std::vector<Facet> facets = scene_.surface;
-    for (Facet& facet : facets) {
-      for (Point<3>& vertex : facet.vertices) vertex = seen(vertex);
-    }
-    std::sort(facets.begin(), facets.end(),
-              [](const Facet& a, const Facet& b) { return a.vertices[0][2] < b.vertices[0][2]; });
-    const Extent extent = extent_of(facets);
-    const Point<2> room{size_[0] - slice_[0] - 2 * kBorder, size_[1] - 2 * kBorder - kLegendHeight};
-    const double scale = 0.85 * std::min(room[0] / (extent.high[0] - extent.low[0]),
-                                         room[1] / (extent.high[1] - extent.low[1]));
-    cairo_set_line_width(pen(), 1.5);
-    cairo_set_line_join(pen(), CAIRO_LINE_JOIN_BEVEL);
-    for (const Facet& facet : facets) {
-      Point<3> normal{};
-      for (int n = 0; n < facet.count; ++n) {
-        const Point<3> place = scale * (facet.vertices[n] - 0.5 * (extent.low + extent.high));
-        cairo_line_to(pen(), kBorder + slice_[0] + room[0] / 2 + place[0],
-                      kBorder + room[1] / 2 - place[1]);
-        normal = normal + cross(facet.vertices[n] - facet.vertices[0],
-                                facet.vertices[(n + 1) % facet.count] - facet.vertices[0]);
-      }
-      // The normal points out of the gas, and the far side is hidden.
-      if (!(normal[2] > -0.2 * norm(normal))) {
-        cairo_new_path(pen());
-        continue;
-      }
-      cairo_close_path(pen());
-      use(kShade + square((1 + dot(normal, kLight) / norm(normal)) / 2) * (kShine - kShade));
-      cairo_fill_preserve(pen());
-      cairo_stroke(pen());
-    }
-  }
-
-  void label(double x, double y, const std::string& text) {
-    use(kInk);
-    cairo_move_to(pen(), x, y);
-    cairo_show_text(pen(), text.c_str());
-    cairo_new_path(pen());
-  }
-
   void legend() {
     constexpr int kBarWidth = 200;
+    constexpr int kRoomForNumber = 80;
     const double top = size_[1] - kLegendHeight;
-    const double left = size_[0] - kBorder - kBarWidth - 50;
+    const double left = size_[0] - kBorder - kBarWidth - kRoomForNumber;
     for (int n = 0; n < kBarWidth; ++n) {
-      use(colour_of(static_cast<double>(n) / kBarWidth));
+      canvas_.use(colour_of(static_cast<double>(n) / kBarWidth));
       cairo_rectangle(pen(), std::floor(left) + n, top, 1, 12);
       cairo_fill(pen());
     }
-    cairo_select_font_face(pen(), "sans-serif", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
-    cairo_set_font_size(pen(), 15);
-    label(kBorder, top + 12, fmt::format("t = {:.4g}", scene_.time));
-    const std::string least = fmt::format("{:.4g}", least_);
-    label(left - 6 - 9 * static_cast<double>(least.size()), top + 12, least);
-    label(left + kBarWidth + 6, top + 12, fmt::format("{:.4g}", most_));
-    const char* speed = scene_.speed_name;
-    label(left, top + 32, scene_.temperature.empty() ? speed : "temperature");
-  }
-
-  /// By libpng itself, whose fast setting takes a fifth of the time of Cairo's writer.
-  std::string encode() {
-    cairo_surface_flush(image_.get());
-    png_image png{};
-    png.version = PNG_IMAGE_VERSION;
-    png.width = cairo_image_surface_get_width(image_.get());
-    png.height = cairo_image_surface_get_height(image_.get());
-    png.format = PNG_FORMAT_RGB;
-    png.flags = PNG_IMAGE_FLAG_FAST;
-    const auto* pixels =
-        reinterpret_cast<const std::uint32_t*>(cairo_image_surface_get_data(image_.get()));
-    std::vector<std::uint8_t> channels(PNG_IMAGE_SIZE(png));
-    for (std::size_t n = 0; n < channels.size(); ++n)
-      channels[n] = static_cast<std::uint8_t>(pixels[n / 3] >> (16 - 8 * (n % 3)));
-    png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(png);
-    std::string bytes(size, '\0');
-    if (png_image_write_to_memory(&png, bytes.data(), &size, 0, channels.data(), 0, nullptr) == 0) {
-      throw RunError(fmt::format("cannot make a picture: {}", png.message));
-    }
-    bytes.resize(size);
-    return bytes;
+    const Units units = scene_.units.value_or(Units{1, 1, 1});
+    const bool shows_speed = scene_.temperature.empty();
+    const double unit = shows_speed ? units.speed : 1;
+    canvas_.label(kBorder, top + 12,
+                  fmt::format("t = {:.4g}{}", scene_.time * units.of(Dimension::time),
+                              scene_.units ? " s" : ""));
+    const std::string least = fmt::format("{:.4g}", least_ * unit);
+    canvas_.label(left - 6 - 9 * static_cast<double>(least.size()), top + 12, least);
+    canvas_.label(left + kBarWidth + 6, top + 12, fmt::format("{:.4g}", most_ * unit));
+    const std::string speed = std::string(scene_.speed_name) + (scene_.units ? ", m/s" : "");
+    canvas_.label(left, top + 32, shows_speed ? speed : "temperature");
   }
 
   const Scene& scene_;
-  double scale_ = 0;           ///< Pixels per unit length.
+  double scale_;
+  Point<2> slice_;
+  Point<2> size_;
+  Canvas canvas_;
   std::vector<double> shade_;  ///< The temperature, or else the speed.
   double least_ = 0;
   double most_ = 0;
-  Point<2> slice_{};
-  Point<2> size_{};
-  Surface image_{nullptr, cairo_surface_destroy};
-  std::unique_ptr<cairo_t, decltype(&cairo_destroy)> pen_{nullptr, cairo_destroy};
 };
 
 }  // namespace
 
 std::string draw_picture(const Scene& scene) {
-  return Painter(scene).paint();
+  return Painter(scene, PictureSizes(scene)).paint();
+}
+
+std::string draw_sides(const Scene& scene) {
+  constexpr double kQuarter = std::numbers::pi / 2;
+  constexpr Point<2> kRoom{280, 240};
+  constexpr double kCaption = 24;
+  if (scene.surface.empty()) return {};
+  const bool up = scene.x_is_up;
+  const std::vector<std::pair<Viewpoint, const char*>> views{
+      {{0, 0}, up ? "from -z" : "from +z"},
+      {{kQuarter, 0}, up ? "from +y" : "from +x"},
+      {{0, -kQuarter}, up ? "from +x, above" : "from +y, above"},
+      {{0, kQuarter}, up ? "from -x, below" : "from -y, below"}};
+  const Canvas canvas({static_cast<double>(views.size()) * kRoom[0], kRoom[1] + kCaption});
+  double left = 0;
+  for (const auto& [viewpoint, name] : views) {
+    draw_surface(scene, viewpoint, canvas, {left, 0}, kRoom);
+    canvas.label(left + kRoom[0] / 3, kRoom[1] + kCaption / 2, name);
+    left += kRoom[0];
+  }
+  return canvas.as_png();
 }
 
 }  // namespace velia

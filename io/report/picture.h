@@ -9,4 +9,7 @@ namespace velia {
 /// frame. A 3D case has its surface beside that slice.
 std::string draw_picture(const Scene& scene);
 
+/// Likewise the interface from four sides, or nothing in 2D.
+std::string draw_sides(const Scene& scene);
+
 }  // namespace velia

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "io/report/film.h"
 #include "io/report/html.h"
+#include "io/report/plot.h"
 #include "io/text_file.h"
 
 namespace velia {
@@ -15,13 +17,54 @@ std::string in_words(std::string name) {
   return name;
 }
 
+/// A column of the series or of a profile, in SI if the case's units are known.
+struct Quantity {
+  Quantity(const Results& results, const std::string& column) {
+    using enum Dimension;
+    static const std::map<std::string, Dimension> kDimensions{
+        {"time", time},         {"speed", speed},
+        {"x", length},          {"film_thickness", length},
+        {"pressure", pressure}, {"shear_stress", pressure}};
+    if (results.symbols.contains(column)) symbol = results.symbols.at(column);
+    if (!results.units || !kDimensions.contains(column)) return;
+    factor = results.units->of(kDimensions.at(column));
+    symbol = symbol_of(kDimensions.at(column));
+  }
+
+  [[nodiscard]] std::vector<double> of(std::vector<double> values) const {
+    for (double& value : values) value *= factor;
+    return values;
+  }
+
+  [[nodiscard]] std::string named(const std::string& name) const {
+    return symbol.empty() ? name : name + ", " + symbol;
+  }
+
+  double factor = 1;
+  std::string symbol;
+};
+
+/// The curves are given against the case's own time.
+std::string time_plot(const std::string& title, const std::string& column,
+                      std::vector<html::Curve> curves, const Results& results) {
+  const Quantity time(results, "time");
+  const Quantity shown(results, column);
+  for (html::Curve& curve : curves) {
+    curve.x = time.of(curve.x);
+    curve.y = shown.of(curve.y);
+  }
+  return html::plot(shown.named(title), time.named("time"), curves);
+}
+
 std::string status_line(const Summary& summary) {
   static const std::vector<const char*> kPhrases{"Running", "Steady",  "Periodic",
                                                  "Ended",   "Stopped", "Failed"};
-  const std::string text = fmt::format(
-      "{} at time {:.5g}, after {} steps on {:.0f} cells and {:.1f} s on {} ({})",
-      kPhrases.at(static_cast<int>(summary.status)), summary.time, summary.steps,
-      summary.mean_cells, summary.wall_seconds, summary.device.label(), summary.device.name);
+  const Quantity time(summary.results, "time");
+  const std::string text =
+      fmt::format("{} at time {:.5g}{}, after {} steps on {:.0f} cells and {:.1f} s on {} ({})",
+                  kPhrases.at(static_cast<int>(summary.status)), summary.time * time.factor,
+                  time.symbol.empty() ? "" : " s", summary.steps, summary.mean_cells,
+                  summary.wall_seconds, summary.device.label(), summary.device.name);
   return fmt::format("<p class=\"status\">{}</p>\n", html::escaped(text));
 }
 
@@ -35,7 +78,8 @@ std::string results_table(const Results& results) {
       beside = fmt::format("{:.5g} ({}); Velia is {:+.1f}%", comparison.value, comparison.source,
                            100 * (result.value / comparison.value - 1));
     }
-    rows.push_back({in_words(result.name), result.text(5), results.in_si(result), beside});
+    rows.push_back(
+        {in_words(result.name), results.text_of(result, 5), results.in_si(result), beside});
   }
   return results.values.empty() ? "" : html::table(rows);
 }
@@ -45,7 +89,7 @@ std::string speed_plot(const Table& series, const Results& results) {
   if (times.empty()) return {};
   if (series.column("gas_volume").front() == 0 ||
       (!results.find("bubble_velocity") && results.diagnosis.empty()))
-    return html::plot("Largest speed", "time", {{"", times, series.column("max_speed")}});
+    return time_plot("Largest speed", "speed", {{"", times, series.column("max_speed")}}, results);
   std::vector<html::Curve> curves;
   for (const auto& [column, name] : {std::pair{"nose_velocity", "nose"},
                                      {"velocity_x", "x"},
@@ -62,28 +106,28 @@ std::string speed_plot(const Table& series, const Results& results) {
                       {comparison.value, comparison.value},
                       html::Stroke::dashes});
   }
-  return html::plot("Bubble velocity", "time", curves);
+  return time_plot("Bubble velocity", "speed", curves, results);
 }
 
-std::string volume_plot(const Table& series) {
+std::string volume_plot(const Table& series, const Results& results) {
   std::vector<double> changes = series.column("gas_volume");
   if (changes.empty() || changes.front() == 0 ||
       std::ranges::count(changes, changes.front()) == std::ssize(changes))
     return {};
   const double first = changes.front();
   for (double& volume : changes) volume = volume / first - 1;
-  return html::plot("Relative change in gas volume", "time",
-                    {{"", series.column("time"), changes}});
+  return time_plot("Relative change in gas volume", "", {{"", series.column("time"), changes}},
+                   results);
 }
 
-std::string heat_plot(const Table& series) {
+std::string heat_plot(const Table& series, const Results& results) {
   std::vector<html::Curve> curves;
   for (const std::string& column : series.columns) {
     if (column.starts_with("heat_flow_"))
       curves.push_back(
           {column.substr(column.size() - 5), series.column("time"), series.column(column)});
   }
-  return html::plot("Heat flow into the domain", "time", curves);
+  return time_plot("Heat flow into the domain", "heat_flow", curves, results);
 }
 
 std::string profile_plots(const Results& results) {
@@ -92,9 +136,12 @@ std::string profile_plots(const Results& results) {
   std::string text;
   for (const std::string& column : table.columns) {
     if (column == "x") continue;
-    text += html::plot(fmt::format("Along the {}: {}", results.profile_name, in_words(column)),
-                       on_wall ? "distance ahead of the nose" : "x",
-                       {{"", table.column("x"), table.column(column)}});
+    const Quantity place(results, "x");
+    const Quantity shown(results, column);
+    text += html::plot(
+        shown.named(fmt::format("Along the {}: {}", results.profile_name, in_words(column))),
+        place.named(on_wall ? "distance ahead of the nose" : "x"),
+        {{"", place.of(table.column("x")), shown.of(table.column(column))}});
   }
   return text;
 }
@@ -109,8 +156,12 @@ void write_report(const std::filesystem::path& path, const Report& report) {
   body += html::warnings(notices);
   body += html::row(html::picture(report.picture, "The interface, the mesh and the streamlines") +
                     results_table(summary.results));
-  body += html::row(speed_plot(report.series, summary.results) + volume_plot(report.series) +
-                    heat_plot(report.series) + profile_plots(summary.results));
+  if (!report.sides.empty())
+    body += html::row(html::picture(report.sides, "The interface from four sides"));
+  body += html::film(report.film);
+  body += html::row(speed_plot(report.series, summary.results) +
+                    volume_plot(report.series, summary.results) +
+                    heat_plot(report.series, summary.results) + profile_plots(summary.results));
   body += fmt::format("<details><summary>The case as run</summary><pre>{}</pre></details>\n",
                       html::escaped(report.case_text));
   write_text(path, html::page(report.title, body, summary.status == Status::running));

@@ -10,7 +10,10 @@ struct Report {
   std::string case_text;
   Summary summary;
   Table series;
-  std::string picture;  ///< A PNG file.
+  // PNG files. The second is of a 3D interface, or empty.
+  std::string picture;
+  std::string sides;
+  std::vector<std::filesystem::path> film;
 };
 
 void write_report(const std::filesystem::path& path, const Report& report);

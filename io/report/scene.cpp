@@ -167,12 +167,36 @@ class StreamTracer {
   int line_ = 0;
 };
 
+/// Completes an interface that ends on a plane of symmetry.
+void set_surface(const Simulation& simulation, std::vector<Facet> facets, Scene& scene) {
+  const Case& setup = simulation.setup();
+  const Extent extent = extent_of(facets);
+  const double spacing = simulation.layout().finest_spacing();
+  scene.surface_is_closed = true;
+  for (int axis = 0; axis < 3; ++axis) {
+    const double low = setup.domain.origin[axis];
+    const bool meets_low = extent.low[axis] < low + spacing;
+    const bool meets_high = extent.high[axis] > low + setup.domain.size[axis] - spacing;
+    const Boundary& side = setup.boundary.at(2 * static_cast<std::size_t>(axis));
+    const bool is_mirror = side.type == BoundaryType::slip && side.contact_angle == 90;
+    if (meets_high || (meets_low && !is_mirror)) scene.surface_is_closed = false;
+    if (meets_high || !meets_low || !is_mirror) continue;
+    for (Facet image : std::vector(facets)) {
+      for (Point<3>& vertex : image.vertices) vertex[axis] = 2 * low - vertex[axis];
+      std::reverse(image.vertices, image.vertices + image.count);
+      facets.push_back(image);
+    }
+  }
+  scene.surface = std::move(facets);
+}
+
 }  // namespace
 
-Scene capture_scene(Simulation& simulation) {
+Scene capture_scene(Simulation& simulation, const std::optional<Units>& units) {
   const Layout& layout = simulation.layout();
   Scene scene{};
   scene.time = simulation.time();
+  scene.units = units;
   std::vector<Facet> facets = simulation.facets();
   const std::vector<Facet> bubble = main_surface(facets, layout);
   const Extent extent = extent_of(bubble);
@@ -189,7 +213,7 @@ Scene capture_scene(Simulation& simulation) {
   for (const Facet& facet : facets) {
     if (const std::optional<Segment> trace = trace_of(facet, z)) scene.outline.push_back(*trace);
   }
-  if (layout.dimensions == 3) scene.surface = std::move(facets);
+  if (layout.dimensions == 3) set_surface(simulation, std::move(facets), scene);
   return scene;
 }
 

@@ -10,6 +10,7 @@ using Polyline = std::vector<Point<2>>;
 
 struct Scene {
   double time;
+  std::optional<Units> units;
   Point<2> low;  ///< The corners of the view, on the mesh.
   Point<2> high;
   bool mirrored;  ///< The view's low side is a line of symmetry, to be shown in the middle.
@@ -25,9 +26,10 @@ struct Scene {
   std::vector<Segment> mesh;
   std::vector<Segment> outline;
   std::vector<Polyline> streamlines;
-  std::vector<Facet> surface;  ///< Of a 3D case.
+  std::vector<Facet> surface;  ///< Of a 3D case, with its mirror images.
+  bool surface_is_closed;
 };
 
-Scene capture_scene(Simulation& simulation);
+Scene capture_scene(Simulation& simulation, const std::optional<Units>& units);
 
 }  // namespace velia

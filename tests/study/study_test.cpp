@@ -1,6 +1,7 @@
 #include <csignal>
 
 #include "io/output/csv_file.h"
+#include "study/subject.h"
 #include "tests/support/program.h"
 
 namespace velia {
@@ -91,14 +92,7 @@ TEST_F(StudyCommand, GivesTheErrorBarsOfSteadyAnswers) {
 TEST_F(StudyCommand, TwoRanksGiveTheTableOfOneProcess) {
   if (std::string(VELIA_MPIRUN).empty()) GTEST_SKIP() << "built without MPI";
   study("-o one");
-  // Open MPI leaks from plug-ins that it has unloaded by the end, which no suppression can name.
-  study("-o ranks --jobs 1", 0,
-        "export ASAN_OPTIONS=detect_leaks=0 OMPI_ALLOW_RUN_AS_ROOT=1 "
-        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 "
-        "OMPI_MCA_rmaps_base_oversubscribe=1 "
-        "OMPI_MCA_btl=self,vader OMPI_MCA_pml=ob1 OMPI_MCA_oob_tcp_if_include=lo "
-        "OMPI_MCA_plm=isolated "
-        "LAUNCHER='" VELIA_MPIRUN " -n 2'");
+  study("-o ranks --jobs 1", 0, under_mpirun(2));
   EXPECT_EQ(read("ranks/study.csv"), read("one/study.csv"));
 }
 
@@ -183,21 +177,54 @@ TEST_F(StudyCommand, MonteCarloChecksTheExpansionOfAModel) {
 }
 
 TEST_F(StudyCommand, BadInputIsNamedBeforeAnyRun) {
-  for (const auto& [option, cause] : {std::pair{"--set 'sweep.Gaa=[1]'", "did you mean 'Ga'"},
-                                      {"--set sweep.Ga=3", "must be a list"},
-                                      {"--set order=3", "[uncertain]"},
-                                      {"--set convergence.levels=3", "one of the tables"},
-                                      {"--set model=bretherton", "either a case or a model"},
-                                      {"--shard 3/2", "I/N"}}) {
+  for (const auto& [option, cause] :
+       {std::pair{"--set 'sweep.Gaa=[1]'", "did you mean 'Ga'"},
+        {"--set sweep.Ga=3", "must be a list"},
+        {"--set order=3", "[uncertain]"},
+        {"--set convergence.levels=3", "one of the tables"},
+        {"--set model=bretherton", "either a case or a model"},
+        {"--set results=bubble_velocty", "did you mean 'bubble_velocity'"},
+        {"--set series=velocty_x", "did you mean 'velocity_x'"},
+        {"--set profiles=pressure", "they have none"},
+        {"--shard 3/2", "I/N"}}) {
     const Ending ending = velia(std::string("study study.toml ") + option);
     EXPECT_EQ(ending.status, 2);
     EXPECT_TRUE(mentions(ending.errors, {cause}));
   }
   EXPECT_FALSE(fs::exists(at("study.out")));
-  EXPECT_TRUE(mentions(velia("study study.toml --device cpu --set results=bubble_velocty").errors,
-                       {"did you mean 'bubble_velocity'"}));
   EXPECT_TRUE(mentions(velia("model bretherten").errors, {"did you mean 'bretherton'"}));
   EXPECT_TRUE(mentions(velia("model").out, {"contact-line", "Valid for"}));
+}
+
+TEST_F(StudyCommand, AVariableMayHaveTheNameOfARangesKey) {
+  write("study.toml", R"(case = "channel.toml"
+    results = ["flow"]
+    set = { variables = { count = 1, Count = 1 }, fluids.force = ["count * Count", 0] }
+    sweep.variables = { count = [2, 3], Count = { from = 1, to = 2, count = 2 } })");
+  study("");
+  EXPECT_NEAR(found("flow")["values"][3].get<double>() * 12, 6, 1e-3);
+}
+
+TEST_F(StudyCommand, KnowsBeforehandAllThatEachShippedCaseGives) {
+  for (const fs::directory_entry& entry : fs::directory_iterator(VELIA_SOURCE "/cases")) {
+    if (entry.path().extension() != ".toml") continue;
+    Node document = read_document(entry.path());
+    override_key(document, "time.max_steps=1");
+    JobOptions job;
+    job.folder = at(entry.path().stem().string());
+    job.device = cpu_device(1);
+    job.quiet = true;
+    const RunRecord record = run_subject({}, document, job);
+    const OutputNames names = output_names_of({}, document);
+    ASSERT_TRUE(record.has_finished()) << record.message;
+    for (const Result& result : record.results.values)
+      EXPECT_GT(std::ranges::count(names.results, result.name), 0) << entry.path() << result.name;
+    EXPECT_EQ(series_of({}, job.folder).columns, names.series) << entry.path();
+    for (const auto& [prefix, table] : profiles_of({}, document, job.folder)) {
+      for (std::size_t n = 1; n < table.columns.size(); ++n)
+        EXPECT_GT(std::ranges::count(names.profiles, prefix + table.columns[n]), 0) << entry.path();
+    }
+  }
 }
 
 TEST_F(StudyCommand, EveryShippedStudyCanBegin) {

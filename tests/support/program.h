@@ -65,8 +65,8 @@ class ProgramTest : public testing::Test {
   [[nodiscard]] Ending finish(pid_t process) const {
     int status = 0;
     waitpid(process, &status, 0);
-    return {WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status), read("stdout"),
-            read("stderr")};
+    return {WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status),
+            fs::is_regular_file(at("stdout")) ? read("stdout") : "", read("stderr")};
   }
 
   [[nodiscard]] Ending velia(const std::string& arguments,
@@ -78,6 +78,16 @@ class ProgramTest : public testing::Test {
   void run(const std::string& options, int status = 0) const {
     const Ending ending = velia("run case.toml --device cpu " + options);
     EXPECT_EQ(ending.status, status) << ending.errors;
+  }
+
+  /// A prelude that starts the program on several ranks of this machine, through `wrapper`. Open
+  /// MPI leaks from plug-ins that it has unloaded by the end, which no suppression can name.
+  static std::string under_mpirun(int ranks, const std::string& wrapper = "") {
+    return "export ASAN_OPTIONS=detect_leaks=0 OMPI_ALLOW_RUN_AS_ROOT=1 "
+           "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1 "
+           "OMPI_MCA_btl=self,vader OMPI_MCA_pml=ob1 OMPI_MCA_oob_tcp_if_include=lo "
+           "OMPI_MCA_plm=isolated LAUNCHER='" VELIA_MPIRUN " -n " +
+           std::to_string(ranks) + " " + wrapper + "'";
   }
 
   void wait_for(const std::string& name) const {

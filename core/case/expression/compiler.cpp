@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <numbers>
 
+#include "core/case/expression/spelling.h"
 #include "gpu/errors.h"
 
 namespace velia {
@@ -138,13 +139,56 @@ Program translate(const mu::SToken* token, const double* first_variable) {
   return assembler.program();
 }
 
-std::string explain(const mu::ParserError& error) {
-  if (error.GetCode() == mu::ecUNASSIGNABLE_TOKEN) {
-    const std::string& token = error.GetToken();
-    return fmt::format("'{}' at character {} is no known name, number or operator",
-                       token.substr(0, token.find(' ')), error.GetPos() + 1);
+std::string hint_for(const std::string& token, const Variables& variables) {
+  if (token.starts_with('&') || token.starts_with('|')) return ": conditions join with && and ||";
+  if (token.starts_with('%')) return ": the remainder is mod(a, b)";
+  if (token.find_first_of("[]{}") == 0) return ": brackets are round";
+  if (token == "if" || token == "else" || token == "where") return ": write condition ? a : b";
+  if (token == "not" || token.starts_with('!')) return ": write (condition) == 0";
+  if (token == "e") return ": write exp(1)";
+  Words known{"pi"};
+  for (const auto& entry : variables.slots()) known.push_back(entry.first);
+  for (const auto& entry : functions()) known.push_back(entry.first);
+  const std::string nearest = nearest_word(token, known);
+  return nearest.empty() ? "" : fmt::format("; did you mean '{}'?", nearest);
+}
+
+std::string explain(const mu::ParserError& error, const Variables& variables) {
+  const std::string token = error.GetToken().substr(0, error.GetToken().find(' '));
+  const int place = error.GetPos() + 1;
+  if (is_reserved_word(token) && error.GetCode() == mu::ecUNASSIGNABLE_TOKEN)
+    return fmt::format("'{}' at character {} needs its arguments in brackets", token, place);
+  switch (error.GetCode()) {
+    case mu::ecUNASSIGNABLE_TOKEN:
+      return fmt::format("'{}' at character {} is no known name, number or operator{}", token,
+                         place, hint_for(token, variables));
+    case mu::ecUNEXPECTED_VAR:
+    case mu::ecUNEXPECTED_VAL:
+    case mu::ecUNEXPECTED_FUN:
+      return fmt::format("an operator is missing before '{}': a product takes *", token);
+    case mu::ecUNEXPECTED_PARENS:
+      return token == "(" ? "an operator is missing before '(': a product takes *" : error.GetMsg();
+    default: return error.GetMsg();
   }
-  return error.GetMsg();
+}
+
+Program parse(const Formula& text, const Variables& variables, Scope scope) try {
+  Globals values{};
+  mu::Parser parser;
+  define_language(parser);
+  for (const auto& [name, number] : variables.slots()) parser.DefineVar(name, &values[number]);
+  parser.SetExpr(text);
+  parser.Eval();  // This builds the bytecode.
+  if (parser.GetNumResults() != 1)
+    throw InputError("a comma stands outside a function's arguments: decimals take a point");
+  Program program = translate(parser.GetByteCode().GetBase(), &values[0]);
+  for (const auto& used : parser.GetUsedVar()) {
+    if (!variables.is_within(used.first, scope))
+      throw InputError(fmt::format("this expression cannot depend on '{}'", used.first));
+  }
+  return program;
+} catch (const mu::ParserError& error) {
+  throw InputError(explain(error, variables));
 }
 
 }  // namespace
@@ -177,26 +221,17 @@ Program compile(const Formula& text, const Variables& variables, Scope scope) {
     throw InputError(fmt::format("the expression has {} characters, and the limit is {}",
                                  text.size(), kLongestFormula));
   }
-  Globals values{};
-  try {
-    mu::Parser parser;
-    define_language(parser);
-    for (const auto& [name, number] : variables.slots()) parser.DefineVar(name, &values[number]);
-    parser.SetExpr(text);
-    parser.Eval();  // This builds the bytecode.
-    if (parser.GetNumResults() != 1) {
-      throw InputError("a comma stands outside a function's arguments: decimals take a point");
-    }
-    Program program = translate(parser.GetByteCode().GetBase(), &values[0]);
-    for (const auto& used : parser.GetUsedVar()) {
-      if (!variables.is_within(used.first, scope)) {
-        throw InputError(fmt::format("this expression cannot depend on '{}'", used.first));
-      }
-    }
-    return program;
-  } catch (const mu::ParserError& error) {
-    throw InputError(explain(error));
+  if (const std::size_t stray = first_beyond_ascii(text); stray != Formula::npos) {
+    throw InputError(
+        fmt::format("{} at character {} has no meaning in an expression: use plain - * ^ and pi, "
+                    "and ASCII names",
+                    character_at(text, stray), stray + 1));
   }
+  // A fault is found in the text as it was typed.
+  const Formula spelt = respelt(text, variables);
+  Program program = parse(spelt, variables, scope);
+  const Formula meant = unchained(spelt);
+  return meant == spelt ? program : parse(meant, variables, scope);
 }
 
 }  // namespace velia

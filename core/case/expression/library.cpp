@@ -1,5 +1,6 @@
 #include "core/case/expression/library.h"
 
+#include "core/case/expression/spelling.h"
 #include "gpu/launch.h"
 
 namespace velia::VELIA_BACKEND {
@@ -26,6 +27,10 @@ Expression ExpressionLibrary::load(const Formula& text, Scope scope) {
         .globals = globals()};
   }
   return entries_.emplace(std::pair{text, scope}, std::move(entry)).first->second.expression;
+}
+
+Expression ExpressionLibrary::load_shape(const Formula& text) {
+  return load(as_level_set(text, variables_), Scope::position);
 }
 
 void ExpressionLibrary::publish() {

@@ -16,6 +16,9 @@ class ExpressionLibrary {
   /// Compiles and uploads a formula the first time that it is asked for.
   Expression load(const Formula& text, Scope scope);
 
+  /// Likewise for a formula of the place that is positive within a shape, or true there.
+  Expression load_shape(const Formula& text);
+
   /// Copies the variables' present values to the device, without waiting for it.
   void publish();
 

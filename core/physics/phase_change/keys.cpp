@@ -80,6 +80,7 @@ void declare_phase_change(const Case& setup, Declarations& declared) {
   declared.variables.push_back({"gas_pressure", Scope::global, changes_phase(setup),
                                 phase_change_of(setup).vapour.pressure});
   declared.variables.push_back({"evaporation", Scope::global, changes_phase(setup)});
+  if (changes_phase(setup)) declared.results.emplace_back("mass_drift");
 }
 
 void check_phase_change(const Case& setup, const Node& root) {

@@ -58,5 +58,27 @@ TEST(Meniscus, OfTheCavityStartsAtRest) {
   EXPECT_LT(noted("largest speed", run->value("max_speed")), 2e-3);
 }
 
+TEST(Wetting, TheAreaOfACapReachesItsContactLine) {
+  constexpr const char* kCap = R"(
+    domain.size = [2.5, 2.5]
+    fluids = { liquid.density = 1, gas.density = 1 }
+    mesh.finest = 0.03125
+    time.max_steps = 0
+  )";
+  for (const std::string geometry : {"planar", "axisymmetric", "3d"}) {
+    for (const double degrees : {30, 60, 150}) {
+      const double angle = degrees * M_PI / 180;
+      const auto cap = finished(
+          kCap, {"geometry=" + geometry,
+                 geometry == "3d" ? "domain.size=[2.5, 2.5, 2.5]" : "domain.size=[2.5, 2.5]",
+                 "boundary.x_min.contact_angle=" + std::to_string(degrees),
+                 "initial.gas=(x + " + std::to_string(std::cos(angle)) + ")^2 + y^2 + z^2 - 1"});
+      const double whole = 2 * M_PI * (1 - std::cos(angle));
+      const double exact = geometry == "planar" ? angle : whole / (geometry == "3d" ? 4 : 1);
+      EXPECT_NEAR(cap->value("interface_area") / exact, 1, 0.004) << geometry << degrees;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace velia

@@ -1,5 +1,7 @@
 #include "io/case/case_file.h"
 
+#include <fmt/ranges.h>
+
 #include <regex>
 
 #include "cases/problems/key_manual.h"
@@ -27,7 +29,8 @@ end = 3
 resolve_waves = true
 )";
 
-std::string replaced(const std::string& text, const std::string& pattern, const std::string& with) {
+std::string rewritten(const std::string& text, const std::string& pattern,
+                      const std::string& with) {
   return std::regex_replace(text, std::regex(pattern), with);
 }
 
@@ -45,16 +48,17 @@ std::string wide(const std::string& text, bool little_endian) {
 TEST(CaseFile, ReadsAlikeHoweverItWasSaved) {
   const std::vector<std::string> forms{
       "\xEF\xBB\xBF" + kClean,
-      "\xFF\xFE" + wide(replaced(kClean, "\n", "\r\n"), true),
+      "\xFF\xFE" + wide(rewritten(kClean, "\n", "\r\n"), true),
       "\xFE\xFF" + wide(kClean, false),
       wide(kClean, true),
-      replaced(kClean, "\n", "\r"),
+      rewritten(kClean, "\n", "\r"),
       "# 20 \xB0, \xB5 in Pa s\n" + kClean,
-      replaced(kClean, " = ", "\t=\t"),
-      replaced(kClean, " = ", "\u00A0= "),
-      replaced(replaced(replaced(replaced(kClean, "mesh", "MESH"), "density", "Density"), "planar",
-                        "Planar"),
-               "true", "True")};
+      rewritten(kClean, " = ", "\t=\t"),
+      rewritten(rewritten(kClean, " = ", "\u2009=\u200B"), "planar", "planar\u200E"),
+      rewritten(kClean, " = ", "\u00A0= "),
+      rewritten(rewritten(rewritten(rewritten(kClean, "mesh", "MESH"), "density", "Density"),
+                          "planar", "Planar"),
+                "true", "True")};
   for (const std::string& form : forms) EXPECT_EQ(understood(form), understood(kClean));
 }
 
@@ -90,7 +94,17 @@ TEST(CaseFile, GivesTheLineAndCauseOfEachSlip) {
       {"24.5", "24.5 N/m", {"case.toml:7", "unit"}},
       {"\"planar\"", "\u201Cplanar\u201D", {"case.toml:1", "curly"}},
       {"\"planar\"", "planar", {"case.toml:1", "quotes"}},
-      {"viscosity", "viscos\u00EDty", {"case.toml:5", "no meaning"}},
+      {"viscosity", "viscos\u00EDty", {"case.toml:5", "U+00ED", "no meaning"}},
+      {"\\[1, 2]", "(1 2)", {"case.toml:3", "square brackets"}},
+      {"1, 2", "1 2", {"case.toml:3", "need commas"}},
+      {"24.5", "24.5;", {"case.toml:7", "semicolon"}},
+      {"= 24.5", "24.5", {"case.toml:7", "need '='"}},
+      {"24.5", "24.5 // N/m", {"case.toml:7", "starts with #"}},
+      {"24.5", "24.5\nBo = 3", {"case.toml:8", "at the top"}},
+      {"geometry", "diameter = 1\ngeometry", {"case.toml:1", "'problem' is missing"}},
+      {"planar", "pla\\qar", {"case.toml:1", "backslash"}},
+      {"true", "true\n[[event]]\nevery = 1e-20\ndo = 'fields'", {"event.every", "too short"}},
+      {"true", "true\nmax_dt = 1e-20", {"case.toml:15", "too short"}},
       {"1, 2", "1,5, 2", {"case.toml:3", "2 entries"}},
       {"1000", "-1000", {"case.toml:5", "negative"}},
       {"24.5", "nan", {"case.toml:7", "finite"}},
@@ -112,8 +126,8 @@ TEST(CaseFile, GivesTheLineAndCauseOfEachSlip) {
        "true\n[[event]]\nevery = 1\nprobe = { name = '../x' }",
        {"case.toml:17", "names a file"}}};
   for (const Slip& slip : slips) {
-    EXPECT_TRUE(mentions(refusal_of([&] { understood(replaced(kClean, slip.pattern, slip.with)); }),
-                         slip.message))
+    EXPECT_TRUE(mentions(
+        refusal_of([&] { understood(rewritten(kClean, slip.pattern, slip.with)); }), slip.message))
         << slip.with;
   }
 }
@@ -142,6 +156,31 @@ TEST(CaseFile, TakesOverrides) {
   EXPECT_EQ(setup.boundary[0].type, BoundaryType::slip);
   EXPECT_TRUE(mentions(refusal_of([] { problem_of(kClean, {"time.ende=2"}); }),
                        {"--set", "did you mean 'end'"}));
+}
+
+TEST(CaseFile, TakesNumbersAsACommandLineHasThem) {
+  const Case setup = problem_of(kClean, {"time.end=.5", "fluids.gravity=[-.25, 2.]"}).setup;
+  EXPECT_EQ(setup.time.end, 0.5);
+  EXPECT_EQ(setup.fluids.gravity[0], -0.25);
+  EXPECT_EQ(setup.fluids.gravity[1], 2);
+  for (const char* vector : {"fluids.gravity=(0 -9.81 0)", "fluids.gravity=[0 -9.81]"})
+    EXPECT_TRUE(mentions(refusal_of([&] { problem_of(kClean, {vector}); }), {"gravity", "commas"}));
+}
+
+TEST(CaseFile, NamesAVariableThatIsSetInVain) {
+  const std::string text =
+      kClean + "[variables]\ngain = 1\nidle = 0\n[boundary]\ny_max.velocity = ['gain', 0]\n";
+  const auto caveats = [&](const std::string& assignment) {
+    return fmt::format("{}", fmt::join(problem_of(text, {assignment}).caveats, "\n"));
+  };
+  EXPECT_EQ(caveats("variables.gain=2"), "");
+  EXPECT_TRUE(mentions(caveats("variables.idle=2"), {"idle", "changes nothing"}));
+  EXPECT_TRUE(mentions(caveats("event=[{every=1, set.gian='t'}]"), {"did you mean 'gain'"}));
+  EXPECT_EQ(caveats("event=[{every=1, set.twice_the_time='2 * t'}]"), "");
+  for (const char* assignment : {"variables.Gain=2", "variables={gain=1, gian=2}"})
+    EXPECT_TRUE(mentions(refusal_of([&] { caveats(assignment); }), {"did you mean 'gain'"}));
+  EXPECT_EQ(problem_of(text, {"variables.q=2", "fluids.force=['q', 0]"}).setup.variables.at("q"),
+            2);
 }
 
 TEST(CaseFile, WithHeatReadsBackAsPrinted) {

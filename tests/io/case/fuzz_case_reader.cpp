@@ -1,13 +1,23 @@
-// A libFuzzer target: whatever the bytes, the reader gives a case or an InputError.
+// A libFuzzer target: whatever the bytes, the reader gives a case, a study or an InputError.
 #include "cases/problems/problem.h"
 #include "gpu/errors.h"
 #include "io/case/case_file.h"
 #include "io/text_file.h"
+#include "study/study_file.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t count) {
   try {
     const std::string text = velia::decode_text({bytes, bytes + count}, "fuzz");
-    velia::print_case(velia::read_problem(velia::parse_document(text, "fuzz")).setup);
+    // What follows a form feed stands for a --set.
+    const std::size_t split = text.find('\f');
+    velia::Node root = velia::parse_document(text.substr(0, split), "fuzz");
+    if (split != std::string::npos) velia::override_key(root, text.substr(split + 1));
+    if (!velia::is_study(root)) {
+      velia::print_case(velia::read_problem(root).setup);
+    } else if (const velia::Node* subject = root.find("case");
+               subject == nullptr || subject->kind == velia::Node::Kind::table) {
+      velia::read_study(root, "fuzz");  // One that names a file would read whatever it names.
+    }
   } catch (const velia::InputError&) {
     return 0;
   }
