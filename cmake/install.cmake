@@ -2,6 +2,16 @@
 include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 
+function(velia_install_cases folder)
+  install(DIRECTORY ${PROJECT_SOURCE_DIR}/cases DESTINATION ${folder} FILES_MATCHING PATTERN "*.toml"
+          PATTERN problems EXCLUDE PATTERN job EXCLUDE PATTERN models EXCLUDE)
+endfunction()
+
+# A wheel holds only what python/ installs.
+if(SKBUILD)
+  return()
+endif()
+
 set(config_folder ${CMAKE_INSTALL_LIBDIR}/cmake/velia)
 install(TARGETS velia)
 install(TARGETS velia_library EXPORT velia)
@@ -9,12 +19,19 @@ install(EXPORT velia NAMESPACE velia:: FILE veliaConfig.cmake DESTINATION ${conf
 write_basic_package_version_file(veliaConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/veliaConfigVersion.cmake DESTINATION ${config_folder})
 install(DIRECTORY include/velia TYPE INCLUDE)
-install(DIRECTORY cases DESTINATION ${CMAKE_INSTALL_DATADIR}/velia
-        FILES_MATCHING PATTERN "*.toml" PATTERN problems EXCLUDE PATTERN job EXCLUDE PATTERN models EXCLUDE)
-# The example of a module builds only within the sources.
-install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/velia PATTERN porous_medium.cpp EXCLUDE)
+velia_install_cases(${CMAKE_INSTALL_DATADIR}/velia)
+install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/velia)
 install(DIRECTORY docs TYPE DOC)
-install(FILES LICENSE README.md TYPE DOC)
+install(FILES CITATION.cff LICENSE README.md TYPE DOC)
+# With these the manual's links lead where they do in the sources.
+foreach(folder ${CMAKE_INSTALL_FULL_DATADIR}/velia/cases ${CMAKE_INSTALL_FULL_DATADIR}/velia/examples)
+  get_filename_component(name ${folder} NAME)
+  file(RELATIVE_PATH target ${CMAKE_INSTALL_FULL_DOCDIR} ${folder})
+  file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/links)
+  file(CREATE_LINK ${target} ${PROJECT_BINARY_DIR}/links/${name} SYMBOLIC)
+  install(FILES ${PROJECT_BINARY_DIR}/links/${name} TYPE DOC)
+endforeach()
+install(DIRECTORY include TYPE DOC)
 
 set(CPACK_GENERATOR TGZ)
 find_program(shlibdeps dpkg-shlibdeps)

@@ -21,6 +21,7 @@ LAYERS = [
     "cases/",
     "study/",
     "app/",
+    "python/",
 ]
 # These serve every module, and so include none.
 GENERAL = ("core/run/", "io/")
