@@ -10,6 +10,7 @@ from validation import (
     bubbles,
     cavity,
     heat,
+    overview,
     random_cases,
     sides,
     slugs,
@@ -81,6 +82,7 @@ def main() -> None:
         for finished in as_completed(names):
             print(f"\n{names[finished]}\n{finished.result()}\n", flush=True)
             replace_section(names[finished], finished.result())
+            overview.renew()
 
 
 if __name__ == "__main__":
