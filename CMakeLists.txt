@@ -23,6 +23,7 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_CUDA_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 
+message(STATUS "Velia: if a library is not found below, see scripts/install-packages")
 include(cmake/backends.cmake)
 include(cmake/quick_build.cmake)
 

@@ -22,6 +22,7 @@ std::string slip_in(const std::string& line) {
   constexpr std::size_t kLongestChecked = 300;
   const std::vector<std::pair<const char*, const char*>> slips{
       {"\u201C|\u201D|\u2018|\u2019|\u201E", "curly quotes: use straight ones (\")"},
+      {"^\\s*```", "a code fence, as in a web page: remove this line and its twin"},
       {"\u2212|\u2013|\u2014", "a typographic dash: use a plain minus (-)"},
       {R"(=\s*\(.*[\d)] *(,| [-+]?[\d.]))",
        "a vector takes square brackets and commas, as in [0, -9.81, 0]"},
