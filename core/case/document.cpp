@@ -54,14 +54,19 @@ std::size_t first_beyond_ascii(const std::string& text) {
   return found == text.end() ? std::string::npos : found - text.begin();
 }
 
-std::string character_at(const std::string& text, std::size_t at) {
+CodePoint code_point_at(const std::string& text, std::size_t at) {
   // The first byte counts the bytes by its leading ones. Each further one holds six bits.
   const auto lead = static_cast<unsigned char>(text[at]);
   const std::string bytes = text.substr(at, std::max(std::countl_one(lead), 1));
   std::uint32_t code = lead & (0xFFU >> bytes.size());
   for (const char byte : bytes.substr(1))
     code = code << 6U | (static_cast<unsigned char>(byte) & 0x3FU);
-  return fmt::format("'{}' (U+{:04X})", bytes, code);
+  return {code, bytes.size()};
+}
+
+std::string character_at(const std::string& text, std::size_t at) {
+  const CodePoint letter = code_point_at(text, at);
+  return fmt::format("'{}' (U+{:04X})", text.substr(at, letter.bytes), letter.code);
 }
 
 std::string nearest_word(const std::string& word, const std::vector<std::string>& known) {

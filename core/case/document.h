@@ -65,6 +65,14 @@ std::string lower_case(std::string text);
 /// The place of the first byte that is not ASCII, or npos.
 std::size_t first_beyond_ascii(const std::string& text);
 
+struct CodePoint {
+  std::uint32_t code;
+  std::size_t bytes;
+};
+
+/// Of the UTF-8 character that starts there.
+CodePoint code_point_at(const std::string& text, std::size_t at);
+
 /// The UTF-8 character that starts there, with its code, since it may be invisible or look like
 /// another.
 std::string character_at(const std::string& text, std::size_t at);

@@ -81,8 +81,7 @@ std::string line_of(const std::string& text, std::size_t number) {
   return line;
 }
 
-/// Only a short string has a use for anything but ASCII, and elsewhere toml++ 3.3 mishandles some
-/// other characters.
+/// Only a short string has a use for anything but ASCII.
 void check_characters(const std::string& text, const std::string& name) {
   const std::string checked = blanked(text, Blank::comments_and_short_strings);
   const std::size_t first = first_beyond_ascii(checked);
@@ -92,6 +91,46 @@ void check_characters(const std::string& text, const std::string& name) {
   throw InputError(fmt::format(
       "{}:{}: {}", name, line,
       slip.empty() ? character_at(checked, first) + " has no meaning outside a comment" : slip));
+}
+
+std::string in_double_quotes(const std::string& single_quoted) {
+  const std::string guarded = replaced(replaced(single_quoted, "\\", "\\\\"), "\"", "\\\"");
+  return replaced(guarded, "'", "\"");
+}
+
+/// The same string in ASCII, between double quotes.
+std::string escaped(const std::string& literal) {
+  const std::string plain = literal[0] == '"' ? literal : in_double_quotes(literal);
+  std::string result;
+  bool follows_backslash = false;
+  for (std::size_t at = 0; at < plain.size();) {
+    const CodePoint letter = code_point_at(plain, at);
+    if (letter.bytes == 1) {
+      result += plain[at];
+    } else {  // A bad escape stays one.
+      result += follows_backslash ? "?" : fmt::format("\\U{:08X}", letter.code);
+    }
+    follows_backslash = !follows_backslash && plain[at] == '\\';
+    at += letter.bytes;
+  }
+  return result;
+}
+
+/// In a line that is no TOML, toml++ 3.3 may take a string for bare text, and there it mishandles
+/// some characters beyond ASCII. So it sees none.
+std::string in_ascii(const std::string& text) {
+  std::string result;
+  std::size_t done = 0;
+  for (std::size_t at = text.find_first_of("\"'"); at < text.size();) {
+    const std::size_t end = end_of_literal(text, at);
+    const std::string literal = text.substr(at, end - at);
+    if (first_beyond_ascii(literal) != std::string::npos) {
+      result += text.substr(done, at - done) + escaped(literal);
+      done = end;
+    }
+    at = text.find_first_of("\"'", end);
+  }
+  return result + text.substr(done);
 }
 
 bool is_file_name(const std::string& literal) {
@@ -177,7 +216,7 @@ Node parse_document(const std::string& typed, const std::string& name) {
   check_characters(bare, name);
   check_nesting(code, name);
   try {
-    Node root = convert(toml::parse(with_plain_words(bare, code)), name);
+    Node root = convert(toml::parse(in_ascii(with_plain_words(bare, code))), name);
     root.where = name;
     set_paths(root);
     return root;
