@@ -9,7 +9,7 @@ namespace velia::VELIA_BACKEND {
 /// is zero: a conductance of zero there gives a Neumann condition, and a doubled one a Dirichlet.
 template <class Masses, class Conductances>
 struct Stencil {
-  /// A cell that is coupled to nothing has this, and stays at zero.
+  /// A cell that is coupled to nothing has this, and takes no part.
   static constexpr float kLeastDiagonal = 1e-37F;
 
   Masses mass;
@@ -22,6 +22,13 @@ struct Stencil {
       sum += conductance[cell.low_face(axis)] + conductance[cell.high_face(axis)];
     });
     return sum;
+  }
+
+  /// Zero for a cell that is coupled to nothing.
+  template <int Dim>
+  [[nodiscard]] VELIA_DEVICE float inverse_diagonal(const Cell<Dim>& cell) const {
+    const float sum = diagonal(cell);
+    return block::zero_if(sum == kLeastDiagonal, 1 / sum);
   }
 
   /// A x on one level. Differences come first, which keeps the digits that single precision has.

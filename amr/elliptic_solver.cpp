@@ -22,7 +22,13 @@ struct Vectors {
   CellView<float> z;       ///< The preconditioned residual.
   CellView<float> w;       ///< A z. In tiles with seams, zero between iterations.
   CellView<float> source;  ///< The multigrid's copy of r.
+  CellView<float> inverse_diagonal;
   KrylovState* state;
+
+  template <int Dim>
+  [[nodiscard]] VELIA_DEVICE bool is_hole(const Cell<Dim>& cell) const {
+    return inverse_diagonal.at(cell) == 0;
+  }
 };
 
 /// The residual's sum, which also carries any NaN that the maximum would drop, and its norm.
@@ -46,14 +52,27 @@ VELIA_DEVICE void record_norm(KrylovState& state, const NormTally::Result& total
   convergence.done = !(convergence.norm > convergence.target && std::isfinite(convergence.norm));
 }
 
+/// The multigrid has found the inverse diagonal on all levels but that of the roots.
 template <int Dim>
-void find_mean(const Tree<Dim>& tree, const Vectors v) {
+void find_holes_in_roots(const Tree<Dim>& tree, const EllipticOperator matrix, const Vectors v) {
+  for_each_cell(tree, tree.real(0), "holes in roots", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+    v.inverse_diagonal.at(cell) = matrix.inverse_diagonal(cell);
+  });
+}
+
+template <int Dim>
+void find_mean(const Tree<Dim>& tree, const Vectors v, bool has_holes) {
   using Sums = Tally<2, 0>;
-  reduce_cells<Sums>(
+  reduce_tiles<Sums>(
       tree, tree.leaves(), "mean of source",
-      [=] VELIA_KERNEL(const Cell<Dim>& cell, Sums& tally) {
-        tally.add(0, cell.n, v.r[cell]);
-        tally.add(1, cell.n, cell.volume());
+      [=] VELIA_KERNEL(const Site<Dim>& site, Sums& tally) {
+        // With no holes, the residual is read twice in place of the diagonal.
+        const CellView<float> coupling = has_holes ? v.inverse_diagonal : v.r;
+        spread_cells(site, [&](const Cell<Dim>& cell) {
+          const bool is_hole = has_holes & (coupling.at(cell) == 0);
+          tally.add(0, cell.n, block::zero_if(is_hole, v.r.at(cell)));
+          tally.add(1, cell.n, block::zero_if(is_hole, cell.volume()));
+        });
       },
       [=] VELIA_KERNEL(const Sums::Result& totals) {
         v.state->convergence.removed_mean = totals.sum(0) / totals.sum(1);
@@ -74,6 +93,11 @@ void begin(const Tree<Dim>& tree, const Vectors v, const Goal goal, const CellVi
             v.r.at(cell) -= static_cast<float>(mean * cell.volume());
           });
         }
+        if (goal.has_holes) {
+          spread_cells(site, [&](const Cell<Dim>& cell) {
+            v.r.at(cell) = block::zero_if(v.is_hole(cell), v.r.at(cell));
+          });
+        }
         spread_cells(site, [&](const Cell<Dim>& cell) {
           v.source.at(cell) = v.r.at(cell);
           add_to_norm(tally, metric, cell, v.r.at(cell));
@@ -87,6 +111,7 @@ void begin(const Tree<Dim>& tree, const Vectors v, const Goal goal, const CellVi
                                      Goal::kLeastReduction * convergence.first_norm);
         convergence.iterations = 0;
         v.state->x = x;
+        v.state->has_holes = goal.has_holes;
         v.state->x_counts = goal.onto.data != nullptr;
         if (!goal.singular) convergence.removed_mean = v.state->volume = 0;
         record_norm(*v.state, totals);
@@ -148,6 +173,12 @@ void take_step(const Tree<Dim>& tree, const Vectors v) {
         }
         const Metric<Dim> metric(site);
         const auto stray = static_cast<float>(state.stray_mean * site.box);
+        if (state.has_holes) {
+          // A hole gets what the next loop takes from every cell.
+          spread_cells(site, [&](const Cell<Dim>& cell) {
+            v.r.at(cell) = block::blend(v.is_hole(cell), stray * metric.ring(cell), v.r.at(cell));
+          });
+        }
         spread_cells(site, [&](const Cell<Dim>& cell) {
           const double direction = v.z[cell] + double{beta} * v.p[cell];
           const float image = v.w[cell] + beta * v.q[cell];
@@ -254,11 +285,17 @@ void EllipticSolver<Dim>::prepare() {
 
 template <int Dim>
 Convergence EllipticSolver<Dim>::solve(const Goal& goal) {
-  const Vectors vectors{direction_.view(),     residual(),          direction_image_.view(),
-                        multigrid_.solution(), guess_image_.view(), multigrid_.source(),
+  const Vectors vectors{direction_.view(),
+                        residual(),
+                        direction_image_.view(),
+                        multigrid_.solution(),
+                        guess_image_.view(),
+                        multigrid_.source(),
+                        multigrid_.tiled().inverse_diagonal,
                         state_.data()};
   const bool keeps_solution = goal.onto.data == nullptr;
-  if (goal.singular) find_mean(tree_, vectors);
+  if (goal.has_holes) find_holes_in_roots(tree_, matrix(), vectors);
+  if (goal.singular) find_mean(tree_, vectors, goal.has_holes);
   begin(tree_, vectors, goal, keeps_solution ? solution() : goal.onto);
   // A wait costs a GPU far less than an idle iteration would, so the host looks after each. Only
   // a source of zero needs none at all.

@@ -19,6 +19,8 @@ struct Goal {
   double small_enough = 0;
   /// Whether x is fixed only up to a constant. The mean of b is then removed.
   bool singular = false;
+  /// Whether some cells are coupled to nothing. Their b is then dropped.
+  bool has_holes = false;
   /// After this many iterations the multigrid cycles are thorough ones.
   int light_iterations = 3;
   /// If set, the solution is added to this field, on the leaves, and is not kept.
@@ -44,7 +46,8 @@ struct KrylovState {
   /// The mean that rounding has given the residual. No step could remove it.
   double stray_mean;
   CellView<double> x;  ///< Here a graph finds it anew for each solve.
-  bool x_counts;       ///< Whether the first step adds to it.
+  bool has_holes;
+  bool x_counts;  ///< Whether the first step adds to it.
 };
 
 template <int Dim>

@@ -91,9 +91,9 @@ struct TiledOperator {
     own.is_massless = !block::any_without_barrier(
         [&](int n) { return matrix.mass.in_tile(site.number)[n] != 0; });
     const Stencil<UniformCells, UniformFaces<Dim>> uniform{{own.mass}, {own.conductance}};
-    own.inverse_diagonal = 1 / uniform.diagonal(first);
+    own.inverse_diagonal = uniform.inverse_diagonal(first);
     spread_cells(site, [&](const Cell<Dim>& cell) {
-      inverse_diagonal.at(cell) = 1 / stencil.diagonal(cell);
+      inverse_diagonal.at(cell) = stencil.inverse_diagonal(cell);
     });
     block::spread(1, [&](int) {
       // One at a time: the CPU would stall on a wide copy of what it has just written in parts.

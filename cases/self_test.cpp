@@ -115,6 +115,29 @@ time.max_steps = 3
 solver.tolerance = 1e-6
 )case";
 
+constexpr const char* kRollers = R"case(
+geometry = "planar"
+domain.size = [2, 1]
+fluids.liquid = { density = 1, viscosity = 0.5 }
+boundary = { x_min = { type = "velocity", velocity = ["y * (1 - y)", 0] }, x_max = "outflow" }
+solid = [{ name = "roller", shape = "0.21^2 - (x - 0.52)^2 - (y - 0.43)^2", velocity = ["0.43 - y", "x - 0.52"] }, { shape = "y + 0.3 * x - 1.31" }]
+mesh.finest = 0.03125
+time.max_steps = 5
+solver.tolerance = 1e-6
+)case";
+
+constexpr const char* kBall = R"case(
+geometry = "3d"
+domain.size = [1, 1, 1]
+fluids.liquid = { density = 1, viscosity = 0.1 }
+fluids.force = [1, 0, 0]
+boundary = { x_min = "periodic", x_max = "periodic" }
+solid = [{ name = "ball", shape = "0.3^2 - (x - 0.52)^2 - (y - 0.21)^2 - (z - 0.47)^2" }]
+mesh = { finest = 0.0625, velocity_error = inf }
+time.max_steps = 3
+solver.tolerance = 1e-6
+)case";
+
 /// Lists of values, each of one kind.
 using Measured = std::map<std::string, std::vector<double>>;
 
@@ -148,6 +171,8 @@ Measured outcome_of(const SelfTest& test, const Device& device) {
                                     ? norm(facet.vertices[1] - facet.vertices[0])
                                     : norm(cross(facet.vertices[1] - facet.vertices[0],
                                                  facet.vertices[2] - facet.vertices[0]));
+  for (const Solid& solid : setup.solids)
+    outcome["drag"].push_back(simulation.value("force_x_" + solid.name));
   outcome["energy"].push_back(simulation.integrate("rho * (u^2 + v^2)"));
   outcome["area"].push_back(simulation.value("interface_area"));
   for (const Region& region : simulation.regions())
@@ -166,7 +191,9 @@ const std::vector<SelfTest>& self_tests() {
                                             {"held cavity", kCavity},
                                             {"boiling on a wall in 3D", kBoiling},
                                             {"viscous drop, floating", kCreepingDrop},
-                                            {"tap, wall and open sides in 3D", kTap}};
+                                            {"tap, wall and open sides in 3D", kTap},
+                                            {"a turning solid", kRollers},
+                                            {"a solid on a wall in 3D", kBall}};
   return kTests;
 }
 

@@ -1,3 +1,4 @@
+find_package(Eigen3 REQUIRED)
 find_package(muparser REQUIRED)
 
 # These are compiled for each backend.
@@ -13,6 +14,7 @@ velia_kernel_sources(velia_kernels
   measure/sampling.cpp measure/wall_area.cpp vof/advection.cpp vof/curvature.cpp vof/cut_cells.cpp vof/interface.cpp
   vof/shape.cpp vof/trimming.cpp flow/inlets.cpp flow/outlets.cpp flow/passing.cpp
   flow/side_pressures.cpp flow/pieces.cpp)
+velia_kernel_sources(velia_kernels flow/solid_walls.cpp physics/solids/loads.cpp solids/walls.cpp)
 
 add_library(velia_core
   case/case_keys.cpp case/document.cpp case/expression/bounds.cpp case/expression/compiler.cpp
@@ -34,11 +36,12 @@ velia_kernel_sources(velia_kernels
 target_sources(velia_core PRIVATE
   physics/heat/account.cpp physics/heat/keys.cpp physics/held_interface/keys.cpp
   physics/phase_change/account.cpp physics/phase_change/keys.cpp physics/varying_tension/keys.cpp
-  physics/contact_line/account.cpp physics/contact_line/keys.cpp)
+  physics/contact_line/account.cpp physics/contact_line/keys.cpp physics/solids/account.cpp
+  physics/solids/keys.cpp solids/closed_surface.cpp solids/shapes.cpp solids/wall_map.cpp)
 
 target_link_libraries(velia_kernels PUBLIC velia_amr velia_models)
 target_sources(velia_core PRIVATE $<TARGET_OBJECTS:velia_kernels>)
-target_link_libraries(velia_core PUBLIC velia_amr velia_models PRIVATE muparser::muparser)
+target_link_libraries(velia_core PUBLIC velia_amr velia_models PRIVATE Eigen3::Eigen muparser::muparser)
 target_compile_options(velia_core PRIVATE $<$<CONFIG:Release>:-O2>)
 velia_in_batches(velia_core)
 if(VELIA_HAS_CUDA)

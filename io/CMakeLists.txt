@@ -13,7 +13,8 @@ find_package(ZLIB REQUIRED)
 
 add_library(velia_io
   case/case_check.cpp case/case_printer.cpp case/case_reader.cpp case/key_reader.cpp
-  case/key_tables.cpp case/overrides.cpp case/schema.cpp case/slips.cpp case/toml.cpp
+  case/key_tables.cpp case/overrides.cpp case/schema.cpp case/slips.cpp case/solid_reader.cpp
+  case/stl_file.cpp case/toml.cpp
   case/variable_check.cpp output/checkpoint.cpp output/csv_file.cpp
   output/folder_claim.cpp output/hdf5_file.cpp output/output_folder.cpp output/recorder.cpp
   output/summary.cpp output/vtk_files.cpp output/vtk_reader.cpp report/html.cpp report/picture.cpp report/report.cpp

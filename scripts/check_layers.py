@@ -13,6 +13,7 @@ LAYERS = [
     "models/",
     "core/case/",
     "core/vof/",
+    "core/solids/",
     "core/flow/",
     "core/measure/",
     "core/physics/",

@@ -6,6 +6,8 @@
 
 #include "cases/problems/problem.h"
 #include "gpu/errors.h"
+#include "io/case/solid_reader.h"
+#include "io/case/stl_file.h"
 #include "study/names.h"
 #include "study/subject.h"
 
@@ -178,8 +180,16 @@ Plan plan_runs(const Study& study) {
   check_some_run(study, plan);
   check_names(study, plan);
   const std::string subject = study.model ? to_toml(*study.model) : "";
-  for (std::size_t run = 0; run < plan.values.size(); ++run)
-    plan.names.push_back(digest_of(subject + to_toml(document_of(study, plan, run))));
+  std::map<std::filesystem::path, std::string> checksums;
+  for (std::size_t run = 0; run < plan.values.size(); ++run) {
+    const Node document = document_of(study, plan, run);
+    std::string inputs = subject + to_toml(document);
+    for (const std::filesystem::path& file : solid_files_of(document)) {
+      if (!checksums.contains(file)) checksums[file] = checksum_of(read_stl_bytes(file));
+      inputs += checksums[file];
+    }
+    plan.names.push_back(digest_of(inputs));
+  }
   return plan;
 }
 

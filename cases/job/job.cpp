@@ -1,6 +1,7 @@
 #include "cases/job/job.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "cases/job/restart.h"
 #include "core/run/mesh_size.h"
@@ -203,6 +204,13 @@ std::string describe(const Problem& problem) {
   if (const std::optional<Units>& units = problem.units) {
     text += fmt::format("# Units: length {:g} m, speed {:g} m/s, time {:g} s, pressure {:g} Pa\n",
                         units->length, units->speed, units->of(Dimension::time), units->pressure);
+  }
+  for (const Solid& solid : problem.setup.solids) {
+    if (!solid.surface) continue;
+    const Span& box = solid.surface->extent();
+    text += fmt::format("# Solid {}: {} triangles, from ({:g}) to ({:g})\n", solid.name,
+                        solid.surface->triangles(), fmt::join(box.low.items, ", "),
+                        fmt::join(Point<3>(box.low + box.size).items, ", "));
   }
   if (problem.measure)
     text +=

@@ -16,13 +16,14 @@ constexpr const char* kLatest = "checkpoint.h5";
 constexpr const char* kSpare = "checkpoint.previous.h5";
 
 /// What may not change in mid-run, as text: the flow itself, and the columns of its series.
-std::string essence_of(const Case& setup) {
+std::string essence_of(Case setup) {
+  for (Solid& solid : setup.solids) solid.file.clear();  // Its checksum stands for it.
   std::string names;
   const Variables variables = variables_of(setup);
   for (const auto& [name, number] : variables.slots()) {
     if (number >= slot::kFirstNamed) names += " " + name;
   }
-  return fmt::format("variables and measures:{}\n{}", names,
+  return fmt::format("{} solids\nvariables and measures:{}\n{}", setup.solids.size(), names,
                      print_case(setup, {"mesh", "time", "solver", "output", "event"}));
 }
 
@@ -31,6 +32,8 @@ std::string first_difference(const Case& before, const Case& setup) {
   std::istringstream old_lines(essence_of(before));
   std::istringstream new_lines(essence_of(setup));
   for (std::string was, is; std::getline(old_lines, was) && std::getline(new_lines, is);) {
+    if (was != is && was.starts_with("checksum") && is.starts_with("checksum"))
+      return "the file of a solid has changed since the checkpoint";
     if (was != is) return fmt::format("the checkpoint has `{}`, and this case `{}`", was, is);
   }
   return {};
@@ -104,8 +107,8 @@ void Restart::drop_spare() const {
 }
 
 Problem resumed_problem(const Problem& problem, const Checkpoint& checkpoint) {
-  const Case before =
-      read_general_case(parse_document(checkpoint.case_text, "the checkpoint's case"));
+  const Case before = read_general_case(
+      parse_document(checkpoint.case_text, "the checkpoint's case"), SolidFiles::skip);
   if (problem.setup.mesh.finest > before.mesh.finest) {
     throw InputError(
         fmt::format("cannot resume on a coarser mesh: the checkpoint has mesh.finest = {}",

@@ -56,8 +56,10 @@ Table wall_profiles(Simulation& simulation, const std::vector<OutlinePoint>& fla
   const std::vector<Sample> samples = simulation.probe(points);
   Table table{kWallColumns, {}};
   for (std::size_t n = 0; n < points.size(); n += 2) {
-    const double shear = simulation.setup().fluids.liquid.viscosity *
-                         (samples[n + 1].velocity[0] - samples[n].velocity[0]) / depth;
+    // A probe on a solid's wall would see the mean of the fluid and the solid.
+    const double wall = simulation.setup().solids.empty() ? samples[n].velocity[0] : 0.0;
+    const double shear =
+        simulation.setup().fluids.liquid.viscosity * (samples[n + 1].velocity[0] - wall) / depth;
     table.rows.push_back({points[n][0] - nose,
                           samples[n].pressure - samples[samples.size() - 2].pressure, shear,
                           film_at(flank, points[n][0])});
@@ -80,18 +82,29 @@ Formula Capsule::formula(double nose, const ShortCase& input) const {
                      nose - length() / 2, straight / 2, input.radius_squared());
 }
 
-void set_duct(Case& setup, double start, double length, bool exact, double cells_per_diameter) {
+void set_duct(const ShortCase& input, Case& setup, double length, bool exact,
+              double cells_per_diameter) {
   const bool is_whole = setup.geometry == Geometry::three_d;
+  // The box must stand clear of a round wall. What lies within a solid costs little.
+  const bool has_solid = is_whole && input.is_round;
+  const double side = has_solid ? 2 * kWall : kWall;
   setup.mesh.finest = 1 / cells_per_diameter;
-  setup.domain.size = {exact ? length : std::ceil(length), is_whole ? 1 : kWall,
-                       is_whole ? 1.0 : 0.0};
-  setup.domain.origin = {start, is_whole ? -kWall : 0, is_whole ? -kWall : 0};
+  setup.domain.size = {exact ? length : std::ceil(length), is_whole ? 2 * side : side,
+                       is_whole ? 2 * side : 0.0};
+  setup.domain.origin = {0, is_whole ? -side : 0, is_whole ? -side : 0};
+  if (!has_solid) return;
+  Solid& tube = setup.solids.emplace_back();
+  tube.name = "tube";
+  tube.shape = fmt::format("y^2 + z^2 - {}", square(kWall));
 }
 
-Formula developed_flow(Geometry geometry, double mean) {
+Formula developed_flow(const ShortCase& input, double mean) {
+  const Geometry geometry = input.geometry;
   if (mean == 0) return "0";
   if (geometry != Geometry::three_d)
     return fmt::format("{} * (1 - 4 * y^2)", (geometry == Geometry::planar ? 1.5 : 2) * mean);
+  // It goes on smoothly through the wall, but not far.
+  if (input.is_round) return fmt::format("{} * max(1 - 4 * (y^2 + z^2), -0.5)", 2 * mean);
   std::string series = "(0.25 - y^2) / 2";
   for (int n = 1; n <= kLastTerm; n += 2)
     series += fmt::format(" + {0:.12g} * cosh({1} * pi * z) * cos({1} * pi * y)", -duct_term(n), n);

@@ -20,12 +20,13 @@ struct Capsule {
   [[nodiscard]] Formula formula(double nose, const ShortCase& input) const;
 };
 
-/// Sets the domain, from x = `start`, and the walls. A length that is not `exact` may grow a little
+/// Sets the domain, from x = 0, and the walls. A length that is not `exact` may grow a little
 /// to suit the tree's roots.
-void set_duct(Case& setup, double start, double length, bool exact, double cells_per_diameter);
+void set_duct(const ShortCase& input, Case& setup, double length, bool exact,
+              double cells_per_diameter);
 
 /// Fully developed laminar flow with this mean speed.
-Formula developed_flow(Geometry geometry, double mean);
+Formula developed_flow(const ShortCase& input, double mean);
 
 /// The pressure gradient of that flow by mu U / D^2.
 double developed_gradient(Geometry geometry);

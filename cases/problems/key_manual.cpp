@@ -20,16 +20,19 @@ struct AllKeys {
     general.children.front().usual.characters =
         kGeometryNames.at(static_cast<int>(Case{}.geometry));
     events.children.push_back(keys_of_event(event, setup.dimensions()));
+    solids.children.push_back(keys_of_solid(solid, setup.dimensions()));
     for (int kind = 0; kind < std::ssize(kProblemNames); ++kind)
       problems[kProblemNames[kind]] = keys_of(given.emplace_back(static_cast<ProblemKind>(kind)));
     add_si_fluids(given.front(), in_si);
   }
 
   Case setup;
+  Solid solid;
   WrittenEvent event;
   std::deque<ShortKeys> given;
 
   Key general;
+  Key solids;
   Key events;
   std::map<std::string, Key> problems;
   Key in_si;
@@ -39,6 +42,7 @@ struct AllKeys {
 
 std::string case_schema() {
   AllKeys keys;
+  keys.general.children.push_back(keys.solids.children.front());
   keys.general.children.push_back(keys.events.children.front());
   for (auto& [name, problem] : keys.problems) {
     if (std::ranges::count(problem.names(), "diameter") == 0) continue;
@@ -52,13 +56,16 @@ std::string case_schema() {
 std::string with_key_tables(const std::string& reference) {
   const AllKeys keys;
   std::string modules;
-  for (const Physics& physics : all_physics())
+  for (const Physics& physics : all_physics()) {
+    if (physics.add_keys == nullptr) continue;
     modules += std::string("### ") + physics.title + "\n\n" +
                table_of_keys(keys.general, physics.title) + "\n";
+  }
   return with_sections(reference, {{"short", table_of_keys(keys.problems)},
                                    {"si", table_of_keys(keys.in_si)},
                                    {"general", table_of_keys(keys.general)},
                                    {"modules", modules},
+                                   {"solids", table_of_keys(keys.solids)},
                                    {"events", table_of_keys(keys.events)}});
 }
 

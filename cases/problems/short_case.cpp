@@ -59,6 +59,10 @@ ShortCase::ShortCase(const Node& document, ProblemKind problem)
   }
   if (symmetry != Symmetry::none && geometry != Geometry::three_d)
     root.require("symmetry").fail("this is for geometry = \"3d\"");
+  if (root.find("section") != nullptr && !is_round && geometry != Geometry::three_d)
+    root.require("section").fail("this is for geometry = \"3d\"");
+  if (is_round && geometry == Geometry::planar)
+    root.require("section").fail("a plane has no round tube");
   if (diameter) {
     read_si();
   } else if (mean_velocity) {

@@ -29,6 +29,8 @@ void add_tube_keys(Key& root, ShortKeys& given) {
   root.number("bubble_volume", given.bubble_volume, kPositive)
       .by_default("long enough for a flat film")
       .means("(D_eq / D)^3, or in a plane (D_eq / D)^2.");
+  root.choice("section", given.is_round, {"square", "round"})
+      .means("Of the tube in 3D. A round one is a [solid](solids.md).");
   root.number("length", given.length, kPositive)
       .by_default("from the bubble and Re")
       .means("Of the tube.");
@@ -93,8 +95,7 @@ Key keys_of(ShortKeys& given) {
   Key root;
   root.choice("problem", given.kind, kProblemNames).needed().means("It makes this a short case.");
   add_geometry_key(root, given.geometry)
-      .means(is_cavity ? "Not about an axis."
-                       : "In a plane the upper half is solved. In 3D a tube is a square duct.");
+      .means(is_cavity ? "Not about an axis." : "In a plane the upper half is solved.");
   root.choice("symmetry", given.symmetry,
               is_cavity ? Words{"none", "half"} : Words{"none", "half", "quarter"})
       .means(is_cavity ? "In 3D, solves only up to the middle of the width."

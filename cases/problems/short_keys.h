@@ -41,6 +41,7 @@ struct ShortKeys {
 
   std::optional<double> bubble_volume;
   std::optional<double> length;
+  bool is_round = false;  ///< In 3D.
   double liquid_velocity = 0;
   int has_open_tail = kNotChosen;
 

@@ -30,15 +30,15 @@ double wanted_clearance(const SlugGroups& groups) {
   return 1 + std::min(groups.reynolds / 100, 5.0);
 }
 
-void measure_pressure_drops(Simulation& simulation, double bubble_length, Results& results) {
+void measure_pressure_drops(Simulation& simulation, Geometry tube, double bubble_length,
+                            Results& results) {
   const Case::Domain& domain = simulation.setup().domain;
   const double halfway_to_wall = 0.25;
   const std::vector<Sample> ends =
       simulation.probe({{domain.origin[0], halfway_to_wall, 0},
                         {domain.origin[0] + domain.size[0], halfway_to_wall, 0}});
   const double total = ends[0].pressure - ends[1].pressure;
-  const double liquid =
-      developed_gradient(simulation.setup().geometry) * (domain.size[0] - bubble_length);
+  const double liquid = developed_gradient(tube) * (domain.size[0] - bubble_length);
   results.values.push_back({"bubble_pressure_drop", total - liquid, Dimension::pressure});
   results.values.push_back({"total_pressure_drop", total, Dimension::pressure});
 }
@@ -79,13 +79,13 @@ Problem expand_slug(const ShortCase& input) {
       fmt::format("Capillary slug, Ca = {:.4g}, Re = {:.4g}", groups.capillary, groups.reynolds);
   problem.units = groups.units;
   Case& setup = problem.setup = input.begin({groups.reynolds, 1}, 1 / groups.capillary);
-  set_duct(setup, 0, given_length.value_or(bubble.length() + 2 * wanted_clearance(groups)),
+  set_duct(input, setup, given_length.value_or(bubble.length() + 2 * wanted_clearance(groups)),
            given_length.has_value(), input.cells_for(cells_for_film(groups, film, input)));
   input.keep_solved_part(setup);
   problem.roughest = roughest_for_film(film);
   problem.error_of_setup = disturbance_ahead;
   setup.initial.gas = bubble.formula((setup.domain.size[0] + bubble.length()) / 2, input);
-  setup.initial.velocity[0] = developed_flow(input.geometry, 1);
+  setup.initial.velocity[0] = developed_flow(input, 1);
   setup.boundary[0] = setup.boundary[1] = {BoundaryType::velocity, setup.initial.velocity};
   // Within three windows the bubble passes all the film that it started with. After a sudden start
   // its ends ring too.
@@ -104,13 +104,13 @@ Problem expand_slug(const ShortCase& input) {
   };
   problem.own_results = {"bubble_length", "bubble_pressure_drop", "total_pressure_drop"};
   declare_film(problem);
-  problem.measure = [groups, is_long = bubble.straight > bubble.radius](Simulation& simulation,
-                                                                        Results& results) {
+  problem.measure = [groups, tube = input.tube(), is_long = bubble.straight > bubble.radius](
+                        Simulation& simulation, Results& results) {
     const std::vector<OutlinePoint> outline = measure_film(simulation, results);
     const double length = outline.empty() ? 0.0 : outline.back().x - outline.front().x;
     results.values.push_back({"bubble_length", length, Dimension::length});
-    measure_pressure_drops(simulation, length, results);
-    if (is_long && simulation.setup().geometry == Geometry::axisymmetric) compare(groups, results);
+    measure_pressure_drops(simulation, tube, length, results);
+    if (is_long && tube == Geometry::axisymmetric) compare(groups, results);
   };
   return problem;
 }

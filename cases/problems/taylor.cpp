@@ -147,7 +147,7 @@ Problem expand_taylor(const ShortCase& input) {
   if (input.ratios.density <= 1)
     input.refuse_densities("the gas must be lighter than the liquid to rise");
   const RiseGroups groups = input.rise_groups();
-  const Taylor taylor{groups, input.geometry, read_liquid_velocity(input, groups)};
+  const Taylor taylor{groups, input.tube(), read_liquid_velocity(input, groups)};
   const std::optional<double> volume = input.bubble_volume;
   const std::optional<double> given_length = input.length;
   const bool open =
@@ -177,7 +177,7 @@ Problem expand_taylor(const ShortCase& input) {
   problem.units = groups.units;
   Case& setup = problem.setup = input.begin({1, 1 / groups.galilei}, 1 / groups.bond);
   setup.fluids.gravity = {-1, 0, 0};
-  set_duct(setup, 0,
+  set_duct(input, setup,
            given_length.value_or(kHeadroom + (open ? kOpenLength : closed.length() + wake)),
            given_length.has_value(), input.cells_for(cells_for_film_and_nose(taylor, film)));
   setup.domain.origin[0] = kHeadroom - setup.domain.size[0];
@@ -187,7 +187,7 @@ Problem expand_taylor(const ShortCase& input) {
   problem.error_of_setup = disturbance_ahead;
   if (open) setup.solver.return_fragments = false;
   setup.initial.gas = (open ? Capsule{radius, 2 * setup.domain.size[0]} : closed).formula(0, input);
-  setup.initial.velocity[0] = developed_flow(input.geometry, taylor.liquid_velocity);
+  setup.initial.velocity[0] = developed_flow(input, taylor.liquid_velocity);
   setup.boundary[0].type = BoundaryType::outflow;
   setup.boundary[1] = {BoundaryType::velocity, setup.initial.velocity};
   setup.frame.follow = open || !taylor.tail_holds() ? Follow::nose : Follow::gas;

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <limits>
 #include <map>
+#include <memory>
 #include <numbers>
 #include <optional>
 #include <string>
@@ -90,6 +91,24 @@ struct CaseEvent {
   std::optional<Probe> probe;
 };
 
+class ClosedSurface;
+
+inline constexpr int kMostSolids = 8;
+
+struct Solid {
+  std::string name;
+  Formula shape;  ///< Positive in the solid. Empty for one from a file.
+  std::string file;
+  std::string checksum;
+  double scale = 1;
+  Point<3> offset{};
+  bool encloses_fluid = false;
+  std::shared_ptr<const ClosedSurface> surface;  ///< The file's, scaled and moved.
+  BoundaryType type = BoundaryType::wall;
+  VectorFormula velocity{"0", "0", "0"};  ///< In the laboratory frame.
+  Point<3> pivot{};
+};
+
 struct Case {
   Geometry geometry = Geometry::axisymmetric;
 
@@ -122,6 +141,7 @@ struct Case {
 
   /// In the order of `kSideNames`.
   std::array<Boundary, 6> boundary;
+  std::vector<Solid> solids;
 
   struct Initial {
     Formula gas = "-1";  ///< Gas where positive.
@@ -206,6 +226,14 @@ struct Case {
   }
   [[nodiscard]] bool is_sealed() const {
     return !has_side(BoundaryType::outflow) && !has_side(BoundaryType::pressure);
+  }
+  /// Whether anything holds the fluid back along all axes.
+  [[nodiscard]] bool has_wall() const { return has_side(BoundaryType::wall) || !solids.empty(); }
+  /// Whether the frame moves along an axis.
+  [[nodiscard]] bool follows_along(int axis) const {
+    const bool along_x_only = geometry == Geometry::axisymmetric || frame.follow == Follow::nose;
+    return frame.follow != Follow::none && axis < (along_x_only ? 1 : dimensions()) &&
+           is_open(boundary_type(axis, false)) && is_open(boundary_type(axis, true));
   }
   /// Whether any side says which fluid enters.
   [[nodiscard]] bool is_fed() const {

@@ -228,6 +228,37 @@ Key own_keys_of(Case& setup) {
   return root;
 }
 
+Key keys_of_solid(Solid& solid, int dimensions) {
+  const bool has_file = solid.shape.empty();
+  Key keys;
+  keys.name = "solid";
+  keys.shape = Key::Shape::list;
+  keys.length = dimensions;
+  keys.means("A fixed body, or the walls of a channel.");
+  keys.text("name", solid.name).by_default("`solid` and its number").means("In its results.");
+  keys.formula("shape", solid.shape, Scope::position)
+      .means("Positive in the solid, or true there.");
+  keys.text("file", solid.file)
+      .means("In place of a shape: a closed STL surface, from this file's folder.");
+  keys.number("scale", solid.scale, kPositive)
+      .printed_if(has_file)
+      .means("Multiplies the file's coordinates: 0.001 for millimetres in a case in SI.");
+  keys.vector("offset", solid.offset, kAnyNumber)
+      .printed_if(has_file)
+      .means("Is added after that.");
+  keys.choice("inside", solid.encloses_fluid, {"solid", "fluid"})
+      .printed_if(has_file)
+      .means("What the file's surface encloses.");
+  keys.text("checksum", solid.checksum).means("If given, the file must have this CRC-32.");
+  keys.choice("type", solid.type, {"wall"}).means("No slip.");
+  keys.formulas("velocity", solid.velocity, Scope::position)
+      .printed_if(solid.velocity != Solid{}.velocity)
+      .means(
+          "Along the surface, in the laboratory frame. It is read up to three cells from there.");
+  keys.vector("pivot", solid.pivot, kAnyNumber).means("The point that the torque is about.");
+  return keys;
+}
+
 Key keys_of_event(WrittenEvent& written, int dimensions) {
   CaseEvent& event = written.event;
   Key keys;

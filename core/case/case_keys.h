@@ -10,7 +10,7 @@ inline const Words kGeometryNames{"planar", "axisymmetric", "3d"};
 /// The solver's tolerances leave about a tenth of the least.
 inline constexpr Range kTargetErrors = between(2e-4, 0.5);
 
-/// All but the events, bound to a case that has its geometry already.
+/// All but the solids and the events, bound to a case that has its geometry already.
 Key own_keys_of(Case& setup);
 
 Key& add_geometry_key(Key& root, Geometry& geometry);
@@ -23,6 +23,9 @@ Key& keys_of_side(Key& root, int side);
 /// For `Key::then`: refuses a key, which messages call `what`, on a side of any other type.
 Key::Action only_for(const Boundary& side, const std::vector<BoundaryType>& types,
                      const std::string& what);
+
+/// One of the list of tables `solid`.
+Key keys_of_solid(Solid& solid, int dimensions);
 
 /// An event as it is written, where a probe may be a line.
 struct WrittenEvent {

@@ -8,6 +8,7 @@
 #include "amr/loops.h"
 #include "amr/metric.h"
 #include "core/flow/flow.h"
+#include "core/flow/stiffness.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {
@@ -30,21 +31,6 @@ SideFactors<Dim> side_factors(const Boundaries<Dim>& boundaries, int component) 
     }
   }
   return sides;
-}
-
-/// What joins a face to the next one down a direction: the viscosity's part, and the damping's.
-template <int Dim>
-VELIA_DEVICE float stiffness_of(const ViscosityView<Dim>& viscosity, const Metric<Dim>& metric,
-                                const Face<Dim>& face, int direction) {
-  if (direction == face.axis) return 2 * viscosity.in(face.below()) * metric.ring(face.below());
-  return viscosity.beside(face, direction) * metric.ring(face.above, 0);
-}
-
-template <int Dim>
-VELIA_DEVICE float stiffness_of(const CellView<float>& damping, const Metric<Dim>& metric,
-                                const Face<Dim>& face, int direction) {
-  if (direction == face.axis) return 2 * damping[face.below()] * metric.ring(face.below());
-  return mean_at_edge(damping, face, direction) * metric.ring(face.above, 0);
 }
 
 template <int Axis, int Dim>
@@ -156,6 +142,7 @@ int accelerate(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass) {
     for (int side = 0; side < 2 * Dim; ++side) {
       if (side / 2 != axis) let_slip(flow, {side}, kNoSlip);
     }
+    close_viscous_operator(flow, step, axis);
     flow.solver.prepare();
     if (pass.is_linear) {
       flow.solver.estimate();

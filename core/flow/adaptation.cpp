@@ -40,6 +40,7 @@ Refinement<Dim> begin_refinement(Flow<Dim>& flow) {
     mark_cell_size(flow.tree, refinement.marks(),
                    flow.library.load(mesh.cell_size, Scope::position), coarsening_of(flow));
   }
+  flow.walls.mark(refinement.marks());
   return refinement;
 }
 
@@ -51,6 +52,7 @@ std::optional<Tree<Dim>> adapted_tree(Flow<Dim>& flow, double tolerance) {
   const double scale = coarsening_of(flow);
   if (tolerance > 0) refinement.mark_interpolation_error(flow.velocity.view(), scale * tolerance);
   for (const auto& module : flow.modules) module->mark(refinement, scale);
+  flow.walls.spare_solids(refinement.marks());
   return refinement.build();
 }
 
@@ -61,6 +63,7 @@ double set_velocity(Flow<Dim>& flow) {
   Vec<Expression, Dim> given{};
   for (int axis = 0; axis < Dim; ++axis)
     given[axis] = flow.library.load(flow.setup.initial.velocity.at(axis), Scope::position);
+  flow.walls.settle();
   flow.velocity.resize(flow.tree.size());
   const FaceView<double> velocity = flow.velocity.view();
   const Forest<Dim> forest = flow.tree.view().forest;
@@ -93,7 +96,15 @@ void make_solenoidal(Flow<Dim>& flow, double speed) {
   const bool has_inertia = fluids.liquid.density > 0 && fluids.gas.density > 0;
   copy_cells(flow.tree, flow.tree.all(), flow.interface.fraction.view(), flow.content.view());
   const Mixture inertia = has_inertia ? Mixture(fluids) : Mixture({}, {}, {});
-  const Convergence convergence = project(flow, {speed, inertia, 0}, own_pass(flow));
+  Convergence convergence{};
+  try {
+    convergence = project(flow, {speed, inertia, 0}, own_pass(flow));
+  } catch (const RunError& error) {
+    if (!flow.walls.exist()) throw;
+    throw InputError(std::string(error.what()) +
+                     " at the start. Most likely a solid, or a gap of less than a cell, cuts an "
+                     "inlet off from every outflow");
+  }
   flow.pressure.zero();  // It holds the impulse.
   // The error of Gauss's rule on a coarse boundary stays far below this.
   constexpr double kMostImbalance = 1e-2;
@@ -158,6 +169,8 @@ void settle(Flow<Dim>& flow) {
     flow.cuts.resize(size);
     cut(flow.interface, flow.cuts);
   }
+  flow.walls.settle();
+  if (flow.walls.exist()) measure_wall_friction(flow);
   resize_spares(flow.fields, size);
   for (const auto& module : flow.modules) module->resize();
 }
@@ -168,6 +181,7 @@ void initialise(Flow<Dim>& flow) {
   for (std::optional<Tree<Dim>> coarser;;) {
     Refinement<Dim> refinement = begin_refinement(flow);
     mark_shape(flow.tree, refinement.marks(), shape, coarser ? coarser->real_keys() : KeyList{});
+    flow.walls.spare_solids(refinement.marks());
     std::optional<Tree<Dim>> finer = refinement.build();
     if (!finer) break;
     coarser = std::exchange(flow.tree, std::move(*finer));

@@ -153,8 +153,8 @@ void fill_ends(const Tree<Dim>& tree, const FaceView<double> velocity, const Sid
 }  // namespace
 
 template <int Dim>
-Boundaries<Dim>::Boundaries(const Case& setup, ExpressionLibrary& library)
-    : globals_(library.globals()) {
+Boundaries<Dim>::Boundaries(const Case& setup, ExpressionLibrary& library, const Walls<Dim>& walls)
+    : globals_(library.globals()), walls_(&walls) {
   for (int number = 0; number < 2 * Dim; ++number) {
     const Boundary& boundary = setup.boundary.at(number);
     sides_[number].type = boundary.type;
@@ -187,8 +187,10 @@ void Boundaries<Dim>::apply(const Tree<Dim>& tree, FaceView<double> velocity,
 
 template <int Dim>
 void Boundaries<Dim>::fill(const Tree<Dim>& tree, FaceView<double> velocity) const {
+  hold_solids(velocity);
   restrict_faces(tree, velocity);
   apply(tree, velocity, true);
+  hold_solids(velocity);  // A side may have set faces within one.
   if (tree.halos().count == 0) return;
   interpolate_halo_faces(tree, velocity);
   apply(tree, velocity, false);
@@ -196,8 +198,10 @@ void Boundaries<Dim>::fill(const Tree<Dim>& tree, FaceView<double> velocity) con
 
 template <int Dim>
 void Boundaries<Dim>::reconcile(const Tree<Dim>& tree, FaceView<double> velocity) const {
+  hold_solids(velocity);
   restrict_faces(tree, velocity);
   apply(tree, velocity, true);
+  hold_solids(velocity);  // A side may have set faces within one.
   interpolate_seams(tree, velocity);
 }
 

@@ -1,10 +1,11 @@
-// Boundary conditions on the velocity.
+// Boundary conditions on the velocity, at the sides and in the solids.
 #pragma once
 
 #include "amr/field.h"
 #include "amr/tree.h"
 #include "core/case/case.h"
 #include "core/case/expression/library.h"
+#include "core/solids/walls.h"
 
 namespace velia::VELIA_BACKEND {
 
@@ -23,7 +24,7 @@ struct Side {
 template <int Dim>
 class Boundaries {
  public:
-  Boundaries(const Case& setup, ExpressionLibrary& library);
+  Boundaries(const Case& setup, ExpressionLibrary& library, const Walls<Dim>& walls);
 
   /// The same kinds of side, at rest in the mesh's frame.
   [[nodiscard]] Boundaries still() const;
@@ -42,11 +43,13 @@ class Boundaries {
   }
 
  private:
+  void hold_solids(FaceView<double> velocity) const { walls_->hold(velocity, sides_[0].is_still); }
   void apply(const Tree<Dim>& tree, FaceView<double> velocity, bool beside_real) const;
 
   Vec<Side<Dim>, 2 * Dim> sides_{};
   std::uint32_t outlets_ = 0;
   const Globals* globals_;
+  const Walls<Dim>* walls_;
 };
 
 /// The mean of an expression over the face normal to `axis` about `centre`, by Gauss's two-point

@@ -98,7 +98,7 @@ double pushing_time(const Case::Fluids& fluids, const Step& step) {
 
 Vec<bool, 3> floating_axes(const Case& setup) {
   Vec<bool, 3> floats{};
-  if (setup.fluids.has_fixed_interface || setup.has_side(BoundaryType::wall) ||
+  if (setup.fluids.has_fixed_interface || setup.has_wall() ||
       setup.has_side(BoundaryType::velocity) || !setup.is_sealed())
     return floats;
   // A contact line may pull along its side.

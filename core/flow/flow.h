@@ -54,6 +54,7 @@ struct Flow {
   ExpressionLibrary& library;
   Tree<Dim> tree;
   Interface<Dim> interface;
+  Walls<Dim> walls;
   Boundaries<Dim> boundaries;
   Boundaries<Dim> still_boundaries;  ///< For an increment.
   Vec<bool, 3> floats;
@@ -79,6 +80,7 @@ struct Flow {
 
   // These are empty unless the case needs them.
   Outlets outlets;
+  CellField<float> wall_friction;  ///< On the leaves: k^2, where mu k^2 u is that of a slow flow u.
   LabelStorage<PieceSums<Dim>> pieces;
   CutCells<Dim> cuts;
   bool has_cuts = false;  ///< A module that reads them says so here.
@@ -282,11 +284,37 @@ struct Projection {
 
 /// Sets the solver's operator to that of a projection.
 template <int Dim>
-void prepare_pressure_solve(Flow<Dim>& flow, const Mixture& resistance);
+void prepare_pressure_solve(Flow<Dim>& flow, const Mixture& resistance, double implicitness);
 
 /// Restores div u = 0 on the leaves, and corrects the pressure.
 template <int Dim>
 Convergence project(Flow<Dim>& flow, const Projection& projection, const Pass<Dim>& pass);
+
+// What the walls of solids add. With none, these do nothing.
+
+/// Sets `wall_friction`, which follows from their shapes alone.
+template <int Dim>
+void measure_wall_friction(Flow<Dim>& flow);
+
+/// To `force`, from `strained`.
+template <int Dim>
+void add_wall_drag(Flow<Dim>& flow, bool is_increment);
+
+// Each amends the operator that the solver has just been given.
+template <int Dim>
+void close_viscous_operator(Flow<Dim>& flow, const Step& step, int axis);
+template <int Dim>
+void close_pressure_operator(Flow<Dim>& flow);
+template <int Dim>
+void close_response_operator(Flow<Dim>& flow);
+
+/// Amends a projection's change of the velocity.
+template <int Dim>
+void correct_at_walls(Flow<Dim>& flow, const Pass<Dim>& pass);
+
+/// Into the dead cells beside live ones.
+template <int Dim>
+void extend_pressure(Flow<Dim>& flow, CellView<double> pressure);
 
 /// The periodic axes along which no side resists a motion of all the fluid.
 Vec<bool, 3> floating_axes(const Case& setup);

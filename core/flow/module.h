@@ -37,6 +37,8 @@ class Module {
   virtual void add_jump() {}
   /// Adds a force from outside to `Flow::force`, on the faces of `Tree::face_owners`.
   virtual void add_forces() {}
+  /// Leaves its readings of the step that has just been solved.
+  virtual void survey(const Step& /*step*/) {}
 
   // What others see of it.
 

@@ -283,6 +283,7 @@ void add_forces(Flow<Dim>& flow, const Step& step, bool is_as_guessed) {
   const double share = step.implicitness;
   if (!is_as_guessed) strain(flow, tree.all(), velocity, share, 1 - share);
   add_on_faces(flow, step, is_as_guessed);
+  add_wall_drag(flow, false);
   if (step.damping > 0) {
     // Beta acts on the change since the middle of the last step.
     const int level = tree.layout().finest_level;
@@ -300,6 +301,7 @@ template <int Dim>
 void sum_resisting_forces(Flow<Dim>& flow, const Step& step, const Pass<Dim>& increment) {
   strain(flow, flow.tree.all(), increment.velocity, step.implicitness, 0);
   resist_on_faces(flow, step, increment.pressure);
+  add_wall_drag(flow, true);
   if (step.damping > 0) add_damping(flow);
   if (flow.terms.constraint != nullptr) flow.terms.constraint->add_force(increment.multiplier);
   sum_on_seams(flow, increment.pressure);

@@ -153,7 +153,7 @@ void impede_outlets(Flow<Dim>& flow) {
 template <int Dim>
 void follow_side_pressures(Flow<Dim>& flow, const Step& step) {
   constexpr double kReduction = 1e-4;
-  prepare_pressure_solve(flow, estimated_resistance(flow.setup, step));
+  prepare_pressure_solve(flow, estimated_resistance(flow.setup, step), step.implicitness);
   const CellView<float> residual = flow.solver.residual();
   for_each_cell(flow.tree, flow.tree.leaves(), "clear source",
                 [=] VELIA_KERNEL(const Cell<Dim>& cell) { residual.at(cell) = 0; });
@@ -162,7 +162,8 @@ void follow_side_pressures(Flow<Dim>& flow, const Step& step) {
     measure_lag(flow, {side});
     add_lag_to_source(flow, {side});
   }
-  flow.solver.solve({.reduction = kReduction, .onto = flow.pressure.view()});
+  flow.solver.solve(
+      {.reduction = kReduction, .has_holes = flow.walls.exist(), .onto = flow.pressure.view()});
 }
 
 #define VELIA_INSTANTIATE(Dim)                                                    \

@@ -51,7 +51,7 @@ void begin_momentum(Flow<Dim>& flow, const Step& step) {
   }
   const Phase phase(flow.tree.queue(), "momentum");
   advect_momentum(flow, step);
-  if (step.converges) flow.mass_flux.copy_from(flow.force);
+  if (step.converges || flow.walls.exist()) flow.mass_flux.copy_from(flow.force);
   add_forces(flow, step, !step.pressures_vary && !step.sides_vary);
 }
 

@@ -4,6 +4,7 @@
 #include "amr/loops.h"
 #include "amr/metric.h"
 #include "core/flow/flow.h"
+#include "core/flow/wall_terms.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {
@@ -16,6 +17,23 @@ struct MixedMobility {
   template <int Dim>
   VELIA_DEVICE float operator()(const Face<Dim>& face) const {
     return 1 / resistance.density(mean_at(content, face));
+  }
+};
+
+/// Likewise, with the friction of the solids' walls. That is zero on all tiles but the leaves.
+struct WalledMobility {
+  Mixture resistance;
+  CellView<float> content;
+  CellView<float> friction;
+  float implicitness;
+
+  template <int Dim>
+  VELIA_DEVICE float operator()(const Face<Dim>& face) const {
+    const float fraction = mean_at(content, face);
+    const float least = lesser(friction[face.above], friction[face.below()]);
+    const float wave = block::blend(least == 0, 2.0F, 1.0F) * mean_at(friction, face);
+    return 1 /
+           (resistance.density(fraction) + implicitness * resistance.viscosity(fraction) * wave);
   }
 };
 
@@ -57,6 +75,7 @@ void set_operator(Flow<Dim>& flow, const Mobility mobility) {
                     });
                   });
                 });
+  close_pressure_operator(flow);
   if (flow.outlets.has_impedance) impede_outlets(flow);
 }
 
@@ -70,21 +89,42 @@ void set_source(Flow<Dim>& flow, const Pass<Dim>& pass, float stiffness) {
   const CellView<float> damping = flow.damping.view();
   const bool has_source = flow.terms.source != nullptr && !pass.is_increment;
   const CellView<float> source = has_source ? flow.terms.source->view() : CellView<float>{};
+  const WallView walls = flow.walls.view();
+  const bool slides = walls.sliding.data != nullptr && !pass.is_increment;
   for_each_tile(
       flow.tree, flow.tree.leaves(), "divergence", [=] VELIA_KERNEL(const Site<Dim>& site) {
         prefetch_both_faces(site, velocity);
         prefetch(site, residual, pressure, viscosity.points.component(0), damping);
-        spread_cells_short(site, [&](const Cell<Dim>& cell) {
-          residual.at(cell) = static_cast<float>(-outflow(velocity, cell));
-        });
+        if (const int content = walls.content(site); content == kAllFluid) {
+          spread_cells_short(site, [&](const Cell<Dim>& cell) {
+            residual.at(cell) = static_cast<float>(-outflow(velocity, cell));
+          });
+        } else if (content == kHasWall && slides) {
+          spread_cells(site, [&](const Cell<Dim>& cell) {
+            residual.at(cell) = static_cast<float>(sliding_outflow(walls, cell) -
+                                                   open_outflow(walls, velocity, cell));
+          });
+        } else {
+          spread_cells(site, [&](const Cell<Dim>& cell) {
+            residual.at(cell) = static_cast<float>(
+                block::zero_if(content >= 0, -open_outflow(walls, velocity, cell)));
+          });
+        }
         if (has_source)
           spread_cells(site, [&](const Cell<Dim>& cell) { residual.at(cell) += source.at(cell); });
         if (stiffness == 0) return;
         const Metric<Dim> metric(site);
-        spread_cells(site, [&](const Cell<Dim>& cell) {
-          pressure.at(cell) += stiffness * (viscosity.in(cell) + damping.at(cell)) *
-                               (residual.at(cell) / (metric.box * metric.ring(cell)));
-        });
+        const auto rise = [&](const Cell<Dim>& cell) {
+          return stiffness * (viscosity.in(cell) + damping.at(cell)) *
+                 (residual.at(cell) / (metric.box * metric.ring(cell)));
+        };
+        if (walls.content(site) == kHasWall) {
+          spread_cells(site, [&](const Cell<Dim>& cell) {
+            pressure.at(cell) += confinement(walls, cell) * rise(cell);
+          });
+        } else {
+          spread_cells(site, [&](const Cell<Dim>& cell) { pressure.at(cell) += rise(cell); });
+        }
       });
 }
 
@@ -120,13 +160,19 @@ void correct(Flow<Dim>& flow, const Pass<Dim>& pass) {
                     component[seam.coarse_face] += gained;
                   }
                 });
+  correct_at_walls(flow, pass);
 }
 
 }  // namespace
 
 template <int Dim>
-void prepare_pressure_solve(Flow<Dim>& flow, const Mixture& resistance) {
-  set_operator(flow, MixedMobility{resistance, flow.content.view()});
+void prepare_pressure_solve(Flow<Dim>& flow, const Mixture& resistance, double implicitness) {
+  if (flow.walls.exist()) {
+    set_operator(flow, WalledMobility{resistance, flow.content.view(), flow.wall_friction.view(),
+                                      static_cast<float>(implicitness)});
+  } else {
+    set_operator(flow, MixedMobility{resistance, flow.content.view()});
+  }
   flow.solver.prepare();
 }
 
@@ -142,7 +188,7 @@ Convergence project(Flow<Dim>& flow, const Projection& projection, const Pass<Di
     set_operator(flow, MeasuredMobility{pass.resistance});
     flow.solver.prepare();
   } else {
-    prepare_pressure_solve(flow, projection.resistance);
+    prepare_pressure_solve(flow, projection.resistance, projection.implicitness);
   }
   if (pass.is_linear) {
     // What one cycle leaves, the next pass would take for a strain in the stiffer fluid.
@@ -153,10 +199,12 @@ Convergence project(Flow<Dim>& flow, const Projection& projection, const Pass<Di
       flow.solver.estimate();
       correct(flow, pass);
     }
+    extend_pressure(flow, pass.pressure);
     return convergence;
   }
   Goal goal;
   goal.small_enough = flow.setup.solver.tolerance * projection.speed;
+  goal.has_holes = flow.walls.exist();
   goal.singular = !flow.boundaries.has_outlet();
   if (flow.setup.solver.tolerance < Goal::kDeepestReduction) goal.light_iterations = 0;
   const auto solve = [&](float viscous_share) {
@@ -174,11 +222,12 @@ Convergence project(Flow<Dim>& flow, const Projection& projection, const Pass<Di
     result.norm = further.norm;
     result.iterations += further.iterations;
   }
+  extend_pressure(flow, pass.pressure);
   return result;
 }
 
-template void prepare_pressure_solve(Flow<2>&, const Mixture&);
-template void prepare_pressure_solve(Flow<3>&, const Mixture&);
+template void prepare_pressure_solve(Flow<2>&, const Mixture&, double);
+template void prepare_pressure_solve(Flow<3>&, const Mixture&, double);
 template Convergence project(Flow<2>&, const Projection&, const Pass<2>&);
 template Convergence project(Flow<3>&, const Projection&, const Pass<3>&);
 

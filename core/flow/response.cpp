@@ -14,6 +14,7 @@ namespace {
 /// A lower bound on k^2, where mu k^2 u is the friction on a slow flow u along the domain.
 double duct_friction(const Case& setup) {
   double friction = longest_wave(setup);
+  if (!setup.solids.empty()) return friction;  // `wall_friction` has that of the sides too.
   for (int axis = 0; axis < setup.dimensions(); ++axis) {
     const bool low = setup.boundary_type(axis, false) == BoundaryType::wall;
     const bool high = setup.boundary_type(axis, true) == BoundaryType::wall;
@@ -38,8 +39,16 @@ Mixture resistance_with(const Case::Fluids& fluids, const Step& step, double wav
   return {resisting(fluids.liquid), resisting(fluids.gas), fluids.viscosity_mean};
 }
 
-template <int Dim>
-void set_up(Flow<Dim>& flow, const Mixture least, float implicitness) {
+/// In place of the flow's own, for what follows from the walls alone.
+struct UnitViscosity {
+  template <int Dim>
+  [[nodiscard]] VELIA_DEVICE float on(const Face<Dim>& /*face*/) const {
+    return 1;
+  }
+};
+
+template <int Dim, class Viscosity>
+void set_up(Flow<Dim>& flow, const Viscosity viscosity, const Mixture least, float implicitness) {
   SideFactors<Dim> sides{};
   for (int side = 0; side < 2 * Dim; ++side) {
     const bool is_wall = flow.setup.boundary.at(side).type == BoundaryType::wall;
@@ -49,7 +58,6 @@ void set_up(Flow<Dim>& flow, const Mixture least, float implicitness) {
   const EllipticOperator matrix = flow.solver.matrix();
   const CellView<float> residual = flow.solver.residual();
   const CellView<float> content = flow.content.view();
-  const ViscosityView<Dim> viscosity = flow.viscosity.view();
   for_each_tile(
       flow.tree, flow.tree.face_holders(), "response operator",
       [=] VELIA_KERNEL(const Site<Dim>& site) {
@@ -71,6 +79,30 @@ void set_up(Flow<Dim>& flow, const Mixture least, float implicitness) {
       });
 }
 
+/// Sets one over the response, less `counted`. It stays positive. Returns the cycles.
+template <int Dim>
+int solve_response(Flow<Dim>& flow, const CellView<float> resistance, float counted) {
+  constexpr double kReduction = 0.02;
+  constexpr float kLeastShare = 0.01F;
+  for (int side = 0; side < 2 * Dim; ++side) let_slip(flow, {side}, SideFactors<Dim>::kDirichlet);
+  close_response_operator(flow);
+  flow.solver.prepare();
+  const int iterations = flow.solver.solve({.reduction = kReduction}).iterations;
+  const EllipticOperator matrix = flow.solver.matrix();
+  const CellView<double> response = flow.solver.solution();
+  for_each_tile(flow.tree, flow.tree.leaves(), "resistance",
+                [=] VELIA_KERNEL(const Site<Dim>& site) {
+                  const Metric<Dim> metric(site);
+                  spread_cells(site, [&](const Cell<Dim>& cell) {
+                    // No cell responds less than it would with its neighbours at rest.
+                    const float least = metric.box * metric.ring(cell) / matrix.diagonal(cell);
+                    const float whole = 1 / greater(static_cast<float>(response.at(cell)), least);
+                    resistance.at(cell) = greater(whole - counted, kLeastShare * counted);
+                  });
+                });
+  return iterations;
+}
+
 }  // namespace
 
 double longest_wave(const Case& setup) {
@@ -84,26 +116,22 @@ Mixture estimated_resistance(const Case& setup, const Step& step) {
 
 template <int Dim>
 int measure_resistance(Flow<Dim>& flow, const Step& step, const CellView<float> resistance) {
-  constexpr double kReduction = 0.02;
-  set_up(flow, resistance_with(flow.setup.fluids, step, longest_wave(flow.setup)),
+  set_up(flow, flow.viscosity.view(),
+         resistance_with(flow.setup.fluids, step, longest_wave(flow.setup)),
          static_cast<float>(step.implicitness));
-  for (int side = 0; side < 2 * Dim; ++side) let_slip(flow, {side}, SideFactors<Dim>::kDirichlet);
-  flow.solver.prepare();
-  const int iterations = flow.solver.solve({.reduction = kReduction}).iterations;
-  const EllipticOperator matrix = flow.solver.matrix();
-  const CellView<double> response = flow.solver.solution();
-  for_each_tile(flow.tree, flow.tree.leaves(), "resistance",
-                [=] VELIA_KERNEL(const Site<Dim>& site) {
-                  const Metric<Dim> metric(site);
-                  spread_cells(site, [&](const Cell<Dim>& cell) {
-                    // No cell responds less than it would with its neighbours at rest.
-                    const float least = metric.box * metric.ring(cell) / matrix.diagonal(cell);
-                    resistance.at(cell) = 1 / greater(static_cast<float>(response.at(cell)), least);
-                  });
-                });
-  return iterations;
+  return solve_response(flow, resistance, 0);
 }
 
+template <int Dim>
+void measure_wall_friction(Flow<Dim>& flow) {
+  const Fluid least{longest_wave(flow.setup), 1};
+  flow.wall_friction.resize(flow.tree.size());
+  set_up(flow, UnitViscosity{}, Mixture(least, least, {}), 1);
+  solve_response(flow, flow.wall_friction.view(), static_cast<float>(least.density));
+}
+
+template void measure_wall_friction(Flow<2>&);
+template void measure_wall_friction(Flow<3>&);
 template int measure_resistance(Flow<2>&, const Step&, CellView<float>);
 template int measure_resistance(Flow<3>&, const Step&, CellView<float>);
 

@@ -48,6 +48,18 @@ void find_surface_forces(Flow<Dim>& flow, const Step& step) {
   set_side_pressures(flow, step);
 }
 
+/// The loads on solids need what the passes have left of the momentum balance.
+template <int Dim>
+void survey_modules(Flow<Dim>& flow, const Step& step, bool is_solved) {
+  if (flow.walls.exist() && is_solved) {
+    flow.force.copy_from(flow.mass_flux);
+    add_forces(flow, step);
+  } else if (flow.walls.exist()) {
+    flow.force.zero();
+  }
+  for (const auto& module : flow.modules) module->survey(step);
+}
+
 }  // namespace
 
 template <int Dim>
@@ -59,6 +71,7 @@ Effort advance(Flow<Dim>& flow, const Step& step) {
   const Effort effort = solve_momentum(flow, step);  // With the modules' forces, to a tolerance.
   const Phase phase(flow.tree.queue(), "measures");
   survey_step(flow, step);
+  survey_modules(flow, step, true);
   return effort;
 }
 
@@ -82,10 +95,12 @@ void find_first_pressure(Flow<Dim>& flow, const Step& step) {
   Effort effort;
   make_free_pass(flow, step, effort);
   restore_velocity(flow);
-  if (!step.converges) return;
-  // Without inertia the velocity is no state of its own, but follows from the forces.
-  solve_momentum(flow, step);
-  flow.previous.copy_from(flow.velocity);
+  if (step.converges) {
+    // Without inertia the velocity is no state of its own, but follows from the forces.
+    solve_momentum(flow, step);
+    flow.previous.copy_from(flow.velocity);
+  }
+  survey_modules(flow, step, false);
 }
 
 #define VELIA_INSTANTIATE(Dim)                      \

@@ -18,7 +18,7 @@ std::vector<Workload> workloads_of(Flow<Dim>& flow, const Step& step) {
   const double interface_sweep = 4 * sizeof(double) + sizeof(float);
 
   // The operator of an ordinary step, whatever the last solve was.
-  prepare_pressure_solve(flow, estimated_resistance(flow.setup, step));
+  prepare_pressure_solve(flow, estimated_resistance(flow.setup, step), step.implicitness);
   const auto half = static_cast<std::size_t>(sweep * band / 2);
   const auto spare = std::make_shared<Buffer<char>>(tree.queue(), 2 * half);
   std::vector<Workload> workloads{

@@ -23,7 +23,7 @@ struct Observer {
   CellView<double> pressure_fraction;
 };
 
-/// The volume integral of an expression of the fields.
+/// The integral of an expression of the fields, over the volume of the fluids.
 template <int Dim>
 double integrate(const Flow<Dim>& flow, const Observer& observer, Expression integrand);
 

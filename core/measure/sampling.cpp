@@ -185,6 +185,7 @@ double integrate(const Flow<Dim>& flow, const Observer& observer, const Expressi
   for (const Field& field : flow.fields) {
     if (!field.declaration.variable.empty()) fields.add(shown(field, flow.library.variables()));
   }
+  const WallView walls = flow.walls.view();
   FlowScalars* scalars = flow.scalars.data();
   reduce_cells<Sum>(
       flow.tree, flow.tree.leaves(), "integrate",
@@ -198,7 +199,9 @@ double integrate(const Flow<Dim>& flow, const Observer& observer, const Expressi
         locals[slot::kDensity] = sampler.mixture.density(sample.gas_fraction);
         locals[slot::kViscosity] = sampler.mixture.viscosity(sample.gas_fraction);
         fields.set_locals(cell.address(), sample.gas_fraction, locals);
-        tally.add(0, cell.n, integrand.at(cell.centre(), locals) * cell.volume());
+        const double share = walls.contents == nullptr ? 1.0 : walls.open.at(cell);
+        if (share > 0)
+          tally.add(0, cell.n, integrand.at(cell.centre(), locals) * share * cell.volume());
       },
       [=] VELIA_KERNEL(const Sum::Result& totals) { scalars->integral = totals.sum(0); });
   return flow.scalars.read().integral;

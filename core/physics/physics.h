@@ -22,7 +22,7 @@ struct Declarations {
 struct Physics {
   const char* title;  ///< Of its section in the reference.
   bool (*is_on)(const Case& setup);
-  // These are called for every case.
+  // These are called for every case, unless they are null.
   void (*add_keys)(Case& setup, Key& root);
   void (*declare)(const Case& setup, Declarations& declared) = nullptr;
   /// Fails if its keys contradict each other, or the rest of the case. `root` tells where they
@@ -83,6 +83,8 @@ class Account {
   /// Once the first mesh has its fields.
   virtual void open(const Standing& /*now*/) {}
   virtual void add_demands(const Standing& /*now*/, Demands& /*demands*/) const {}
+  /// Why the run cannot go on from the state that it has reached, or nothing.
+  [[nodiscard]] virtual std::string obstacle() const { return {}; }
   /// Before each try at a step.
   virtual void plan(const Standing& /*now*/, const Step& /*step*/) {}
   /// After a step that stands.

@@ -84,15 +84,7 @@ void adapt_if_needed(Simulation& simulation) {
 }  // namespace
 
 Vec<bool, 3> followed_axes(const Case& setup) {
-  Vec<bool, 3> followed{};
-  if (setup.frame.follow == Follow::none) return followed;
-  const bool along_x_only =
-      setup.geometry == Geometry::axisymmetric || setup.frame.follow == Follow::nose;
-  for (int axis = 0; axis < (along_x_only ? 1 : setup.dimensions()); ++axis) {
-    followed[axis] =
-        is_open(setup.boundary_type(axis, false)) && is_open(setup.boundary_type(axis, true));
-  }
-  return followed;
+  return {setup.follows_along(0), setup.follows_along(1), setup.follows_along(2)};
 }
 
 void place_frame(Simulation& simulation) {

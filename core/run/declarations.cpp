@@ -10,7 +10,7 @@ Key bind_keys(Case& setup) {
   Key root = own_keys_of(setup);
   for_each_key(root, [](Key& key) { key.owner = ""; });
   for (const Physics& physics : all_physics()) {
-    physics.add_keys(setup, root);
+    if (physics.add_keys != nullptr) physics.add_keys(setup, root);
     for_each_key(root, [&](Key& key) { key.owner = key.owner.value_or(physics.title); });
   }
   root.arrange();

@@ -51,6 +51,10 @@ Forcing::Forcing(const Case& setup, const Variables& variables)
     add_drivers(keys_of_side(root, side), side);
   // Those that are left act on the whole domain.
   add_drivers(root, -1);
+  for (const Solid& solid : setup.solids) {
+    for (const Formula& component : solid.velocity)
+      moves_sides_ = add(setup, component, Scope::position, -1) || moves_sides_;
+  }
 }
 
 bool Forcing::add(const Case& setup, const Formula& formula, Scope scope, int side) {

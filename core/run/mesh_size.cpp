@@ -24,10 +24,10 @@ struct Box {
 
 class ShapeSearch {
  public:
-  explicit ShapeSearch(const Case& setup)
+  ShapeSearch(const Case& setup, const Formula& shape)
       : dimensions_(setup.dimensions()),
         variables_(variables_of(setup)),
-        shape_(compile(as_level_set(setup.initial.gas, variables_), variables_, Scope::position)) {}
+        shape_(compile(as_level_set(shape, variables_), variables_, Scope::position)) {}
 
   /// How many boxes a level may keep within a fixed amount of work.
   [[nodiscard]] std::size_t most_boxes() const {
@@ -116,6 +116,21 @@ double crossed_tiles(const Layout& layout, ShapeSearch& search) {
   return tiles;
 }
 
+double tiles_crossed_by_walls(const Case& setup, const Layout& layout) {
+  const double tile = layout.largest_spacing(layout.finest_level) * tile_width(layout.dimensions);
+  double tiles = 0;
+  for (const Solid& solid : setup.solids) {
+    if (const ClosedSurface* surface = solid.surface.get()) {
+      const double depth = layout.dimensions == 3 ? tile : surface->extent().size[2];
+      tiles += surface->area_in(region_for(setup, *surface)) / (tile * std::max(depth, tile));
+    } else if (!solid.shape.empty()) {
+      ShapeSearch search(setup, solid.shape);
+      tiles += crossed_tiles(layout, search);
+    }
+  }
+  return tiles;
+}
+
 }  // namespace
 
 MeshSize estimate_mesh(const Case& setup) {
@@ -129,9 +144,10 @@ MeshSize estimate_mesh(const Case& setup) {
   const auto uniform_tiles = [&](int level) {
     return std::ldexp(roots, layout.dimensions * level);
   };
-  ShapeSearch search(setup);
+  ShapeSearch search(setup, setup.initial.gas);
   // The band and the coarser layers around it, per crossed tile, and a ring of leaves per level.
-  const double band = (layout.dimensions == 2 ? 2.5 : 3.0) * crossed_tiles(layout, search);
+  const double band = (layout.dimensions == 2 ? 2.5 : 3.0) *
+                      (crossed_tiles(layout, search) + tiles_crossed_by_walls(setup, layout));
   const double rings = band > 0 ? std::pow(4, layout.dimensions) * layout.finest_level : 0.0;
   const double tiles = std::min(uniform_tiles(layout.level_for(setup.mesh.coarsest)) + band + rings,
                                 uniform_tiles(layout.finest_level));

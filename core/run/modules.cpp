@@ -2,6 +2,7 @@
 
 namespace velia::VELIA_BACKEND {
 
+ModuleKind solids_module();
 ModuleKind held_interface_module();
 ModuleKind contact_line_module();
 ModuleKind heat_module();
@@ -11,8 +12,8 @@ ModuleKind porous_medium_module();
 
 std::vector<ModuleKind> module_kinds() {
   return {
-      held_interface_module(), contact_line_module(),    heat_module(),
-      phase_change_module(),   varying_tension_module(),
+      solids_module(),        held_interface_module(), contact_line_module(),
+      heat_module(),          phase_change_module(),   varying_tension_module(),
 #ifdef VELIA_WITH_EXAMPLE
       porous_medium_module(),
 #endif

@@ -11,6 +11,7 @@
 #include "core/run/fragments.h"
 #include "core/run/long_steps.h"
 #include "core/run/settling.h"
+#include "gpu/errors.h"
 
 namespace velia {
 
@@ -74,7 +75,16 @@ void Simulation::initialise() {
   first.converges = setup_.fluids.liquid.density + setup_.fluids.gas.density == 0;
   solver_->find_first_pressure(first);
   if (first.converges) now.bulk = solver_->measure();
+  if (!setup_.solids.empty()) solver_->take_readings();  // The loads need the pressure.
+  if (const std::string cause = obstacle(); !cause.empty()) throw InputError(cause);
   update_variables();
+}
+
+std::string Simulation::obstacle() const {
+  for (const Account* account : solver_->accounts()) {
+    if (std::string cause = account->obstacle(); !cause.empty()) return cause;
+  }
+  return {};
 }
 
 void Simulation::warn_of_bath() {

@@ -88,6 +88,7 @@ class Simulation {
   [[nodiscard]] int leaf_tiles() const { return solver_->leaf_tiles(); }
   [[nodiscard]] LeafTiles leaves(int first, int count) { return observed().leaves(first, count); }
   [[nodiscard]] std::vector<Facet> facets() { return observed().facets(); }
+  [[nodiscard]] std::vector<WallFacet> wall_facets() { return solver_->wall_facets(); }
   /// The connected regions of a fluid, largest first, with velocities in the laboratory frame.
   [[nodiscard]] std::vector<Region> regions(int fluid = kGas);
   [[nodiscard]] Point<3> frame_position() const { return variables_.vector(slot::kFramePosition); }
@@ -135,6 +136,8 @@ class Simulation {
   void forget_mesh();
   /// Takes one step, in as many tries as it needs.
   void advance();
+  /// Why a module cannot go on from this state, or nothing.
+  [[nodiscard]] std::string obstacle() const;
   /// After a sudden change.
   void restart_steps();
   [[nodiscard]] StepControl control() {

@@ -13,7 +13,7 @@ namespace {
 
 /// Along periodic axes walls carry the fluid's weight. With none, a mean pressure gradient must.
 double floating_density(const Case& setup, double gas_volume) {
-  if (setup.has_side(BoundaryType::wall)) return 0;
+  if (setup.has_wall()) return 0;
   const double share = gas_volume / setup.volume();
   return setup.fluids.liquid.density * (1 - share) + setup.fluids.gas.density * share;
 }
@@ -253,6 +253,10 @@ void Simulation::advance() {
         throw fail(fmt::format("{}, even with a step of {:.3g}", error.what(), limit));
       control().retry(kCut * limit);
     }
+  }
+  if (const std::string cause = obstacle(); !cause.empty()) {
+    update_variables();
+    throw RunError(fmt::format("at time {:.6g} {}", now.time, cause));
   }
 }
 

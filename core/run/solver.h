@@ -11,6 +11,7 @@
 #include "core/measure/snapshot.h"
 #include "core/physics/physics.h"
 #include "core/run/saved_state.h"
+#include "core/solids/wall_map.h"
 #include "gpu/devices.h"
 #include "gpu/profile.h"
 
@@ -60,6 +61,7 @@ class Solver {
   [[nodiscard]] virtual LeafTiles leaves(int first, int count) = 0;
   [[nodiscard]] virtual std::vector<Facet> facets() = 0;
 
+  [[nodiscard]] virtual std::vector<WallFacet> wall_facets() = 0;
   [[nodiscard]] virtual Point<3> fastest_place() = 0;
 
   // Checkpoints hold all tiles, so that nothing need be recomputed to the same bits.

@@ -162,6 +162,10 @@ class TreeSolver final : public Solver {
     return list_facets(flow_.interface);
   }
 
+  std::vector<WallFacet> wall_facets() override {
+    return flow_.walls.exist() ? flow_.walls.map().facets : std::vector<WallFacet>{};
+  }
+
   Point<3> fastest_place() override { return find_fastest_place(flow_); }
 
   [[nodiscard]] std::vector<TileRecord> tiles() const override {

@@ -8,34 +8,6 @@
 namespace velia::VELIA_BACKEND {
 namespace {
 
-/// Orders the points of a convex polygon anticlockwise about `normal`.
-VELIA_DEVICE void order_around(Crossings<3>& polygon, const Point<3>& normal) {
-  const Point<3> centre = polygon.mean();
-  const Point<3> first = polygon.points[0] - centre;
-  const Point<3> second = cross(normal, first);
-  double angles[Crossings<3>::kMost] = {};
-  for (int n = 0; n < polygon.count; ++n) {
-    const Point<3> point = polygon.points[n];
-    const double angle = std::atan2(dot(point - centre, second), dot(point - centre, first));
-    int place = n;
-    for (; place > 0 && angles[place - 1] > angle; --place) {
-      angles[place] = angles[place - 1];
-      polygon.points[place] = polygon.points[place - 1];
-    }
-    angles[place] = angle;
-    polygon.points[place] = point;
-  }
-}
-
-/// Orders the ends of a segment so that `normal` is on its right.
-VELIA_DEVICE void order_around(Crossings<2>& segment, const Point<2>& normal) {
-  const Point<2> first = segment.points[0];
-  const Point<2> tangent = segment.points[1] - first;
-  if (segment.count < 2 || tangent[0] * normal[1] <= tangent[1] * normal[0]) return;
-  segment.points[0] = segment.points[1];
-  segment.points[1] = first;
-}
-
 template <int Dim>
 VELIA_DEVICE Facet facet_of(const Plane<Dim>& plane, const Cell<Dim>& cell) {
   Crossings<Dim> polygon = edge_crossings(plane);

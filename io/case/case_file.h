@@ -3,11 +3,12 @@
 
 #include "core/case/case.h"
 #include "core/case/document.h"
+#include "io/case/solid_reader.h"
 
 namespace velia {
 
 /// Throws InputError, with the place and cause, for an unknown key or an impossible value.
-Case read_general_case(const Node& root);
+Case read_general_case(const Node& root, SolidFiles files = SolidFiles::read);
 
 /// Lays the general tables of a document over the case that a short one stands for. The caller
 /// has checked the top-level keys.

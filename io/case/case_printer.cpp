@@ -53,6 +53,10 @@ std::string print_case(Case setup, const Words& left_out) {
     text +=
         entry->kind == Node::Kind::table ? table_text(key.name, *entry) : entry_text(*entry) + "\n";
   }
+  for (Solid& solid : setup.solids) {
+    text += table_text("[solid]",
+                       printed_value(keys_of_solid(solid, setup.dimensions())).value_or(Node{}));
+  }
   if (!is_wanted("event")) return text;
   for (const CaseEvent& event : setup.events) {
     WrittenEvent written{event, event.probe.value_or(Probe{})};

@@ -91,10 +91,11 @@ void declare_names(const Node& root, Variables& variables) {
   }
 }
 
-Case read_over(const Case& base, const Node& root, KeyReader::Needs needs) {
+Case read_over(const Case& base, const Node& root, KeyReader::Needs needs, SolidFiles files) {
   Case setup = base;
   KeyReader reader(needs);
   reader.read_entries(keys_of(setup), root);
+  read_solids(reader, root, files, setup);
   for (const Node& table : events_of(root))
     setup.events.push_back(read_event(reader, setup, table));
   // The document's own names are declared apart, so that a bad one has its place.
@@ -121,15 +122,15 @@ bool lets_gas_in(const Case& setup) {
 Words general_key_names() {
   Case setup;
   Words names = keys_of(setup).names();
-  names.emplace_back("event");
+  names.insert(names.end(), {"solid", "event"});
   return names;
 }
 
 Case amend_case(const Case& setup, const Node& root) {
-  return read_over(setup, root, KeyReader::Needs::unset);
+  return read_over(setup, root, KeyReader::Needs::unset, SolidFiles::read);
 }
 
-Case read_general_case(const Node& root) {
+Case read_general_case(const Node& root, SolidFiles files) {
   root.expect_keys(general_key_names());
   Case base;
   if (const Node* node = root.find("geometry"))
@@ -138,7 +139,7 @@ Case read_general_case(const Node& root) {
   const bool on_axis = origin == nullptr || origin->list(base.dimensions())[1].number() == 0;
   if (base.geometry == Geometry::axisymmetric && on_axis)
     base.boundary[2].type = BoundaryType::axis;
-  Case setup = read_over(base, root, KeyReader::Needs::all);
+  Case setup = read_over(base, root, KeyReader::Needs::all, files);
 
   if (const Node& fluids = root.require("fluids"); fluids.find("gas") == nullptr) {
     if (setup.initial.gas != Case::Initial{}.gas)

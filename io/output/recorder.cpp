@@ -84,6 +84,8 @@ void Recorder::handle(const CaseEvent& event) {
 void Recorder::write_state() {
   write_fields();
   write_interface();
+  if (!simulation_.setup().solids.empty())
+    write_walls(folder_ / "solids.vtp", simulation_.wall_facets(), moment());
   if (simulation_.setup().output.bubbles_every_steps > 0) write_bubbles();
 }
 

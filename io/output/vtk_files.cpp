@@ -122,6 +122,26 @@ void set_cells(vtkUnstructuredGrid& grid, const LeafTiles& leaves, const Layout&
   grid.SetCells(layout.dimensions == 2 ? VTK_QUAD : VTK_HEXAHEDRON, cells);
 }
 
+void save_facets(vtkPolyData& surface, std::span<const Facet> facets, const Moment& moment,
+                 const std::filesystem::path& path) {
+  vtkNew<vtkPoints> points;
+  points->SetDataTypeToDouble();
+  vtkNew<vtkCellArray> lines;
+  vtkNew<vtkCellArray> polygons;
+  for (const Facet& facet : facets) {
+    vtkCellArray* cells = facet.count > 2 ? polygons.Get() : lines.Get();
+    cells->InsertNextCell(facet.count);
+    for (int n = 0; n < facet.count; ++n) {
+      cells->InsertCellPoint(
+          points->InsertNextPoint((facet.vertices[n] + moment.frame_position).items));
+    }
+  }
+  surface.SetPoints(points);
+  surface.SetLines(lines);
+  surface.SetPolys(polygons);
+  save(*vtkNew<vtkXMLPolyDataWriter>(), surface, moment, path);
+}
+
 }  // namespace
 
 void write_fields(const std::filesystem::path& path, const LeafTiles& leaves, const Layout& layout,
@@ -153,10 +173,6 @@ void write_fields(const std::filesystem::path& path, const LeafTiles& leaves, co
 
 void write_interface(const std::filesystem::path& path, std::vector<Facet> facets, int dimensions,
                      const Moment& moment) {
-  vtkNew<vtkPoints> points;
-  points->SetDataTypeToDouble();
-  vtkNew<vtkCellArray> lines;
-  vtkNew<vtkCellArray> polygons;
   vtkNew<vtkPolyData> surface;
   double* curvature = add_array(*surface->GetCellData(), "curvature", facets.size());
   if (dimensions == 2) {
@@ -167,20 +183,20 @@ void write_interface(const std::filesystem::path& path, std::vector<Facet> facet
       numbers = std::fill_n(numbers, outlines[number].facets.size(), number);
     }
   }
-  for (const Facet& facet : facets) {
-    vtkCellArray* cells = facet.count > 2 ? polygons.Get() : lines.Get();
-    cells->InsertNextCell(facet.count);
-    for (int n = 0; n < facet.count; ++n) {
-      cells->InsertCellPoint(
-          points->InsertNextPoint((facet.vertices[n] + moment.frame_position).items));
-    }
-    *curvature++ = facet.curvature;
-  }
-  surface->SetPoints(points);
-  surface->SetLines(lines);
-  surface->SetPolys(polygons);
+  std::ranges::transform(facets, curvature, &Facet::curvature);
   surface->GetCellData()->SetActiveScalars("curvature");
-  save(*vtkNew<vtkXMLPolyDataWriter>(), *surface, moment, path);
+  save_facets(*surface, facets, moment, path);
+}
+
+void write_walls(const std::filesystem::path& path, std::span<const WallFacet> walls,
+                 const Moment& moment) {
+  vtkNew<vtkPolyData> surface;
+  std::vector<Facet> facets(walls.size());
+  std::ranges::transform(walls, facets.begin(), &WallFacet::facet);
+  std::ranges::transform(walls,
+                         add_array<vtkIntArray>(*surface->GetCellData(), "solid", walls.size()),
+                         &WallFacet::solid);
+  save_facets(*surface, facets, moment, path);
 }
 
 // The writer of collections is ParaView's, not VTK's.

@@ -6,6 +6,7 @@
 
 #include "amr/layout.h"
 #include "core/measure/snapshot.h"
+#include "core/solids/wall_map.h"
 
 namespace velia {
 
@@ -24,6 +25,9 @@ void write_fields(const std::filesystem::path& path, const LeafTiles& leaves, co
 /// In 2D the facets go outline by outline, in their order along each.
 void write_interface(const std::filesystem::path& path, std::vector<Facet> facets, int dimensions,
                      const Moment& moment);
+
+void write_walls(const std::filesystem::path& path, std::span<const WallFacet> walls,
+                 const Moment& moment);
 
 struct CollectionEntry {
   double time;

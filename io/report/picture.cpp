@@ -13,6 +13,7 @@ namespace {
 
 constexpr Colour kLiquidColour{0.93, 0.96, 0.99};
 constexpr Colour kGasColour{1.0, 0.89, 0.70};
+constexpr Colour kSolidColour{0.62, 0.64, 0.68};
 constexpr double kBorder = 16;
 constexpr double kLegendHeight = 48;
 
@@ -107,9 +108,11 @@ class Painter {
     cairo_surface_flush(grid.image());
     auto* pixels = reinterpret_cast<std::uint32_t*>(cairo_image_surface_get_data(grid.image()));
     for (std::size_t n = 0; n < scene_.velocity.size(); ++n) {
-      const Colour colour =
+      const bool is_solid = !scene_.solid_fraction.empty() && scene_.solid_fraction[n] > 0.5;
+      const Colour fluid =
           shows_shade ? colour_of(most_ > least_ ? (shade_[n] - least_) / (most_ - least_) : 0)
                       : kLiquidColour + scene_.gas_fraction[n] * (kGasColour - kLiquidColour);
+      const Colour colour = is_solid ? kSolidColour : fluid;
       pixels[n] = 0;
       for (const double channel : colour.items)
         pixels[n] = pixels[n] << 8U | static_cast<std::uint32_t>(255 * channel);
@@ -151,6 +154,8 @@ class Painter {
       stroke(1, 0.55);
     }
     cairo_set_line_cap(pen(), CAIRO_LINE_CAP_ROUND);
+    add_segments(scene_.walls);
+    stroke(2, 0.8);
     add_segments(scene_.outline);
     stroke(2.6, 1);
     cairo_restore(pen());

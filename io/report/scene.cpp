@@ -63,10 +63,15 @@ void sample_grid(Simulation& simulation, double z, Scene& scene) {
   const Point<3> own = frame_moves || !is_relative
                            ? simulation.frame_velocity()
                            : simulation.variables().vector(slot::kGasVelocity);
-  scene.temperature = values_of(simulation.probe_fields(points), "temperature");
+  const std::vector<FieldSamples> fields = simulation.probe_fields(points);
+  scene.temperature = values_of(fields, "temperature");
+  scene.solid_fraction = values_of(fields, "solid_fraction");
   for (const Sample& sample : simulation.probe(points)) {
     scene.gas_fraction.push_back(sample.gas_fraction);
     scene.velocity.push_back(resized<2>(sample.velocity - own));
+  }
+  for (std::size_t n = 0; n < scene.solid_fraction.size(); ++n) {
+    if (scene.solid_fraction[n] > 0.5) scene.velocity[n] = {};
   }
 }
 
@@ -212,6 +217,9 @@ Scene capture_scene(Simulation& simulation, const std::optional<Units>& units) {
   scene.streamlines = StreamTracer(scene).trace_all();
   for (const Facet& facet : facets) {
     if (const std::optional<Segment> trace = trace_of(facet, z)) scene.outline.push_back(*trace);
+  }
+  for (const WallFacet& wall : simulation.wall_facets()) {
+    if (const std::optional<Segment> trace = trace_of(wall.facet, z)) scene.walls.push_back(*trace);
   }
   if (layout.dimensions == 3) set_surface(simulation, std::move(facets), scene);
   return scene;

@@ -21,8 +21,10 @@ struct Scene {
   Index<2> pixels;
   std::vector<double> gas_fraction;
   std::vector<Point<2>> velocity;
-  std::vector<double> temperature;  ///< Empty in an isothermal case.
+  std::vector<double> temperature;     ///< Empty in an isothermal case.
+  std::vector<double> solid_fraction;  ///< Likewise in one with no solid.
 
+  std::vector<Segment> walls;
   std::vector<Segment> mesh;
   std::vector<Segment> outline;
   std::vector<Polyline> streamlines;

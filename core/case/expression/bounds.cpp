@@ -88,4 +88,15 @@ Bounds bounds_over(const Program& program, const Globals& globals, const Locals&
   return run_stack<Bounds>(program.code.data(), static_cast<int>(program.code.size()), load);
 }
 
+Bounds bounds_within(const Program& program, const Globals& globals, const Point<3>& low,
+                     const Point<3>& high) {
+  const auto load = [&](const Instruction& operand) -> Bounds {
+    if (operand.operation == Operation::variable && operand.slot < slot::kVelocity)
+      return {low[operand.slot - slot::kPosition], high[operand.slot - slot::kPosition]};
+    const double value = value_of(operand, {}, globals);
+    return {value, value};
+  };
+  return run_stack<Bounds>(program.code.data(), static_cast<int>(program.code.size()), load);
+}
+
 }  // namespace velia

@@ -1,5 +1,5 @@
-// What an expression can do over a span of time, by interval arithmetic. Samples could step over a
-// pulse, and this cannot.
+// What an expression can do over a span of time or space, by interval arithmetic. Samples could
+// step over a pulse, and this cannot.
 #pragma once
 
 #include "core/case/expression/compiler.h"
@@ -23,5 +23,9 @@ Bounds selected(const Bounds& condition, const Bounds& yes, const Bounds& no);
 /// The bounds may be too wide, but by less as the span shrinks.
 Bounds bounds_over(const Program& program, const Globals& globals, const Locals& locals,
                    double start, double end);
+
+/// Likewise over a box, for an expression of the position.
+Bounds bounds_within(const Program& program, const Globals& globals, const Point<3>& low,
+                     const Point<3>& high);
 
 }  // namespace velia

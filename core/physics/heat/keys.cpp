@@ -95,6 +95,9 @@ void check_heated_sides(const Case& setup, const Node& root) {
 }
 
 void check_heat(const Case& setup, const Node& root) {
+  if (has_heat(setup) && !setup.solids.empty())
+    fail_at(root, "solid",
+            "heat does not know of solids, and would pass through them as through liquid");
   const bool is_on = has_heat(setup);
   if (is_on && setup.solver.return_fragments)
     fail_at(root, "solver.return_fragments",

@@ -1,0 +1,44 @@
+// The forces on the solids, and what a run must say of them.
+#pragma once
+
+#include "core/physics/physics.h"
+#include "core/solids/wall_map.h"
+
+namespace velia {
+
+struct Load {
+  Point<3> force;
+  Point<3> torque;
+};
+
+struct SolidReading {
+  Load load;           ///< Without that of the hydrostatic pressure.
+  double gas_at_wall;  ///< The largest fraction in a cell that the solid cuts or fills.
+};
+
+class SolidAccount : public Account {
+ public:
+  SolidAccount(const Case& setup, const Variables& variables);
+
+  [[nodiscard]] std::string obstacle() const override;
+  void set_variables(double lag, Variables& variables) const override;
+  void add_results(const Standing& now, Results& results) const override;
+  std::vector<Memory> memory() override;
+
+ protected:
+  /// For each new map. Throws InputError if a solid's velocity is not along its surface.
+  void take_map(const WallMap& map, const Point<3>& datum);
+
+  Vec<SolidReading, kMostSolids> readings_{};
+
+ private:
+  void check_sliding(const WallMap& map) const;
+
+  const Case& setup_;
+  const Variables& variables_;
+  std::vector<Load> buoyancy_;
+  double unseen_cells_ = 0;
+  Point<3> first_unseen_{};
+};
+
+}  // namespace velia
