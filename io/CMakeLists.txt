@@ -4,6 +4,7 @@ set(hdf5_libraries ${HDF5_C_LIBRARIES})
 find_package(nlohmann_json REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(cairo REQUIRED IMPORTED_TARGET cairo)
+pkg_check_modules(deflate REQUIRED IMPORTED_TARGET libdeflate)
 pkg_check_modules(turbojpeg REQUIRED IMPORTED_TARGET libturbojpeg)
 find_package(PNG REQUIRED)
 find_package(Threads REQUIRED)
@@ -25,5 +26,5 @@ target_include_directories(velia_io SYSTEM PRIVATE ${hdf5_directories})
 target_link_libraries(velia_io
   PUBLIC velia_core
   PRIVATE ${hdf5_libraries} nlohmann_json::nlohmann_json PkgConfig::cairo PkgConfig::turbojpeg
-          PNG::PNG Threads::Threads
+          PkgConfig::deflate PNG::PNG Threads::Threads
           tomlplusplus::tomlplusplus ${VTK_LIBRARIES} ZLIB::ZLIB)

@@ -1,6 +1,7 @@
 #include "io/output/vtk_files.h"
 
 #include <fmt/format.h>
+#include <libdeflate.h>
 #include <vtkCellArray.h>
 #include <vtkCellData.h>
 #include <vtkDoubleArray.h>
@@ -8,11 +9,14 @@
 #include <vtkNew.h>
 #include <vtkPoints.h>
 #include <vtkPolyData.h>
+#include <vtkSmartPointer.h>
 #include <vtkTypeInt32Array.h>
 #include <vtkUnstructuredGrid.h>
 #include <vtkXMLPolyDataWriter.h>
 #include <vtkXMLUnstructuredGridWriter.h>
+#include <vtkZLibDataCompressor.h>
 
+#include <memory>
 #include <memory_resource>
 #include <unordered_map>
 #include <utility>
@@ -33,6 +37,30 @@ auto* add_array(vtkFieldData& data, const char* name, std::size_t tuples, int co
   return array->GetPointer(0);
 }
 
+/// meshio reads no LZ4, and zlib itself would take an eighth of a short run. This writes its
+/// format. It has no vtkTypeMacro, so that a file names the class that readers know.
+class QuickZlib final : public vtkZLibDataCompressor {
+ public:
+  QuickZlib() {
+    if (!deflater_) throw std::bad_alloc();
+    InitializeObjectBase();
+  }
+
+  std::size_t GetMaximumCompressionSpace(std::size_t size) override {
+    return libdeflate_zlib_compress_bound(deflater_.get(), size);
+  }
+
+ private:
+  std::size_t CompressBuffer(const unsigned char* plain, std::size_t size, unsigned char* packed,
+                             std::size_t room) override {
+    return libdeflate_zlib_compress(deflater_.get(), plain, size, packed, room);
+  }
+
+  static constexpr int kFastestLevel = 1;
+  std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor*)> deflater_{
+      libdeflate_alloc_compressor(kFastestLevel), libdeflate_free_compressor};
+};
+
 /// The file passes through memory, since VTK's writers give no reason when they fail.
 void save(vtkXMLWriter& writer, vtkDataSet& data, const Moment& moment,
           const std::filesystem::path& path) {
@@ -42,9 +70,7 @@ void save(vtkXMLWriter& writer, vtkDataSet& data, const Moment& moment,
   writer.SetInputData(&data);
   writer.SetDataModeToAppended();
   writer.EncodeAppendedDataOff();
-  // meshio reads no LZ4.
-  writer.SetCompressorTypeToZLib();
-  writer.SetCompressionLevel(1);
+  writer.SetCompressor(vtkSmartPointer<QuickZlib>::Take(new QuickZlib));
   writer.WriteToOutputStringOn();
   if (writer.Write() == 0) fail_to_write(path);
   write_text(path, writer.GetOutputString());
