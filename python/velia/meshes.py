@@ -14,7 +14,7 @@ from velia.outputs import Array
 if TYPE_CHECKING:
     import pyvista
 
-WHOLE_ARRAYS = ("level", "outline")
+WHOLE_ARRAYS = ("level", "outline", "solid")
 
 
 @dataclass(frozen=True, repr=False, eq=False)

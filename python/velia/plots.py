@@ -30,11 +30,14 @@ def new_figure(panels: int) -> "Figure":
 
 
 def shade_of(fields: Fields, name: str) -> Any:
-    """A vector is shown by its size."""
+    """A vector is shown by its size. Within a solid it is not a number."""
     if name == "speed":
         name = "velocity_in_frame" if "velocity_in_frame" in fields else "velocity"
     values = fields[name]
-    return np.linalg.norm(values, axis=1) if values.ndim == 2 else values
+    sizes = np.linalg.norm(values, axis=1) if values.ndim == 2 else values
+    if "solid_fraction" not in fields:
+        return sizes
+    return np.where(fields["solid_fraction"] > 0.5, np.nan, sizes)
 
 
 def draw_plane(axes: Any, run: "Run", field: str) -> None:
@@ -54,7 +57,7 @@ def draw_plane(axes: Any, run: "Run", field: str) -> None:
     shading = optional_module("matplotlib.collections").PolyCollection(
         np.concatenate(cells),
         array=np.tile(shade_of(fields, field), len(cells)),
-        cmap="YlGnBu",
+        cmap=optional_module("matplotlib").colormaps["YlGnBu"].with_extremes(bad="darkgrey"),
         edgecolors="face",
         linewidths=0.2,
     )
@@ -102,7 +105,11 @@ def plot_run(run: "Run", field: str) -> "Figure":
     figure = new_figure(2)
     if run.case["geometry"] == "3d":
         axes = figure.add_subplot(1, 2, 1, projection="3d")
-        draw_surface(axes, run.interface(), run.case["fluids"]["gravity"])
+        surface = run.interface()
+        # Walls would hide an interface within them.
+        if len(surface) == 0 and "solid" in run.case:
+            surface = run.solids()
+        draw_surface(axes, surface, run.case["fluids"]["gravity"])
     else:
         draw_plane(figure.add_subplot(1, 2, 1), run, field)
     draw_speeds(figure.add_subplot(1, 2, 2), run)

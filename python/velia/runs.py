@@ -82,6 +82,13 @@ class Run(Output):
         """Likewise the interface."""
         return Interface.read(self._files_of("interface", frame, time), self._dimensions())
 
+    def solids(self) -> Interface:
+        """The walls of the solids, with each one's number as "solid"."""
+        path = self._path("solids.vtp")
+        if not path.exists():
+            raise InputError(f"{self.folder} has no solids")
+        return Interface.read([path], self._dimensions())
+
     def plot(self, field: str = "speed") -> "Figure":
         """The last interface, in 2D over one of the fields, and the speed against time."""
         return plots.plot_run(self, field)

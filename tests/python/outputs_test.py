@@ -212,3 +212,16 @@ def test_models():
     assert "Valid for" in velia.models()["contact-line"]
     with pytest.raises(velia.InputError, match="did you mean 'bretherton'"):
         velia.model("bretherten")
+
+
+def test_the_walls_of_a_solid_are_read_and_it_is_left_out_of_a_plot():
+    run = velia.run(velia.CASES / "cylinder.toml", set={"mesh.finest": 0.005, "time.max_steps": 2})
+    walls = run.solids()
+    assert set(walls["solid"]) == {0}
+    (outline,) = walls.outlines
+    np.testing.assert_allclose(np.hypot(*(outline - 0.2).T), 0.05, rtol=0.005)
+    shades = run.plot().axes[0].collections[0].get_array()
+    hidden = run.fields().sizes[np.ma.getmaskarray(np.ma.masked_invalid(shades)), :2]
+    assert hidden.prod(axis=1).sum() == pytest.approx(math.pi * 0.05**2, rel=0.05)
+    with pytest.raises(velia.InputError, match="no solids"):
+        velia.run(SMALL).solids()
