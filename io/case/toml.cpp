@@ -30,6 +30,27 @@ std::size_t end_of_literal(const std::string& text, std::size_t start) {
   return text.size();
 }
 
+/// The strings, with their quotes, and the text before, between and after them.
+Words split_at_strings(const std::string& text) {
+  Words pieces;
+  std::size_t done = 0;
+  for (std::size_t at = text.find_first_of("\"'#"); at < text.size();) {
+    const std::size_t end = end_of_literal(text, at);
+    if (text[at] != '#') {
+      pieces.push_back(text.substr(done, at - done));
+      pieces.push_back(text.substr(at, end - at));
+      done = end;
+    }
+    at = text.find_first_of("\"'#", end);
+  }
+  pieces.push_back(text.substr(done));
+  return pieces;
+}
+
+bool is_string(const std::string& piece) {
+  return piece.starts_with('"') || piece.starts_with('\'');
+}
+
 enum class Blank { comments, comments_and_short_strings, comments_and_strings };
 
 std::string blanked(std::string text, Blank what) {
@@ -120,17 +141,11 @@ std::string escaped(const std::string& literal) {
 /// some characters beyond ASCII. So it sees none.
 std::string in_ascii(const std::string& text) {
   std::string result;
-  std::size_t done = 0;
-  for (std::size_t at = text.find_first_of("\"'"); at < text.size();) {
-    const std::size_t end = end_of_literal(text, at);
-    const std::string literal = text.substr(at, end - at);
-    if (first_beyond_ascii(literal) != std::string::npos) {
-      result += text.substr(done, at - done) + escaped(literal);
-      done = end;
-    }
-    at = text.find_first_of("\"'", end);
+  for (const std::string& piece : split_at_strings(text)) {
+    const bool needs_escapes = is_string(piece) && first_beyond_ascii(piece) != std::string::npos;
+    result += needs_escapes ? escaped(piece) : piece;
   }
-  return result + text.substr(done);
+  return result;
 }
 
 bool is_file_name(const std::string& literal) {
@@ -149,18 +164,14 @@ std::string with_plain_backslashes(const std::string& literal) {
 /// The name of a file keeps all its characters.
 std::string as_meant(const std::string& text) {
   std::string result;
-  std::size_t done = 0;
-  for (std::size_t at = text.find_first_of("\"'#"); at < text.size();) {
-    const std::size_t end = end_of_literal(text, at);
-    const std::string literal = text.substr(at, end - at);
-    if (text[at] != '#' && is_file_name(literal)) {
-      result += without_invisibles(text.substr(done, at - done));
-      result += text[at] == '"' ? with_plain_backslashes(literal) : literal;
-      done = end;
+  for (const std::string& piece : split_at_strings(text)) {
+    if (is_string(piece) && is_file_name(piece)) {
+      result += piece[0] == '"' ? with_plain_backslashes(piece) : piece;
+    } else {
+      result += without_invisibles(piece);
     }
-    at = text.find_first_of("\"'#", end);
   }
-  return result + without_invisibles(text.substr(done));
+  return result;
 }
 
 /// As ".5" and "5." are typed outside TOML.
