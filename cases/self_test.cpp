@@ -138,6 +138,33 @@ time.max_steps = 3
 solver.tolerance = 1e-6
 )case";
 
+constexpr const char* kWettedRamp = R"case(
+geometry = "planar"
+domain.size = [1, 1]
+fluids.liquid = { density = 1, viscosity = 0.1, conductivity = 0.1, heat_capacity = 1 }
+fluids.gas = { density = 0.1, viscosity = 0.02, conductivity = 0.02, heat_capacity = 1 }
+fluids.surface_tension = 1
+solid = [{ shape = "0.41 - 0.3 * x - y", receding_angle = 50, advancing_angle = 70, molecular_length = 1e-4, slip_length = 0.05, temperature = 1 }, { shape = "y - 0.86", contact_angle = 0, heat_flux = 0.1 }]
+initial = { gas = "(x - 0.48)^2 + (y - 0.27)^2 - 0.08", temperature = "0" }
+mesh.finest = 0.03125
+time.max_steps = 4
+solver.tolerance = 1e-6
+)case";
+
+constexpr const char* kWettedBall = R"case(
+geometry = "3d"
+domain.size = [1, 1, 1]
+fluids.liquid = { density = 1, viscosity = 0.1 }
+fluids.gas = { density = 0.1, viscosity = 0.02 }
+fluids.surface_tension = 1
+boundary = { y_min = "slip", z_min = "slip" }
+solid = [{ shape = "0.5^2 - (x + 0.02)^2 - y^2 - z^2", contact_angle = 70 }]
+initial.gas = "(x - 0.53)^2 + y^2 + z^2 - 0.12"
+mesh = { finest = 0.0625, velocity_error = inf }
+time.max_steps = 2
+solver.tolerance = 1e-6
+)case";
+
 /// Lists of values, each of one kind.
 using Measured = std::map<std::string, std::vector<double>>;
 
@@ -193,7 +220,9 @@ const std::vector<SelfTest>& self_tests() {
                                             {"viscous drop, floating", kCreepingDrop},
                                             {"tap, wall and open sides in 3D", kTap},
                                             {"a turning solid", kRollers},
-                                            {"a solid on a wall in 3D", kBall}};
+                                            {"a solid on a wall in 3D", kBall},
+                                            {"a drop on a hot ramp", kWettedRamp},
+                                            {"a drop on a ball", kWettedBall}};
   return kTests;
 }
 

@@ -14,7 +14,9 @@ velia_kernel_sources(velia_kernels
   measure/sampling.cpp measure/wall_area.cpp vof/advection.cpp vof/curvature.cpp vof/cut_cells.cpp vof/interface.cpp
   vof/shape.cpp vof/trimming.cpp flow/inlets.cpp flow/outlets.cpp flow/passing.cpp
   flow/side_pressures.cpp flow/pieces.cpp)
-velia_kernel_sources(velia_kernels flow/solid_walls.cpp physics/solids/loads.cpp solids/walls.cpp)
+velia_kernel_sources(velia_kernels
+  flow/solid_walls.cpp physics/solids/loads.cpp solids/host_choice.cpp solids/menisci.cpp
+  solids/slipping.cpp solids/walls.cpp vof/hosts.cpp)
 
 add_library(velia_core
   case/case_keys.cpp case/document.cpp case/expression/bounds.cpp case/expression/compiler.cpp
@@ -32,7 +34,7 @@ velia_kernel_sources(velia_kernels
   physics/heat/heat.cpp physics/heat/survey.cpp physics/held_interface/holding.cpp
   physics/phase_change/evaporation.cpp physics/phase_change/phase_change.cpp
   physics/phase_change/smoothing.cpp physics/varying_tension/marangoni.cpp
-  physics/contact_line/contact_line.cpp)
+  physics/contact_line/contact_line.cpp physics/heat/wall_conduction.cpp)
 target_sources(velia_core PRIVATE
   physics/heat/account.cpp physics/heat/keys.cpp physics/held_interface/keys.cpp
   physics/phase_change/account.cpp physics/phase_change/keys.cpp physics/varying_tension/keys.cpp

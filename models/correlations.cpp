@@ -154,4 +154,9 @@ double viana_speed(double eotvos, double galilei) {
   return logistic_dose(galilei, a, b, c, -1.0295 / c);
 }
 
+double bendiksen_speed(double eotvos, double galilei, double inclination) {
+  const double level = greater(0.54 - 1.76 * std::pow(eotvos, -0.56), 0.0);
+  return level * std::cos(inclination) + viana_speed(eotvos, galilei) * std::sin(inclination);
+}
+
 }  // namespace velia

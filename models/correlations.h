@@ -74,6 +74,10 @@ double last_laminar_galilei(double bond, const FluidRatios& ratios);
 /// A long bubble in a vertical tube: Viana et al. (2003), for Eo > 6.
 double viana_speed(double eotvos, double galilei);
 
+/// Likewise in a tube at an angle, in radians, from the horizontal. Bendiksen (1984) adds the
+/// upright speed to Weber's (1981) for a level tube, which is for a liquid of low viscosity.
+double bendiksen_speed(double eotvos, double galilei, double inclination);
+
 /// Below this Eotvos number a long bubble does not rise in a tube (Bretherton 1961).
 inline constexpr double kLeastRisingEotvos = 3.368;
 

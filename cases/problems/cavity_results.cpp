@@ -155,7 +155,7 @@ void measure_cavity(const Cavity& cavity, Simulation& simulation, Results& resul
   // The end walls' own rolls are about two depths long.
   const double gradient = core_gradient(profile, 2 * cavity.depth);
   const int rolls = count_rolls(circulation_along(cavity, simulation, profile));
-  const Vec<double, 6>& heat = simulation.account<HeatAccount>()->totals().heat_flow;
+  const HeatTotals::BySurface& heat = simulation.account<HeatAccount>()->totals().heat_flow;
   const double heat_flow = (heat[1] - heat[0]) / 2;
   const double imbalance = (heat[1] + heat[0]) / heat_flow;
   results.values.insert(

@@ -77,16 +77,19 @@ Capsule Capsule::holding(double volume, double radius, Geometry geometry) {
                          : 4 * (std::pow(round, 3) - std::pow(radius, 3)) / (3 * square(radius))};
 }
 
-Formula Capsule::formula(double nose, const ShortCase& input) const {
-  return fmt::format("{:.12g}^2 - max(abs(x - ({:.12g})) - {:.12g}, 0)^2 - {}", radius,
-                     nose - length() / 2, straight / 2, input.radius_squared());
+Formula Capsule::formula(double nose, const ShortCase& input, double height) const {
+  return fmt::format(
+      "{:.12g}^2 - max(abs(x - ({:.12g})) - {:.12g}, 0)^2 - {}", radius, nose - length() / 2,
+      straight / 2,
+      height == 0 ? input.radius_squared() : fmt::format("(y - {:.12g})^2 - z^2", height));
 }
 
 void set_duct(const ShortCase& input, Case& setup, double length, bool exact,
               double cells_per_diameter) {
   const bool is_whole = setup.geometry == Geometry::three_d;
-  // The box must stand clear of a round wall. What lies within a solid costs little.
-  const bool has_solid = is_whole && input.is_round;
+  // The box must stand clear of a round wall. What lies within a solid costs little. In an inclined
+  // tube the film drains from the top, and only a solid keeps one however thin it gets.
+  const bool has_solid = is_whole && (input.is_round || input.is_inclined());
   const double side = has_solid ? 2 * kWall : kWall;
   setup.mesh.finest = 1 / cells_per_diameter;
   setup.domain.size = {exact ? length : std::ceil(length), is_whole ? 2 * side : side,
@@ -95,7 +98,9 @@ void set_duct(const ShortCase& input, Case& setup, double length, bool exact,
   if (!has_solid) return;
   Solid& tube = setup.solids.emplace_back();
   tube.name = "tube";
-  tube.shape = fmt::format("y^2 + z^2 - {}", square(kWall));
+  tube.shape = input.is_round ? fmt::format("y^2 + z^2 - {}", square(kWall))
+                              : fmt::format("max(abs(y), abs(z)) - {}", kWall);
+  tube.contact_angle = "0";
 }
 
 Formula developed_flow(const ShortCase& input, double mean) {

@@ -16,8 +16,8 @@ struct Capsule {
   /// Of at most `radius`, with the volume (D_eq / D)^3, or in a plane the area (D_eq / D)^2.
   static Capsule holding(double volume, double radius, Geometry geometry);
 
-  /// Positive inside, with the tip at x = `nose`.
-  [[nodiscard]] Formula formula(double nose, const ShortCase& input) const;
+  /// Positive inside, with the tip at x = `nose`. In 3D its axis may be at a `height` in y.
+  [[nodiscard]] Formula formula(double nose, const ShortCase& input, double height = 0) const;
 };
 
 /// Sets the domain, from x = 0, and the walls. A length that is not `exact` may grow a little

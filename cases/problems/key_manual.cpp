@@ -20,7 +20,7 @@ struct AllKeys {
     general.children.front().usual.characters =
         kGeometryNames.at(static_cast<int>(Case{}.geometry));
     events.children.push_back(keys_of_event(event, setup.dimensions()));
-    solids.children.push_back(keys_of_solid(solid, setup.dimensions()));
+    solids.children.push_back(keys_of(solid, setup.dimensions()));
     for (int kind = 0; kind < std::ssize(kProblemNames); ++kind)
       problems[kProblemNames[kind]] = keys_of(given.emplace_back(static_cast<ProblemKind>(kind)));
     add_si_fluids(given.front(), in_si);

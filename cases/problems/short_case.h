@@ -45,6 +45,7 @@ class ShortCase : public ShortKeys {
   }
 
   /// The geometry whose theory holds for the tube.
+  [[nodiscard]] bool is_inclined() const { return inclination != kUpright; }
   [[nodiscard]] Geometry tube() const { return is_round ? Geometry::axisymmetric : geometry; }
 
   /// The dimensions of the space that the case stands for.

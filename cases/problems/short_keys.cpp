@@ -48,6 +48,8 @@ void add_taylor_keys(Key& root, ShortKeys& given) {
   root.number("mean_velocity", given.mean_velocity, kAnyNumber)
       .by_default("`0`")
       .means("The same in m/s, for a case in SI.");
+  root.number("inclination", given.inclination, between(0, ShortKeys::kUpright))
+      .means("Of a tube in 3D, in degrees from the horizontal. Its top is towards y.");
   root.choice("tail", given.has_open_tail, {"closed", "open"})
       .by_default("open where it would break up")
       .means(

@@ -17,6 +17,7 @@ enum class Symmetry { none, half, quarter };
 /// What a short case gives. What it leaves out may follow from the rest.
 struct ShortKeys {
   static constexpr int kNotChosen = -1;
+  static constexpr double kUpright = 90;
 
   struct SiFluid {
     int name = kNotChosen;  ///< Its place among the named fluids.
@@ -43,6 +44,7 @@ struct ShortKeys {
   std::optional<double> length;
   bool is_round = false;  ///< In 3D.
   double liquid_velocity = 0;
+  double inclination = kUpright;  ///< In degrees from the horizontal.
   int has_open_tail = kNotChosen;
 
   std::optional<double> diameter;

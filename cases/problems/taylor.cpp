@@ -1,9 +1,10 @@
-// problem = "taylor": a long bubble that rises in a vertical tube.
+// problem = "taylor": a long bubble that rises in a tube.
 #include <fmt/format.h>
 
 #include <algorithm>
 
 #include "cases/problems/duct.h"
+#include "core/vof/cox.h"
 
 namespace velia {
 namespace {
@@ -16,6 +17,9 @@ struct Taylor {
   RiseGroups groups;
   Geometry geometry;
   double liquid_velocity;
+  double inclination;  ///< In degrees from the horizontal.
+
+  [[nodiscard]] bool is_inclined() const { return inclination != ShortKeys::kUpright; }
 
   [[nodiscard]] bool is_too_tight() const {
     return geometry == Geometry::axisymmetric && groups.bond < kLeastRisingEotvos &&
@@ -25,6 +29,7 @@ struct Taylor {
   /// In still liquid. A channel's limit without viscosity is 0.23, against a tube's 0.35.
   [[nodiscard]] double drift_speed() const {
     constexpr double kChannelShare = 0.66;
+    if (is_inclined()) return bendiksen_speed(groups.bond, groups.galilei, kDegree * inclination);
     return viana_speed(groups.bond, groups.galilei) *
            (geometry == Geometry::planar ? kChannelShare : 1);
   }
@@ -80,6 +85,11 @@ double cells_for_film_and_nose(const Taylor& taylor, double film) {
   constexpr double kCellsAcrossFilm = 4.5;
   const double for_nose = std::min({kCapillaryLengthInCells * std::sqrt(taylor.groups.bond),
                                     std::cbrt(square(taylor.groups.galilei)), 96.0});
+  // The liquid passes beneath the bubble in an inclined tube, and not in a film.
+  constexpr double kFewestInclined = 48;
+  if (taylor.is_inclined())
+    return std::clamp(kCapillaryLengthInCells * std::sqrt(taylor.groups.bond), kFewestInclined,
+                      96.0);
   const double cells = std::clamp(std::max(kCellsAcrossFilm / film, for_nose), 64.0, 512.0);
   return taylor.geometry == Geometry::three_d ? cells / 2 : cells;
 }
@@ -104,8 +114,10 @@ std::string diagnose(const Taylor& taylor, Simulation& simulation) {
                        kLeastRisingEotvos);
   // What happens at a tail that is expected to break up does not reach the nose.
   const bool nose_alone = simulation.setup().frame.follow == Follow::nose;
-  std::string contact = diagnose_contact(simulation, nose_alone ? 1.0 : kUnlimited);
-  if (!contact.empty()) return contact;
+  if (!taylor.is_inclined()) {
+    std::string contact = diagnose_contact(simulation, nose_alone ? 1.0 : kUnlimited);
+    if (!contact.empty()) return contact;
+  }
   if (!nose_alone) return diagnose_break_up(simulation);
   const Progress& progress = simulation.progress();
   return progress.bulk.gas_volume < progress.first_volume / 4
@@ -117,6 +129,12 @@ void measure(const Taylor& taylor, Simulation& simulation, Results& results) {
   constexpr double kTubeRadius = 0.5;
   constexpr double kNoseReach = 0.3 * kTubeRadius;
   results.values.push_back({"froude", results.find("bubble_velocity").value_or(0)});
+  if (taylor.is_inclined()) {
+    constexpr double kLeastGalilei = 200;
+    if (taylor.geometry == Geometry::axisymmetric && taylor.groups.galilei >= kLeastGalilei)
+      results.comparisons.push_back({"froude", taylor.speed(), "Bendiksen 1984, with Weber 1981"});
+    return;
+  }
   const std::vector<OutlinePoint> outline = measure_film(simulation, results);
   results.values.push_back({"nose_radius", nose_radius(outline, kNoseReach) / kTubeRadius});
   if (taylor.geometry == Geometry::axisymmetric && taylor.groups.bond > 6) {
@@ -125,6 +143,15 @@ void measure(const Taylor& taylor, Simulation& simulation, Results& results) {
                                        ? "Viana et al. 2003"
                                        : "Viana et al. 2003, and Nicklin's law with C0 = 1.9"});
   }
+}
+
+void check_inclination(const ShortCase& input) {
+  if (!input.is_inclined()) return;
+  const Node& given = input.root.require("inclination");
+  if (input.geometry != Geometry::three_d)
+    given.fail("an inclined tube has no axis of symmetry: it needs geometry = \"3d\"");
+  if (input.symmetry == Symmetry::quarter)
+    given.fail("an inclined tube has one plane of symmetry: use symmetry = \"half\"");
 }
 
 /// Reports the gas that a tail has shed: what has left the tube, and the fragments still in it.
@@ -146,8 +173,9 @@ void measure_closed_tail(Simulation& simulation, Results& results) {
 Problem expand_taylor(const ShortCase& input) {
   if (input.ratios.density <= 1)
     input.refuse_densities("the gas must be lighter than the liquid to rise");
+  check_inclination(input);
   const RiseGroups groups = input.rise_groups();
-  const Taylor taylor{groups, input.tube(), read_liquid_velocity(input, groups)};
+  const Taylor taylor{groups, input.tube(), read_liquid_velocity(input, groups), input.inclination};
   const std::optional<double> volume = input.bubble_volume;
   const std::optional<double> given_length = input.length;
   const bool open =
@@ -174,9 +202,11 @@ Problem expand_taylor(const ShortCase& input) {
   Problem problem;
   problem.title = fmt::format("Taylor bubble, Eo = {:.4g}, Nf = {:.4g}, {} tail", groups.bond,
                               groups.galilei, open ? "open" : "closed");
+  if (taylor.is_inclined()) problem.title += fmt::format(", at {:g} degrees", taylor.inclination);
   problem.units = groups.units;
   Case& setup = problem.setup = input.begin({1, 1 / groups.galilei}, 1 / groups.bond);
-  setup.fluids.gravity = {-1, 0, 0};
+  const double lean = kDegree * (ShortKeys::kUpright - taylor.inclination);
+  setup.fluids.gravity = {-std::cos(lean), 0 - std::sin(lean), 0};
   set_duct(input, setup,
            given_length.value_or(kHeadroom + (open ? kOpenLength : closed.length() + wake)),
            given_length.has_value(), input.cells_for(cells_for_film_and_nose(taylor, film)));
@@ -186,7 +216,10 @@ Problem expand_taylor(const ShortCase& input) {
   problem.roughest = roughest_for_film(film);
   problem.error_of_setup = disturbance_ahead;
   if (open) setup.solver.return_fragments = false;
-  setup.initial.gas = (open ? Capsule{radius, 2 * setup.domain.size[0]} : closed).formula(0, input);
+  // It starts nearer to the top of an inclined tube, where it will ride.
+  constexpr double kShareOfFilm = 0.7;
+  setup.initial.gas = (open ? Capsule{radius, 2 * setup.domain.size[0]} : closed)
+                          .formula(0, input, kShareOfFilm * (0.5 - radius) * std::sin(lean));
   setup.initial.velocity[0] = developed_flow(input, taylor.liquid_velocity);
   setup.boundary[0].type = BoundaryType::outflow;
   setup.boundary[1] = {BoundaryType::velocity, setup.initial.velocity};
@@ -202,7 +235,7 @@ Problem expand_taylor(const ShortCase& input) {
 
   problem.diagnose = [taylor](Simulation& simulation) { return diagnose(taylor, simulation); };
   problem.own_results = {"froude", "nose_radius", "shed_gas"};
-  declare_film(problem);
+  if (!taylor.is_inclined()) declare_film(problem);
   problem.measure = [taylor, open](Simulation& simulation, Results& results) {
     measure(taylor, simulation, results);
     if (!open) measure_closed_tail(simulation, results);

@@ -95,6 +95,10 @@ class ClosedSurface;
 
 inline constexpr int kMostSolids = 8;
 
+/// What fills a box or a tile, besides the number of a solid.
+inline constexpr int kAllFluid = -1;
+inline constexpr int kHasWall = -2;
+
 struct Solid {
   std::string name;
   Formula shape;  ///< Positive in the solid. Empty for one from a file.
@@ -106,7 +110,26 @@ struct Solid {
   std::shared_ptr<const ClosedSurface> surface;  ///< The file's, scaled and moved.
   BoundaryType type = BoundaryType::wall;
   VectorFormula velocity{"0", "0", "0"};  ///< In the laboratory frame.
+  double slip_length = 0;
+  /// In degrees, through the liquid. The other two are empty unless they are given.
+  Formula contact_angle = "90";
+  Formula advancing_angle;
+  Formula receding_angle;
+  double molecular_length = 0;
   Point<3> pivot{};
+  Settings modules;
+
+  /// A contact line stays put between these two.
+  [[nodiscard]] const Formula& least_angle() const {
+    return receding_angle.empty() ? contact_angle : receding_angle;
+  }
+  [[nodiscard]] const Formula& most_angle() const {
+    return advancing_angle.empty() ? contact_angle : advancing_angle;
+  }
+  /// Whether a contact line may lag, and so has a place of its own.
+  [[nodiscard]] bool has_feet() const {
+    return least_angle() != most_angle() || molecular_length > 0;
+  }
 };
 
 struct Case {
@@ -238,6 +261,9 @@ struct Case {
   /// Whether any side says which fluid enters.
   [[nodiscard]] bool is_fed() const {
     return std::ranges::any_of(boundary, [](const Boundary& side) { return !side.gas.empty(); });
+  }
+  [[nodiscard]] bool has_gas_and_solids() const {
+    return !solids.empty() && (initial.gas != Initial{}.gas || is_fed());
   }
   /// The fluid whose centroid, velocity and volume a run keeps track of.
   [[nodiscard]] int body_fluid() const { return frame.follow == Follow::liquid ? kLiquid : kGas; }

@@ -228,7 +228,7 @@ Key own_keys_of(Case& setup) {
   return root;
 }
 
-Key keys_of_solid(Solid& solid, int dimensions) {
+Key own_keys_of(Solid& solid, int dimensions) {
   const bool has_file = solid.shape.empty();
   Key keys;
   keys.name = "solid";
@@ -250,11 +250,31 @@ Key keys_of_solid(Solid& solid, int dimensions) {
       .printed_if(has_file)
       .means("What the file's surface encloses.");
   keys.text("checksum", solid.checksum).means("If given, the file must have this CRC-32.");
-  keys.choice("type", solid.type, {"wall"}).means("No slip.");
+  keys.choice("type", solid.type, {"wall", "slip"}).means("No slip, or no friction.");
   keys.formulas("velocity", solid.velocity, Scope::position)
+      .drives()
       .printed_if(solid.velocity != Solid{}.velocity)
       .means(
           "Along the surface, in the laboratory frame. It is read up to three cells from there.");
+  keys.number("slip_length", solid.slip_length, kNonNegative)
+      .printed_if(solid.slip_length > 0)
+      .means("As on a side.");
+  keys.formula("contact_angle", solid.contact_angle, Scope::position)
+      .drives()
+      .printed_if(solid.contact_angle != Solid{}.contact_angle)
+      .means(
+          "In degrees, through the liquid: from 15 to 165. At 0 the liquid wets the solid wholly, "
+          "and at 180 the gas does.");
+  keys.formula("advancing_angle", solid.advancing_angle, Scope::position)
+      .drives()
+      .by_default("`contact_angle`")
+      .means("The liquid advances only above this angle.");
+  keys.formula("receding_angle", solid.receding_angle, Scope::position)
+      .drives()
+      .by_default("`contact_angle`")
+      .means("It recedes only below this one.");
+  keys.number("molecular_length", solid.molecular_length, kPositive)
+      .means("Turns on Cox's dynamic angle, with this inner length.");
   keys.vector("pivot", solid.pivot, kAnyNumber).means("The point that the torque is about.");
   return keys;
 }

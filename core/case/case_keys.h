@@ -25,7 +25,7 @@ Key::Action only_for(const Boundary& side, const std::vector<BoundaryType>& type
                      const std::string& what);
 
 /// One of the list of tables `solid`.
-Key keys_of_solid(Solid& solid, int dimensions);
+Key own_keys_of(Solid& solid, int dimensions);
 
 /// An event as it is written, where a probe may be a line.
 struct WrittenEvent {

@@ -165,11 +165,12 @@ void settle(Flow<Dim>& flow) {
     field->resize(size);
   if (flow.setup.fluids.surface_tension > 0 || flow.terms.tension != nullptr)
     flow.pieces.resize(flow.tree.finest().first, flow.tree.finest().count);
+  flow.walls.settle();
+  flow.menisci.settle();
   if (flow.has_cuts) {
     flow.cuts.resize(size);
     cut(flow.interface, flow.cuts);
   }
-  flow.walls.settle();
   if (flow.walls.exist()) measure_wall_friction(flow);
   resize_spares(flow.fields, size);
   for (const auto& module : flow.modules) module->resize();
@@ -190,6 +191,9 @@ void initialise(Flow<Dim>& flow) {
   const int rounds = flow.tree.layout().finest_level + 2;
   double speed = 0;
   fill(flow.interface, shape);
+  flow.walls.settle();
+  flow.menisci.settle();
+  pool_with_guests(flow.interface);
   for (int round = 0;; ++round) {
     speed = set_velocity(flow);
     flow.boundaries.fill(flow.tree, flow.velocity.view());
@@ -230,6 +234,7 @@ void add_level(Flow<Dim>& flow) {
     fill(flow.interface, flow.library.load_shape(flow.setup.initial.gas));
   } else {
     sharpen(flow.interface);
+    pool_with_guests(flow.interface);
   }
   settle(flow);
 }

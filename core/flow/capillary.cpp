@@ -127,6 +127,7 @@ void set_jump(Flow<Dim>& flow, const Step& step) {
   const Point<Dim> buoyancy =
       (fluids.liquid.density - fluids.gas.density) * hydrostatic_gravity(flow);
   const double tension = flow.terms.tension != nullptr ? 0.0 : fluids.surface_tension;
+  flow.menisci.continue_interface(step.interface_interval);
   update_curvature(flow.interface, {tension, buoyancy, resized<Dim>(step.datum)});
 }
 
@@ -148,6 +149,7 @@ void follow_jump(Flow<Dim>& flow, const Step& step) {
   const double beta = 2 * fluids.stiffness() * step.dt * step.damping / (liquid + gas);
   // Of two like fluids neither yields more, and no fraction is -1.
   const double yielding = gas == liquid ? -1 : (gas < liquid ? 1 : 0);
+  share_with_guests(flow.interface, flow.interface.jump.view());
   follow_interface(flow, {beta * liquid, beta * gas}, yielding);
 }
 

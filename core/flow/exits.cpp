@@ -55,6 +55,7 @@ void survey_exits(Flow<Dim>& flow, const Step& step) {
   const double ambient = counts_liquid && flow.terms.source == nullptr ? 1 : 0;
   const double turn = setup.geometry == Geometry::planar ? 0.0 : 2 * std::numbers::pi;
   const double interval = step.interface_interval;
+  const Hosts hosts = flow.interface.hosts;
   FlowScalars* scalars = flow.scalars.data();
   reduce_tiles<Sums>(
       flow.tree, flow.tree.leaves(), "survey exits",
@@ -66,7 +67,9 @@ void survey_exits(Flow<Dim>& flow, const Step& step) {
           const double gas = site.tile->level == forest.finest_level
                                  ? crossing.component(axis).read(site, face)
                                  : own;
-          const double area = cell_at(site, face).low_face(axis).area();
+          const double open = hosts.exist() ? hosts.opening.component(axis).read(site, face) : 1.0;
+          if (open == 0) return;
+          const double area = open * cell_at(site, face).low_face(axis).area();
           const double flux = velocity.component(axis).read(site, face) * area;
           if (!along(forest.periodic, axis))
             tally.add(kEscaping, n, (side % 2 == 1 ? flux : -flux) * (gas - ambient));

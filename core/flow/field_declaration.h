@@ -16,7 +16,7 @@ enum class Place {
   each_fluid,
   gas,
   cut_cells,
-  sides,   ///< In the finest cells beside a side.
+  sides,   ///< In the finest cells beside a side or a solid.
   nowhere  ///< It shows as zero, and takes no memory.
 };
 

@@ -14,6 +14,7 @@
 #include "core/flow/readings.h"
 #include "core/flow/step.h"
 #include "core/flow/viscosity.h"
+#include "core/solids/menisci.h"
 #include "core/vof/cut_cells.h"
 
 namespace velia::VELIA_BACKEND {
@@ -55,6 +56,7 @@ struct Flow {
   Tree<Dim> tree;
   Interface<Dim> interface;
   Walls<Dim> walls;
+  Menisci<Dim> menisci;
   Boundaries<Dim> boundaries;
   Boundaries<Dim> still_boundaries;  ///< For an increment.
   Vec<bool, 3> floats;
@@ -299,6 +301,8 @@ void measure_wall_friction(Flow<Dim>& flow);
 /// To `force`, from `strained`.
 template <int Dim>
 void add_wall_drag(Flow<Dim>& flow, bool is_increment);
+template <int Dim>
+void damp_at_walls(Flow<Dim>& flow);
 
 // Each amends the operator that the solver has just been given.
 template <int Dim>

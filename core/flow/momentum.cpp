@@ -96,6 +96,7 @@ void add_damping(Flow<Dim>& flow) {
       });
     });
   });
+  damp_at_walls(flow);
 }
 
 /// Forces per unit volume that are the same everywhere in each fluid.

@@ -75,6 +75,7 @@ void sum_pieces(Flow<Dim>& flow, const Pieces<Dim> pieces, const Scales scales) 
   }
   const CellView<double> fraction = flow.interface.fraction.view();
   const CellView<float> curvature = flow.interface.curvature.view();
+  const Hosts hosts = flow.interface.hosts;
   const bool varies = flow.terms.tension != nullptr;
   const CellView<double> local_tension = varies ? flow.terms.tension->view() : CellView<double>{};
   const double tension = varies ? 0.0 : flow.setup.fluids.surface_tension;
@@ -88,6 +89,8 @@ void sum_pieces(Flow<Dim>& flow, const Pieces<Dim> pieces, const Scales scales) 
           PieceSums<Dim>* piece = pieces.of(cell.address());
           if (piece == nullptr) return;
           note_sides(pieces.tree.forest, mirrors, cell, *piece);
+          if (hosts.is_walled(site.number) && hosts.is_at_wall(cell))
+            unrolled<Dim>([&](int axis) { atomic_lower(piece->is_open[axis], -1); });
           const Point<Dim> area = area_of(pieces, fraction, cell);
           const Point<Dim> normal = normal_of(fraction, cell);
           const double jump = (varies ? local_tension.at(cell) : tension) * curvature.at(cell);

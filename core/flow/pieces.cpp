@@ -9,14 +9,21 @@ void label_pieces(Flow<Dim>& flow) {
   const Pieces<Dim> pieces{flow.pieces.view(), flow.tree.view()};
   const Tiles band = flow.tree.finest();
   const CellView<double> fraction = flow.interface.fraction.view();
+  const Hosts hosts = flow.interface.hosts;
   const int* active = flow.interface.active.data();
-  for_each_cell(flow.tree, band, "start pieces", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
-    pieces.labels.links[cell.address()] =
-        block::blend(is_interfacial(fraction, cell), cell.address(), -1);
+  for_each_tile(flow.tree, band, "start pieces", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    spread_cells(site, [&](const Cell<Dim>& cell) {
+      pieces.labels.links[cell.address()] =
+          block::blend(is_interfacial(fraction, cell), cell.address(), -1);
+    });
+    if (!hosts.is_walled(site.number)) return;
+    spread_cells(site, [&](const Cell<Dim>& cell) {
+      if (!hosts.is_host(cell.address())) pieces.labels.links[cell.address()] = -1;
+    });
   });
   for_each_tile(flow.tree, band, "join pieces", [=] VELIA_KERNEL(const Site<Dim>& site) {
     if (active[site.number] == 0) return;
-    spread_interfacial(fraction, site, [&](const Cell<Dim>& cell) {
+    spread_interfacial(fraction, hosts, site, [&](const Cell<Dim>& cell) {
       // An interface may pass through a corner, so cells that share one are joined too.
       Vec<int, kLinks<Dim> / 2> others{};
       int count = 0;

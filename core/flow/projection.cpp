@@ -90,6 +90,7 @@ void set_source(Flow<Dim>& flow, const Pass<Dim>& pass, float stiffness) {
   const bool has_source = flow.terms.source != nullptr && !pass.is_increment;
   const CellView<float> source = has_source ? flow.terms.source->view() : CellView<float>{};
   const WallView walls = flow.walls.view();
+  const CellView<float> friction = flow.wall_friction.view();
   const bool slides = walls.sliding.data != nullptr && !pass.is_increment;
   for_each_tile(
       flow.tree, flow.tree.leaves(), "divergence", [=] VELIA_KERNEL(const Site<Dim>& site) {
@@ -118,7 +119,11 @@ void set_source(Flow<Dim>& flow, const Pass<Dim>& pass, float stiffness) {
           return stiffness * (viscosity.in(cell) + damping.at(cell)) *
                  (residual.at(cell) / (metric.box * metric.ring(cell)));
         };
-        if (walls.content(site) == kHasWall) {
+        if (walls.content(site) == kHasWall && walls.slip.exists()) {
+          spread_cells(site, [&](const Cell<Dim>& cell) {
+            pressure.at(cell) += slipping_confinement(walls, friction, cell) * rise(cell);
+          });
+        } else if (walls.content(site) == kHasWall) {
           spread_cells(site, [&](const Cell<Dim>& cell) {
             pressure.at(cell) += confinement(walls, cell) * rise(cell);
           });

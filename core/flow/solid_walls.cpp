@@ -8,44 +8,77 @@ namespace velia::VELIA_BACKEND {
 namespace {
 
 /// Each link that a wall shortens gives the face a part of its drag in place of a conductance.
-template <int Axis, int Dim>
+template <int Axis, bool Slips, int Dim>
 void close_faces(Flow<Dim>& flow, float implicitness) {
   const WallView walls = flow.walls.view();
   const EllipticOperator matrix = flow.solver.matrix();
   const CellView<float> residual = flow.solver.residual();
   const ViscosityView<Dim> viscosity = flow.viscosity.view();
+  const CellView<float> damping = flow.damping.view();
   for_each_tile(
       flow.tree, flow.tree.face_holders(), "close viscous operator",
       [=] VELIA_KERNEL(const Site<Dim>& site) {
-        const int content = walls.content(site);
-        if (content == kAllFluid) return;
+        if (walls.content(site) == kAllFluid) return;
         const Metric<Dim> metric(site);
+        const auto weight = [&](const Face<Dim>& face, int direction) {
+          return Slips ? walls.slip.link(face, direction) : 1.0F;
+        };
         unrolled<Dim>([&](auto direction) {
           spread_cells(site, [&](const Cell<Dim>& cell) {
             const Face<Dim> face = cell.low_face(Axis);
             const float least =
-                lesser(walls.clearance.at(face), walls.clearance[face.moved(direction, -1)]);
+                lesser(walls.aperture.at(face), walls.aperture[face.moved(direction, -1)]);
             float& conductance = matrix.conductance.at(cell.low_face(direction));
-            conductance = block::zero_if(least <= 0, conductance);
+            conductance = block::zero_if(least == 0, weight(face, direction) * conductance);
           });
         });
         if (site.tile->kind != TileKind::leaf) return;
         spread_cells(site, [&](const Cell<Dim>& cell) {
           const Face<Dim> face = cell.low_face(Axis);
-          float drag = 0;
+          float drag = Slips ? slip_friction(walls.slip, viscosity, metric, face) : 0.0F;
           unrolled<2 * Dim>([&](int side) {
+            const int direction = side / 2;
             const int step = side % 2 == 1 ? 1 : -1;
-            const Face<Dim> other = face.moved(side / 2, step);
-            const float links = (side / 2 == Axis ? 2.0F : 1.0F) + walls.shortening(face, other);
-            drag += block::zero_if(walls.clearance[other] > 0,
-                                   links * link_of(viscosity, metric, face, side / 2, step));
+            const Face<Dim> other = face.moved(direction, step);
+            const Face<Dim> upper = face.moved(direction, side % 2);
+            const float links = (direction == Axis ? 2.0F : 1.0F) + walls.shortening(face, other);
+            const float damped = stiffness_of(damping, metric, upper, direction) * metric.box *
+                                 square(metric.inverse_spacing[direction]);
+            drag += block::zero_if(
+                walls.aperture[other] > 0,
+                weight(upper, direction) *
+                    (links * link_of(viscosity, metric, face, direction, step) + damped));
           });
-          const bool is_dead = walls.clearance.at(face) <= 0;
+          const bool is_dead = walls.aperture.at(face) == 0;
+          const float share = Slips ? walls.slip.mass.at(face) : 1.0F;
           matrix.mass.at(cell) =
-              block::zero_if(is_dead, matrix.mass.at(cell) + implicitness * drag);
-          residual.at(cell) = block::zero_if(is_dead, residual.at(cell));
+              block::zero_if(is_dead, share * matrix.mass.at(cell) + implicitness * drag);
+          residual.at(cell) = block::zero_if(is_dead, share * residual.at(cell));
         });
       });
+}
+
+/// `frame` is the velocity that `strained` is relative to.
+template <int Dim>
+void add_slip(Flow<Dim>& flow, const FaceView<float> sliding, const Point<3> frame) {
+  const WallView walls = flow.walls.view();
+  const ViscosityView<Dim> viscosity = flow.viscosity.view();
+  const FaceView<float> strained = flow.strained.view();
+  const FaceView<float> force = flow.force.view();
+  for_each_tile(flow.tree, flow.tree.finest(), "slip", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    if (walls.content(site) != kHasWall) return;
+    const Metric<Dim> metric(site);
+    const auto friction = [&](const Face<Dim>& face) {
+      return slip_friction(walls.slip, viscosity, metric, face) / walls.slip.mass.at(face);
+    };
+    spread_faces(site, [&](const Face<Dim>& face) {
+      force.at(face) += slip_relief<true>(walls.slip, viscosity, strained, metric, face) -
+                        friction(face) * (strained.at(face) + static_cast<float>(frame[face.axis]));
+    });
+    if (sliding.data == nullptr) return;
+    spread_faces(
+        site, [&](const Face<Dim>& face) { force.at(face) += friction(face) * sliding.at(face); });
+  });
 }
 
 template <int Dim>
@@ -73,13 +106,36 @@ void add_wall_drag(Flow<Dim>& flow, bool is_increment) {
   // live one's.
   const FaceView<float> sliding = flow.walls.view().sliding;
   if (sliding.data != nullptr && !is_increment) add_drag(flow, sliding, -1);
+  if (!flow.walls.view().slip.exists()) return;
+  add_slip(flow, is_increment ? FaceView<float>{} : sliding,
+           is_increment ? Point<3>{} : flow.library.variables().vector(slot::kFrameVelocity));
+}
+
+template <int Dim>
+void damp_at_walls(Flow<Dim>& flow) {
+  const WallView walls = flow.walls.view();
+  if (!walls.slip.exists()) return;
+  const CellView<float> damping = flow.damping.view();
+  const FaceView<float> strained = flow.strained.view();
+  const FaceView<float> force = flow.force.view();
+  for_each_tile(
+      flow.tree, flow.tree.finest(), "damp at walls", [=] VELIA_KERNEL(const Site<Dim>& site) {
+        if (walls.content(site) != kHasWall) return;
+        const Metric<Dim> metric(site);
+        spread_faces(site, [&](const Face<Dim>& face) {
+          force.at(face) += slip_relief<false>(walls.slip, damping, strained, metric, face);
+        });
+      });
 }
 
 template <int Dim>
 void close_viscous_operator(Flow<Dim>& flow, const Step& step, int axis) {
   if (!flow.walls.exist()) return;
   with_axis<Dim>(axis, [&](auto known) {
-    close_faces<decltype(known)::kValue>(flow, static_cast<float>(step.implicitness));
+    constexpr int kAxis = decltype(known)::kValue;
+    const auto implicitness = static_cast<float>(step.implicitness);
+    flow.walls.view().slip.exists() ? close_faces<kAxis, true>(flow, implicitness)
+                                    : close_faces<kAxis, false>(flow, implicitness);
   });
 }
 
@@ -106,22 +162,23 @@ void close_response_operator(Flow<Dim>& flow) {
   const WallView walls = flow.walls.view();
   const EllipticOperator matrix = flow.solver.matrix();
   const CellView<float> residual = flow.solver.residual();
-  for_each_tile(flow.tree, flow.tree.leaves(), "walls in response",
-                [=] VELIA_KERNEL(const Site<Dim>& site) {
-                  const int content = walls.content(site);
-                  if (content == kAllFluid) return;
-                  spread_cells(site, [&](const Cell<Dim>& cell) {
-                    float mass = matrix.mass.at(cell);
-                    unrolled<2 * Dim>([&](int side) {
-                      const Face<Dim> face = cell.moved(side / 2, side % 2).low_face(side / 2);
-                      mass += SideFactors<Dim>::kDirichlet * (1 - walls.aperture[face]) *
-                              matrix.conductance[face];
-                    });
-                    const bool is_dead = (content >= 0) | !walls.is_live(cell);
-                    matrix.mass.at(cell) = block::zero_if(is_dead, mass);
-                    residual.at(cell) = block::zero_if(is_dead, residual.at(cell));
-                  });
-                });
+  for_each_tile(
+      flow.tree, flow.tree.leaves(), "walls in response", [=] VELIA_KERNEL(const Site<Dim>& site) {
+        const int content = walls.content(site);
+        if (content == kAllFluid) return;
+        spread_cells(site, [&](const Cell<Dim>& cell) {
+          float mass = matrix.mass.at(cell);
+          const float factor =
+              1 / (1 / SideFactors<Dim>::kDirichlet + walls.slip.length(walls.solid.at(cell)));
+          unrolled<2 * Dim>([&](int side) {
+            const Face<Dim> face = cell.moved(side / 2, side % 2).low_face(side / 2);
+            mass += factor * (1 - walls.aperture[face]) * matrix.conductance[face];
+          });
+          const bool is_dead = (content >= 0) | !walls.is_live(cell);
+          matrix.mass.at(cell) = block::zero_if(is_dead, mass);
+          residual.at(cell) = block::zero_if(is_dead, residual.at(cell));
+        });
+      });
   close_pressure_operator(flow);
 }
 
@@ -159,6 +216,7 @@ void extend_pressure(Flow<Dim>& flow, const CellView<double> pressure) {
   if (!flow.walls.exist()) return;
   const WallView walls = flow.walls.view();
   const TreeView<Dim> tree = flow.tree.view();
+  const Hosts hosts = flow.interface.hosts;
   for_each_tile(flow.tree, flow.tree.finest(), "extend pressure",
                 [=] VELIA_KERNEL(const Site<Dim>& site) {
                   if (walls.content(site) != kHasWall) return;
@@ -168,6 +226,11 @@ void extend_pressure(Flow<Dim>& flow, const CellView<double> pressure) {
                       },
                       [&](int n) {
                         const Cell<Dim> cell{&site, n, {}};
+                        // The pressure leaps with the fraction, which is the host's.
+                        if (!hosts.is_host(cell.address()) && hosts.host.at(cell) != kNoHost) {
+                          pressure.at(cell) = pressure[hosts.host.at(cell)];
+                          return;
+                        }
                         double sum = 0;
                         double weights = 0;
                         unrolled<2 * Dim>([&](int side) {
@@ -186,6 +249,7 @@ void extend_pressure(Flow<Dim>& flow, const CellView<double> pressure) {
 
 #define VELIA_INSTANTIATE(Dim)                                        \
   template void add_wall_drag(Flow<Dim>&, bool);                      \
+  template void damp_at_walls(Flow<Dim>&);                            \
   template void close_viscous_operator(Flow<Dim>&, const Step&, int); \
   template void close_pressure_operator(Flow<Dim>&);                  \
   template void close_response_operator(Flow<Dim>&);                  \

@@ -20,6 +20,7 @@ struct Traffic {
 struct Bulk {
   std::int64_t cells = 0;
   double gas_volume = 0;
+  double solid_volume = 0;   ///< Measured only in a case with gas.
   Traffic traffic;           ///< During the last step.
   Variation velocity;        ///< Likewise.
   double damping_power = 0;  ///< The integral of beta |grad u|^2.

@@ -162,6 +162,7 @@ void survey_step(Flow<Dim>& flow, const Step& step) {
   const int* active = flow.interface.active.data();
   const CellView<float> content = flow.content.view();
   const Mixture mixture(flow.setup.fluids);
+  const Hosts hosts = flow.interface.hosts;
   FlowScalars* scalars = flow.scalars.data();
   reduce_tiles<Sums>(
       flow.tree, flow.tree.leaves(), "survey step",
@@ -182,9 +183,16 @@ void survey_step(Flow<Dim>& flow, const Step& step) {
           tally.add(kWeight, cell.n, weight);
         });
         if (measures_slip && active[site.number] != 0) {
-          spread_cells(site, [&](const Cell<Dim>& cell) {
+          const auto add = [&](const Cell<Dim>& cell) {
             tally.add(kSlip, cell.n, slip_energy(velocity, content, mixture, cell) * cell.volume());
-          });
+          };
+          if (!hosts.is_walled(site.number)) {
+            spread_cells(site, add);
+          } else {
+            spread_cells(site, [&](const Cell<Dim>& cell) {
+              if (hosts.is_host(cell.address()) && !hosts.is_at_wall(cell)) add(cell);
+            });
+          }
         }
         if (!damps || !any_cell(site, [&](const Cell<Dim>& cell) { return damping.at(cell) > 0; }))
           return;

@@ -18,6 +18,7 @@ void move_interface(Flow<Dim>& flow, const Step& step) {
   const Phase phase(flow.tree.queue(), "interface");
   if (flow.setup.fluids.has_fixed_interface) return flow.mass_flux.copy_from(flow.cuts.aperture);
   feed_inlets(flow);
+  flow.menisci.continue_interface();
   advect(flow.interface, flow.velocity.view(), step.interface_interval, step.first_axis,
          flow.mass_flux.view());
   if (flow.has_cuts) cut(flow.interface, flow.cuts);

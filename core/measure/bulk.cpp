@@ -12,7 +12,8 @@ struct Slots {
   static constexpr int kVolume = 0;
   static constexpr int kArea = 1;
   static constexpr int kFaults = 2;  ///< Not a number if any velocity is not.
-  static constexpr int kMoment = 3;
+  static constexpr int kSolid = 3;
+  static constexpr int kMoment = 4;
   static constexpr int kMomentum = kMoment + Dim;
 
   static constexpr int kSpeedSquared = 0;
@@ -49,11 +50,13 @@ VELIA_DEVICE void add_speeds(const FaceView<double>& velocity, const CellView<do
   });
 }
 
-template <int Dim>
+/// `open(cell)` is the share that no solid takes.
+template <int Dim, class Open>
 VELIA_DEVICE void add_body(const FaceView<double>& velocity, const CellView<double>& fraction,
-                           double ambient, const Site<Dim>& site, BulkTally<Dim>& tally) {
+                           double ambient, const Open& open, const Site<Dim>& site,
+                           BulkTally<Dim>& tally) {
   spread_cells_short(site, [&](const Cell<Dim>& cell) {
-    const double volume = std::abs(fraction[cell] - ambient) * cell.volume();
+    const double volume = std::abs(fraction[cell] - ambient) * open(cell) * cell.volume();
     tally.add(Slots<Dim>::kVolume, cell.n, volume);
     unrolled<Dim>([&](int axis) {
       tally.add(Slots<Dim>::kMoment + axis, cell.n, volume * cell.centre(axis));
@@ -62,11 +65,11 @@ VELIA_DEVICE void add_body(const FaceView<double>& velocity, const CellView<doub
   });
 }
 
-template <int Dim>
-VELIA_DEVICE void add_area(const CellView<double>& fraction, const Site<Dim>& site,
-                           BulkTally<Dim>& tally) {
+template <int Dim, class Open>
+VELIA_DEVICE void add_area(const CellView<double>& fraction, const Open& open,
+                           const Site<Dim>& site, BulkTally<Dim>& tally) {
   spread_cells_short(site, [&](const Cell<Dim>& cell) {
-    tally.add(Slots<Dim>::kArea, cell.n, area_by_gradient(fraction, cell));
+    tally.add(Slots<Dim>::kArea, cell.n, open(cell) * area_by_gradient(fraction, cell));
   });
 }
 
@@ -84,9 +87,9 @@ VELIA_DEVICE double front_in(const CellView<double>& fraction, const Cell<Dim>& 
 
 template <int Dim>
 VELIA_DEVICE void add_interface(const TreeView<Dim>& tree, const CellView<double>& fraction,
-                                const Site<Dim>& site, BulkTally<Dim>& tally) {
+                                const Hosts& hosts, const Site<Dim>& site, BulkTally<Dim>& tally) {
   const double start = tree.forest.origin[0];
-  spread_interfacial(fraction, site, [&](const Cell<Dim>& cell) {
+  spread_interfacial(fraction, hosts, site, [&](const Cell<Dim>& cell) {
     tally.raise(Slots<Dim>::kNose, cell.n, front_in(fraction, cell, start) - start);
     if (is_at_band_edge(tree, site, cell.index())) tally.raise(Slots<Dim>::kThinBand, cell.n, 1);
   });
@@ -98,6 +101,7 @@ VELIA_DEVICE Bulk bulk_of(const typename BulkTally<Dim>::Result& totals,
   using Slot = Slots<Dim>;
   Bulk bulk;
   bulk.gas_volume = totals.sum(Slot::kVolume);
+  bulk.solid_volume = totals.sum(Slot::kSolid);
   bulk.interface_area = totals.sum(Slot::kArea);
   for (int axis = 0; axis < (forest.axisymmetric ? 1 : Dim) && bulk.gas_volume > 0; ++axis) {
     bulk.centroid[axis] = totals.sum(Slot::kMoment + axis) / bulk.gas_volume;
@@ -133,6 +137,7 @@ Bulk measure_bulk(const Flow<Dim>& flow, const Point<3>& frame_velocity, Buffer<
                  : 1.0;
   // The gas fraction around the body.
   const double ambient = flow.setup.body_fluid() == kGas ? 0 : 1;
+  const Hosts hosts = flow.interface.hosts;
   FlowScalars* scalars = flow.scalars.data();
   Bulk* result = place.data();
   reduce_tiles<BulkTally<Dim>>(
@@ -142,12 +147,24 @@ Bulk measure_bulk(const Flow<Dim>& flow, const Point<3>& frame_velocity, Buffer<
         prefetch(site, fraction);
         add_speeds(velocity, fraction, in_gas, frame, site, tally);
         const bool in_band = site.tile->level == tree.forest.finest_level;
-        if (in_band && varies_in(fraction, site)) add_area(fraction, site, tally);
+        const bool is_walled = hosts.is_walled(site.number);
+        const auto whole = [](const Cell<Dim>&) { return 1.0; };
+        const auto open = [&](const Cell<Dim>& cell) { return double{hosts.open.at(cell)}; };
+        if (is_walled) {
+          spread_cells(site, [&](const Cell<Dim>& cell) {
+            tally.add(Slots<Dim>::kSolid, cell.n, (1 - open(cell)) * cell.volume());
+          });
+          if (hosts.contents[site.number] != kHasWall) return;
+        }
+        if (in_band && varies_in(fraction, site))
+          is_walled ? add_area(fraction, open, site, tally)
+                    : add_area(fraction, whole, site, tally);
         if (ambient == 0 &&
             !any_cell(site, [&](const Cell<Dim>& cell) { return fraction[cell] > 0; }))
           return;
-        add_body(velocity, fraction, ambient, site, tally);
-        if (in_band) add_interface(tree, fraction, site, tally);
+        is_walled ? add_body(velocity, fraction, ambient, open, site, tally)
+                  : add_body(velocity, fraction, ambient, whole, site, tally);
+        if (in_band) add_interface(tree, fraction, hosts, site, tally);
         for (int axis = 0; axis < Dim; ++axis) {
           const bool at_end = tree.forest.is_last(*site.tile, axis, false) ||
                               tree.forest.is_last(*site.tile, axis, true);

@@ -13,10 +13,11 @@ namespace {
 /// That fluid's share of each cell.
 struct FluidShare {
   CellView<double> fraction;
+  Hosts hosts;
   int fluid;
 
   VELIA_DEVICE double operator[](int address) const {
-    return fluid == kGas ? fraction[address] : 1 - fraction[address];
+    return share_of(fluid, fraction[address]) * hosts.open_share(address);
   }
 };
 
@@ -153,7 +154,7 @@ Census<Dim> take_census(const Flow<Dim>& flow, const Bulk& bulk, int fluid) {
   const int cells = flow.tree.real().count * kTileCells;
   Buffer<int> links(queue, cells);
   const Labels labels{links.data()};
-  const FluidShare held{flow.interface.fraction.view(), fluid};
+  const FluidShare held{flow.interface.fraction.view(), flow.interface.hosts, fluid};
   connect(flow.tree, held, labels);
 
   Buffer<int> root_list(queue, cells);
@@ -190,15 +191,17 @@ void remove_fragments(Flow<Dim>& flow, const Bulk& bulk, double share) {
   const auto count = static_cast<int>(census.sums.size());
   const auto least = static_cast<std::int64_t>(std::ldexp(share, kBits));
   const CellView<double> fraction = flow.interface.fraction.view();
+  const FluidShare held{fraction, flow.interface.hosts, kGas};
   for_each_tile(
       flow.tree, flow.tree.leaves(), "remove fragments", [=] VELIA_KERNEL(const Site<Dim>& site) {
         const int first = site.number * kTileCells;
-        block::spread_where([&](int n) { return fraction[first + n] > 0; },
+        block::spread_where([&](int n) { return held[first + n] > 0; },
                             [&](int n) {
                               const int region = lower_bound(roots, count, labels.root(first + n));
                               if (regions[region].sums[0] < least) fraction[first + n] = 0;
                             });
       });
+  share_with_guests(flow.interface, fraction);
   settle(flow.interface);
   settle(flow);
 }

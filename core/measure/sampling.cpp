@@ -28,6 +28,7 @@ struct Sampler {
   FaceView<double> velocity;
   CellView<double> fraction;
   CellView<double> pressure;
+  Hosts hosts;
   Observer observer;
   Mixture mixture;
   Point<Dim> gravity;
@@ -36,13 +37,14 @@ struct Sampler {
       : velocity(flow.velocity.view()),
         fraction(flow.interface.fraction.view()),
         pressure(flow.pressure.view()),
+        hosts(flow.interface.hosts),
         observer(viewer),
         mixture(flow.setup.fluids),
         gravity(hydrostatic_gravity(flow)) {}
 
   /// The velocity is multilinear between faces. The pressure has the slope found within the tile.
   [[nodiscard]] VELIA_DEVICE Sample near(const Cell<Dim>& cell, const Point<Dim>& local) const {
-    Sample sample{fraction.at(cell), observer.frame_velocity, 0, pressure.at(cell)};
+    Sample sample{gas_in(cell), observer.frame_velocity, 0, pressure.at(cell)};
     Point<Dim> point = cell.centre();
     for (int axis = 0; axis < Dim; ++axis) {
       sample.velocity[axis] +=
@@ -54,12 +56,16 @@ struct Sampler {
   }
 
   [[nodiscard]] VELIA_DEVICE Sample in(const Cell<Dim>& cell) const {
-    Sample sample{fraction.at(cell), observer.frame_velocity, 0, pressure.at(cell)};
+    Sample sample{gas_in(cell), observer.frame_velocity, 0, pressure.at(cell)};
     unrolled<Dim>([&](int axis) { sample.velocity[axis] += mean_at(velocity, cell, axis); });
     return with_true_pressure(sample, cell, cell.centre());
   }
 
  private:
+  [[nodiscard]] VELIA_DEVICE double gas_in(const Cell<Dim>& cell) const {
+    return block::zero_if(hosts.open_share(cell.address()) == 0, fraction.at(cell));
+  }
+
   [[nodiscard]] VELIA_DEVICE Sample with_true_pressure(Sample sample, const Cell<Dim>& cell,
                                                        const Point<Dim>& point) const {
     const double density = mixture.density(observer.pressure_fraction.at(cell));

@@ -30,6 +30,7 @@ struct Physics {
   void (*check)(const Case& setup, const Node& root) = nullptr;
   /// Likewise for what it takes evaluating an expression to see.
   void (*check_values)(const Case& setup, const Variables& variables, const Node& root) = nullptr;
+  void (*add_solid_keys)(Solid& solid, Key& keys) = nullptr;
 };
 
 /// Where a run stands.

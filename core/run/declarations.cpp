@@ -34,6 +34,14 @@ Key keys_of(Case& setup) {
   return root;
 }
 
+Key keys_of(Solid& solid, int dimensions) {
+  Key keys = own_keys_of(solid, dimensions);
+  for (const Physics& physics : all_physics()) {
+    if (physics.add_solid_keys != nullptr) physics.add_solid_keys(solid, keys);
+  }
+  return keys;
+}
+
 Declarations declarations_of(const Case& setup) {
   Declarations declared;
   for (const Physics& physics : all_physics()) {

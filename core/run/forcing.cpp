@@ -42,7 +42,7 @@ Forcing::Forcing(const Case& setup, const Variables& variables)
       for (const Node& formula :
            key.shape == Key::Shape::single ? std::vector{value} : value.children) {
         const bool varies = add(setup, formula.characters, key.scope, side);
-        if (varies && side >= 0 && key.name == "velocity") moves_sides_ = true;
+        if (varies && key.name == "velocity") moves_sides_ = true;
         if (varies && side >= 0 && key.name == "pressure") varies_pressures_ = true;
       }
     });
@@ -51,9 +51,9 @@ Forcing::Forcing(const Case& setup, const Variables& variables)
     add_drivers(keys_of_side(root, side), side);
   // Those that are left act on the whole domain.
   add_drivers(root, -1);
-  for (const Solid& solid : setup.solids) {
-    for (const Formula& component : solid.velocity)
-      moves_sides_ = add(setup, component, Scope::position, -1) || moves_sides_;
+  for (Solid& solid : bound.solids) {
+    Key keys = keys_of(solid, setup.dimensions());
+    add_drivers(keys, -1);
   }
 }
 

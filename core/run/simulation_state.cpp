@@ -69,11 +69,12 @@ void for_each_control_member(Progress& progress, const Visit& visit) {
   visit("control/lasting_error", control.lasting_error);
 }
 
-/// These serve a warning alone, and a checkpoint may lack them.
+/// A checkpoint may lack these: they serve a warning alone, or solids.
 template <class Visit>
-void for_each_slip_member(ControlState& control, const Visit& visit) {
-  visit("control/slip_energy", control.slip_energy);
-  visit("control/body_energy", control.body_energy);
+void for_each_optional_member(Progress& progress, const Visit& visit) {
+  visit("control/slip_energy", progress.control.slip_energy);
+  visit("control/body_energy", progress.control.body_energy);
+  visit("bulk/solid_volume", progress.bulk.solid_volume);
 }
 
 template <class Member>
@@ -137,7 +138,7 @@ SavedState Simulation::save() {
   };
   for_each_member(progress_, keep);
   for_each_control_member(progress_, keep);
-  for_each_slip_member(progress_.control, keep);
+  for_each_optional_member(progress_, keep);
   for (Account* account : solver_->accounts()) {
     for (const Memory& memory : account->memory())
       state.numbers[memory.name] = {memory.values.begin(), memory.values.end()};
@@ -159,7 +160,7 @@ void Simulation::resume(const SavedState& state) {
   for_each_member(progress_, take);
   const bool has_control = state.numbers.contains("control/wanted_dt");
   if (has_control) for_each_control_member(progress_, take);
-  if (state.numbers.contains("control/slip_energy")) for_each_slip_member(progress_.control, take);
+  if (state.numbers.contains("control/slip_energy")) for_each_optional_member(progress_, take);
   progress_.warnings = state.warnings;
   for (const auto& [name, values] : state.numbers) {
     if (name.starts_with(kNote)) progress_.notes[name.substr(kNote.size())] = values;

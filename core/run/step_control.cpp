@@ -32,7 +32,7 @@ double share_of_range(double part, double range) {
 /// The smaller of the two fluids, as one round body.
 struct Body {
   Body(const Case& setup, const Bulk& bulk)
-      : volume(std::min(bulk.gas_volume, setup.volume() - bulk.gas_volume)),
+      : volume(std::min(bulk.gas_volume, setup.volume() - bulk.solid_volume - bulk.gas_volume)),
         radius((setup.geometry == Geometry::planar ? 2 : 3) * volume / bulk.interface_area),
         density(setup.fluids.liquid.density + setup.fluids.gas.density),
         viscosity(setup.fluids.liquid.viscosity + setup.fluids.gas.viscosity) {}

@@ -106,10 +106,11 @@ class TreeSolver final : public Solver {
   }
 
   void look_ahead(const Look& look) override {
-    if (flow_.interface.fed_sides != 0) {
+    if (flow_.interface.fed_sides != 0 || flow_.interface.hosts.exist()) {
       library_.publish();
       feed_inlets(flow_);
     }
+    flow_.menisci.continue_interface();
     if (!flow_.setup.fluids.has_fixed_interface)
       advect(flow_.interface, flow_.velocity.view(), look.lag, 0, flow_.mass_flux.view());
     look_ = look;
@@ -158,6 +159,7 @@ class TreeSolver final : public Solver {
   }
 
   std::vector<Facet> facets() override {
+    flow_.menisci.continue_interface();
     update_curvature(flow_.interface, {});
     return list_facets(flow_.interface);
   }

@@ -6,10 +6,6 @@
 
 namespace velia {
 
-/// What fills a box or a tile, besides the number of a solid.
-inline constexpr int kAllFluid = -1;
-inline constexpr int kHasWall = -2;
-
 /// In cells. No stencil needs to know of a wall that is further off.
 inline constexpr double kFarFromWall = 3;
 

@@ -26,7 +26,10 @@ template <int Dim>
 class WallSurvey {
  public:
   WallSurvey(const Case& setup, const Layout& layout, WallMap& map)
-      : layout_(layout), shapes_(setup, layout.finest_spacing()), map_(map) {}
+      : layout_(layout),
+        shapes_(setup, layout.finest_spacing()),
+        map_(map),
+        margin_(setup.has_gas_and_solids() ? 3 : 2) {}
 
   void run() {
     for_each_root([&](const Index<3>& root) { search(0, root); });
@@ -45,8 +48,6 @@ class WallSurvey {
 
  private:
   static constexpr int kAcross = tile_width(Dim);
-  /// The cells beside a cut one that must be on the finest level too.
-  static constexpr int kMargin = 2;
 
   template <class Visit>
   void for_each_root(const Visit& visit) const {
@@ -149,7 +150,7 @@ class WallSurvey {
     for (int corner = 0; corner < 1 << Dim; ++corner) {
       Index<3> tile{};
       for (int axis = 0; axis < Dim; ++axis) {
-        const int index = cell[axis] + ((corner >> axis & 1) == 1 ? kMargin : -kMargin);
+        const int index = cell[axis] + ((corner >> axis & 1) == 1 ? margin_ : -margin_);
         tile[axis] = (index + kAcross) / kAcross - 1;
       }
       near_walls_.insert(tile_place(layout_.finest_level, wrapped(tile)));
@@ -223,6 +224,8 @@ class WallSurvey {
   const Layout& layout_;
   SolidShapes shapes_;
   WallMap& map_;
+  /// The cells beside a cut one that must be on the finest level too. Heights need one more.
+  int margin_;
   std::map<TilePlace, WallMap::Samples> sampled_;
   std::set<TilePlace> near_walls_;
 };

@@ -31,7 +31,7 @@ struct WallMap {
 
   /// The tiles of the coarsest tree that has all walls on its finest level, and what fills them.
   std::map<Place, int> contents;
-  /// For the finest of those that are within two cells of a wall, at the low corner of each cell.
+  /// For the finest of those that are near a wall, at the low corner of each cell.
   std::map<Place, Samples> samples;
   std::vector<WallFacet> facets;
   /// The cells that are near a wall at every corner, and that no wall cuts.

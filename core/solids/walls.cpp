@@ -82,8 +82,9 @@ void look_up(const Tree<Dim>& tree, const ChartView chart, const WallView walls,
       walls.solid.at(cell) = slot >= 0 ? chart.solids[slot * kTileCells + cell.n] : content;
       walls.open.at(cell) = content >= 0 ? 0 : 1;
       unrolled<Dim>([&](int axis) {
-        walls.clearance.at(cell.low_face(axis)) = far;
+        walls.grip.at(cell.low_face(axis)) = walls.clearance.at(cell.low_face(axis)) = far;
         walls.aperture.at(cell.low_face(axis)) = walls.open.at(cell);
+        walls.opening.at(cell.low_face(axis)) = walls.open.at(cell);
       });
     });
   });
@@ -91,6 +92,7 @@ void look_up(const Tree<Dim>& tree, const ChartView chart, const WallView walls,
 
 template <int Dim>
 void cut_walls(const Tree<Dim>& tree, const WallView walls, const CellView<float> samples) {
+  constexpr double kLeastAperture = 1e-3;
   const Tiles tiles = joined(tree.finest(), tree.boundaries(tree.layout().finest_level));
   for_each_tile(tree, tiles, "cut walls", [=] VELIA_KERNEL(const Site<Dim>& site) {
     if (walls.content(site) != kHasWall) return;
@@ -104,7 +106,13 @@ void cut_walls(const Tree<Dim>& tree, const WallView walls, const CellView<float
         const auto clearance = static_cast<float>(mean_of_corners(face));
         const double share = open_share<2>(face, axis == 0 ? cell.taper() : 0.0);
         walls.clearance.at(cell.low_face(axis)) = clearance;
-        walls.aperture.at(cell.low_face(axis)) = clearance > 0 ? static_cast<float>(share) : 0;
+        const int solid = walls.solid.at(cell);
+        const bool is_free = walls.slip.is_free(solid);
+        const bool is_live = is_free ? share >= kLeastAperture : clearance > 0;
+        walls.aperture.at(cell.low_face(axis)) = is_live ? static_cast<float>(share) : 0;
+        walls.grip.at(cell.low_face(axis)) =
+            is_free ? (is_live ? 1.0F : 0.0F) : clearance + walls.slip.length(solid);
+        walls.opening.at(cell.low_face(axis)) = static_cast<float>(share);
       });
     });
   });
@@ -119,7 +127,7 @@ void hold_at_rest(const Tree<Dim>& tree, const WallView walls, const FaceView<do
       const double own = globals == nullptr ? 0.0 : -(*globals)[slot::kFrameVelocity + axis];
       spread_cells(site, [&](const Cell<Dim>& cell) {
         const Face<Dim> face = cell.low_face(axis);
-        velocity.at(face) = block::blend(walls.clearance.at(face) > 0, velocity.at(face), own);
+        velocity.at(face) = block::blend(walls.aperture.at(face) > 0, velocity.at(face), own);
       });
     });
   });
@@ -138,7 +146,7 @@ void add_sliding(const Tree<Dim>& tree, const WallView walls, const FaceView<dou
         const bool is_near = std::abs(walls.clearance.at(face)) < kFarFromWall;
         const double own = is_near ? given[3 * walls.solid.at(cell) + axis].at(face.centre()) : 0.0;
         walls.sliding.at(face) = static_cast<float>(own);
-        if (walls.clearance.at(face) <= 0) velocity.at(face) += own;
+        if (walls.aperture.at(face) == 0) velocity.at(face) += own;
       }
     });
   });
@@ -156,9 +164,16 @@ Walls<Dim>::Walls(const Tree<Dim>& tree, const Case& setup, ExpressionLibrary& l
       contents_(tree.queue()),
       clearance_(tree.queue()),
       aperture_(tree.queue()),
+      opening_(tree.queue()),
       open_(tree.queue()),
       solid_(tree.queue()),
-      sliding_(tree.queue()) {
+      sliding_(tree.queue()),
+      slip_lengths_(tree.queue()),
+      grip_(tree.queue()),
+      slip_weights_{FaceField<float, Dim>(tree.queue()), FaceField<float, Dim>(tree.queue()),
+                    FaceField<float, Dim>(tree.queue()), FaceField<float, Dim>(tree.queue())},
+      host_(tree.queue()),
+      members_(tree.queue()) {
   std::vector<Expression> given;
   for (const Solid& solid : setup.solids) {
     for (const Formula& formula : solid.velocity)
@@ -192,15 +207,42 @@ const WallMap& Walls<Dim>::map() {
   chart_.sample_keys.upload(keys);
   chart_.distances.upload(distances);
   chart_.solids.upload(numbers);
+  set_slip_lengths();
   return map;
+}
+
+template <int Dim>
+void Walls<Dim>::set_slip_lengths() {
+  constexpr double kFree = 1e30;
+  std::vector<float> lengths;
+  for (const Solid& solid : setup_.solids) {
+    const bool is_free = solid.type == BoundaryType::slip || setup_.fluids.liquid.viscosity == 0;
+    lengths.push_back(static_cast<float>(
+        is_free ? kFree : std::min(solid.slip_length / tree_.layout().finest_spacing(), kFree)));
+  }
+  has_free_wall_ = std::ranges::max(lengths) >= 1;
+  if (std::ranges::max(lengths) > 0) slip_lengths_.upload(lengths);
 }
 
 template <int Dim>
 WallView Walls<Dim>::view() const {
   if (!exist()) return {};
-  return {contents_.data(), clearance_.view(),
-          aperture_.view(), open_.view(),
-          solid_.view(),    velocities_.size() > 0 ? sliding_.view() : FaceView<float>{}};
+  WallView walls{contents_.data(), clearance_.view(), aperture_.view(),
+                 opening_.view(),  open_.view(),      solid_.view()};
+  if (velocities_.size() > 0) walls.sliding = sliding_.view();
+  walls.grip = slip_lengths_.size() > 0 ? grip_.view() : clearance_.view();
+  if (slip_lengths_.size() > 0) walls.slip.lengths = slip_lengths_.data();
+  if (has_free_wall_) {
+    const auto& [mass, stretch, shear, friction] = slip_weights_;
+    walls.slip = {slip_lengths_.data(), mass.view(), stretch.view(), shear.view(), friction.view()};
+  }
+  return walls;
+}
+
+template <int Dim>
+Hosts Walls<Dim>::hosts() const {
+  if (!setup_.has_gas_and_solids()) return {};
+  return {contents_.data(), host_.view(), members_.view(), open_.view(), opening_.view()};
 }
 
 template <int Dim>
@@ -221,14 +263,23 @@ void Walls<Dim>::settle() {
   std::ignore = map();
   const int size = tree_.size();
   contents_.resize(size);
-  for (auto* field : {&clearance_, &aperture_}) field->resize(size);
+  for (auto* field : {&clearance_, &aperture_, &opening_}) field->resize(size);
   open_.resize(size);
   solid_.resize(size);
   if (velocities_.size() > 0) sliding_.resize(size);
+  if (slip_lengths_.size() > 0) grip_.resize(size);
+  for (FaceField<float, Dim>& field : slip_weights_) {
+    if (has_free_wall_) field.resize(size);
+  }
   CellField<float> corners(tree_.queue());
   corners.resize(size);
   look_up(tree_, view_of(chart_), view(), contents_.data(), corners.view());
   cut_walls(tree_, view(), corners.view());
+  if (has_free_wall_) weigh_slip(tree_, view());
+  if (setup_.has_gas_and_solids()) {
+    for (auto* field : {&host_, &members_}) field->resize(size);
+    choose_hosts(tree_, view(), hosts());
+  }
   settled_version_ = tree_.version();
 }
 

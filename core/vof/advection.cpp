@@ -3,24 +3,10 @@
 // Over the sweeps of a step the dilation sums to c div u, so the gas volume is kept exactly.
 #include "amr/halo.h"
 #include "amr/loops.h"
-#include "core/vof/interface.h"
-#include "core/vof/reconstruction.h"
+#include "core/vof/sweep.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {
-
-template <int Dim>
-struct Sweep {
-  CellView<double> start;  ///< The fraction before the first sweep.
-  CellView<double> from;
-  CellView<double> to;
-  FaceView<double> velocity;
-  FaceView<float> crossing;
-  double interval;
-  Wetting<Dim> wetting;
-  std::uint32_t fed_sides;
-  CellView<float> inflow;
-};
 
 /// The gas fraction of the volume `swept` that leaves a mixed cell through one face.
 template <int Dim>
@@ -97,8 +83,7 @@ VELIA_DEVICE void sweep_tile(const Sweep<Dim>& sweep, const Forest<Dim>& forest,
     const double indicator = sweep.start[cell] > 0.5 ? 1.0 : 0.0;
     const double gained = (low[cell.n] - indicator) * swept_through(sweep, cell.low_face(Axis)) -
                           (high[cell.n] - indicator) * swept_through(sweep, cell.high_face(Axis));
-    const double fraction = sweep.from[cell] + gained * cell.inverse_volume();
-    sweep.to.at(cell) = fraction < kTrace ? 0.0 : (fraction > 1 - kTrace ? 1.0 : fraction);
+    sweep.to.at(cell) = without_trace(sweep.from[cell] + gained * cell.inverse_volume());
     sweep.crossing.at(cell.low_face(Axis)) = static_cast<float>(low[cell.n]);
   });
   if (!forest.ends_at(*site.tile, Axis, true)) return;
@@ -130,13 +115,17 @@ VELIA_DEVICE bool keeps_one_fluid(const Sweep<Dim>& sweep, const Forest<Dim>& fo
 }
 
 template <int Axis, int Dim>
-void run_sweep(const Tree<Dim>& tree, const Sweep<Dim> sweep) {
+void run_sweep(Interface<Dim>& interface, const Sweep<Dim> sweep) {
+  const Tree<Dim>& tree = interface.tree;
+  const Hosts hosts = interface.hosts;
   const Forest<Dim> forest = tree.view().forest;
   for_each_tile(tree, tree.finest(), "advect interface", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    if (hosts.is_walled(site.number)) return;
     prefetch(site, sweep.start, sweep.from, sweep.to, sweep.velocity.component(Axis),
              sweep.crossing.component(Axis));
     if (!keeps_one_fluid<Axis>(sweep, forest, site)) sweep_tile<Axis>(sweep, forest, site);
   });
+  if (hosts.exist()) sweep_at_walls(interface, sweep, Axis);
   mirror_into(tree, tree.boundaries(forest.finest_level), sweep.to);
 }
 
@@ -159,7 +148,7 @@ void advect(Interface<Dim>& interface, FaceView<double> velocity, double interva
     // The two spare fields alternate, so that the last sweep ends in `earlier`.
     sweep.to = (Dim - n) % 2 == 1 ? interface.earlier.view() : interface.scratch.view();
     with_axis<Dim>((first_axis + n) % Dim,
-                   [&](auto axis) { run_sweep<decltype(axis)::kValue>(interface.tree, sweep); });
+                   [&](auto axis) { run_sweep<decltype(axis)::kValue>(interface, sweep); });
     sweep.from = sweep.to;
   }
   std::swap(interface.fraction, interface.earlier);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "amr/loops.h"
+#include "core/vof/hosts.h"
 #include "core/vof/reconstruction.h"
 
 namespace velia::VELIA_BACKEND {
@@ -53,6 +54,15 @@ VELIA_DEVICE void spread_interfacial(const CellView<double>& fraction, const Sit
       [&](int n) {
         body(Cell<Dim>{&site, n, {}});
       });
+}
+
+/// Likewise on those that are hosts.
+template <int Dim, class Body>
+VELIA_DEVICE void spread_interfacial(const CellView<double>& fraction, const Hosts& hosts,
+                                     const Site<Dim>& site, Body&& body) {
+  spread_interfacial(fraction, site, [&](const Cell<Dim>& cell) {
+    if (hosts.is_host(cell.address())) body(cell);
+  });
 }
 
 }  // namespace velia::VELIA_BACKEND

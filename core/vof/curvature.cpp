@@ -89,6 +89,8 @@ void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& jump_law) {
   const JumpLaw<Dim> law = jump_law;
   const Wetting<Dim> wetting = interface.wetting();
   const CellView<double> fraction = interface.fraction.view();
+  const CellView<double> geometry = interface.geometry();
+  const Hosts hosts = interface.hosts;
   const CellView<double> from_heights = interface.scratch.view();
   const CellView<float> curvature = interface.curvature.view();
   const CellView<double> jump = interface.jump.view();
@@ -103,27 +105,29 @@ void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& jump_law) {
       jump.at(cell) = 0;
     });
     if (!varies) return;
-    spread_interfacial(fraction, site, [&](const Cell<Dim>& cell) {
-      const Bend<Dim> bend = bend_from_heights(view, fraction, wetting, cell);
+    spread_interfacial(fraction, hosts, site, [&](const Cell<Dim>& cell) {
+      const Bend<Dim> bend = bend_from_heights(view, geometry, wetting, cell);
       if (bend.found) from_heights.at(cell) = bend.curvature;
       const Point<Dim> position =
-          bend.found ? bend.position : resized<Dim>(Patch<Dim>(fraction, cell).position);
+          bend.found ? bend.position : resized<Dim>(Patch<Dim>(geometry, cell).position);
       jump.at(cell) = dot(law.slope, position - law.origin);
     });
   });
 
   for_each_tile(tree, tree.finest(), "complete curvature", [=] VELIA_KERNEL(const Site<Dim>& site) {
     if (active[site.number] == 0) return;
-    spread_interfacial(fraction, site, [&](const Cell<Dim>& cell) {
+    spread_interfacial(fraction, hosts, site, [&](const Cell<Dim>& cell) {
       double value = from_heights[cell];
       if (value == kNoHeights) {
-        value = curvature_from_around(view, wetting, fraction, from_heights, cell);
+        value = curvature_from_around(view, wetting, geometry, from_heights, cell);
         if (wetting.local_sides != 0) value += pull_of_own_angle(view, wetting, fraction, cell);
       }
       curvature.at(cell) = static_cast<float>(value);
       jump.at(cell) += law.surface_tension * value;
     });
   });
+  share_with_guests(interface, curvature);
+  share_with_guests(interface, jump);
 }
 
 template void update_curvature(Interface<2>&, const JumpLaw<2>&);

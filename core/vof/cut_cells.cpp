@@ -129,6 +129,7 @@ VELIA_DEVICE void close_cell(const CutView& cuts, const Cell<Dim>& cell, double 
 template <int Dim>
 void close_cells(const Interface<Dim>& interface, const CutView cuts) {
   const CellView<double> fraction = interface.fraction.view();
+  const Hosts hosts = interface.hosts;
   for_each_tile(
       interface.tree, interface.tree.finest(), "close cut cells",
       [=] VELIA_KERNEL(const Site<Dim>& site) {
@@ -142,6 +143,9 @@ void close_cells(const Interface<Dim>& interface, const CutView cuts) {
         });
         cuts.spread(site,
                     [&](const Cell<Dim>& cell) { close_cell(cuts, cell, fraction.at(cell)); });
+        if (!hosts.is_walled(site.number)) return;
+        spread_cells(site,
+                     [&](const Cell<Dim>& cell) { cuts.area.at(cell) *= hosts.open.at(cell); });
       });
 }
 

@@ -30,7 +30,9 @@ Interface<Dim>::Interface(const Tree<Dim>& mesh)
       scratch(mesh.queue()),
       curvature(mesh.queue()),
       jump(mesh.queue()),
-      active(mesh.queue()) {}
+      active(mesh.queue()),
+      continued(mesh.queue()),
+      gains(mesh.queue()) {}
 
 template <int Dim>
 Wetting<Dim> Interface<Dim>::wetting() const {
@@ -86,10 +88,11 @@ void resize_around_fraction(Interface<Dim>& interface) {
 template <int Dim>
 void mark_band(const Interface<Dim>& interface, const SplitMarks<Dim> marks) {
   const CellView<double> fraction = interface.fraction.view();
+  const Hosts hosts = interface.hosts;
   for_each_tile(interface.tree, interface.tree.finest(), "mark band",
                 [=] VELIA_KERNEL(const Site<Dim>& site) {
                   std::uint32_t required = 0;
-                  spread_interfacial(fraction, site, [&](const Cell<Dim>& cell) {
+                  spread_interfacial(fraction, hosts, site, [&](const Cell<Dim>& cell) {
                     for (int link = 0; link < kLinks<Dim>; ++link) {
                       if (has_bit(required, link) ||
                           !is_near(cell.index(), link_direction<Dim>(link), kBandMargin))
@@ -105,12 +108,14 @@ template <int Dim>
 std::vector<Facet> list_facets(const Interface<Dim>& interface) {
   const Tree<Dim>& tree = interface.tree;
   const Tiles band = tree.finest();
-  const CellView<double> fraction = interface.fraction.view();
+  const CellView<double> fraction = interface.geometry();
+  const Hosts hosts = interface.hosts;
   const Buffer<int> addresses(tree.queue(), static_cast<std::size_t>(band.count) * kTileCells);
   int* address = addresses.data();
   for_each_cell(tree, band, "find facets", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
     const int own = cell.address();
-    const bool holds_facet = is_interfacial(fraction, cell) && fraction[cell] > 0;
+    const bool holds_facet =
+        is_interfacial(fraction, cell) && fraction[cell] > 0 && hosts.open_share(own) > 0;
     address[own - band.first * kTileCells] = holds_facet ? own : -1;
   });
   const int count = drop_negative(tree.queue(), address, static_cast<int>(addresses.size()));

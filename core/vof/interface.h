@@ -7,6 +7,7 @@
 #include "amr/refinement.h"
 #include "core/case/expression/program.h"
 #include "core/vof/facet.h"
+#include "core/vof/hosts.h"
 #include "core/vof/wetting.h"
 
 namespace velia::VELIA_BACKEND {
@@ -24,6 +25,10 @@ struct Interface {
   explicit Interface(const Tree<Dim>& mesh);
 
   [[nodiscard]] Wetting<Dim> wetting() const;
+  /// The fractions that heights and normals read.
+  [[nodiscard]] CellView<double> geometry() const {
+    return hosts.exist() ? continued.view() : fraction.view();
+  }
 
   const Tree<Dim>& tree;
   // What `Wetting` is made from. A module may give the cotangents on each axis's sides.
@@ -47,6 +52,12 @@ struct Interface {
   /// For each real tile, whether the fraction varied in or across the sides of it when the
   /// curvature was last updated.
   Buffer<int> active;
+
+  // These are empty unless the case has solids.
+  Hosts hosts;
+  /// The fraction on the finest level, as it goes on into the solids.
+  CellField<double> continued;
+  CellField<double> gains;  ///< Work space.
 };
 
 /// Given the fraction on the leaves of a new tree, fills its other tiles and resizes the rest.
@@ -70,6 +81,14 @@ void mark_shape(const Tree<Dim>& tree, SplitMarks<Dim> marks, Expression shape, 
 /// Puts gas where `shape` is positive.
 template <int Dim>
 void fill(Interface<Dim>& interface, Expression shape);
+
+/// Gives each host and its guests the mean of their fractions, and empties the solids.
+template <int Dim>
+void pool_with_guests(Interface<Dim>& interface);
+
+/// Gives each guest the value of its host.
+template <int Dim, class T>
+void share_with_guests(const Interface<Dim>& interface, CellView<T> field);
 
 /// Marks the band around the interface.
 template <int Dim>

@@ -9,6 +9,10 @@ namespace velia::VELIA_BACKEND {
 /// A fraction this near to 0 or 1 is rounding error, and is dropped.
 inline constexpr double kTrace = 1e-10;
 
+VELIA_DEVICE double without_trace(double fraction) {
+  return fraction < kTrace ? 0.0 : (fraction > 1 - kTrace ? 1.0 : fraction);
+}
+
 VELIA_DEVICE bool is_mixed(double fraction) {
   return fraction * (1 - fraction) > 0;
 }

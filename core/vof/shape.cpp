@@ -102,9 +102,8 @@ template <int Dim>
 VELIA_DEVICE double fraction_of(const Expression& shape, const Cell<Dim>& cell) {
   // The planes leave an error of about 4^-depth of what the curvature adds to a height.
   constexpr int kDepth = Dim == 2 ? 6 : 4;
-  const double fraction =
-      fraction_of_cube<kDepth>(fit_quadric(shape, cell, true), {}, 1, cell.taper());
-  return fraction < kTrace ? 0.0 : (fraction > 1 - kTrace ? 1.0 : fraction);
+  return without_trace(
+      fraction_of_cube<kDepth>(fit_quadric(shape, cell, true), {}, 1, cell.taper()));
 }
 
 }  // namespace

@@ -72,6 +72,7 @@ void trim(Interface<Dim>& interface, double swelling) {
                           to.at(cell) = trimmed(from, cell, swelling);
                         });
   });
+  share_with_guests(interface, to);
   mirror_into(tree, tree.boundaries(tree.layout().finest_level), to);
   std::swap(interface.fraction, interface.earlier);
 }

@@ -54,8 +54,8 @@ std::string print_case(Case setup, const Words& left_out) {
         entry->kind == Node::Kind::table ? table_text(key.name, *entry) : entry_text(*entry) + "\n";
   }
   for (Solid& solid : setup.solids) {
-    text += table_text("[solid]",
-                       printed_value(keys_of_solid(solid, setup.dimensions())).value_or(Node{}));
+    text +=
+        table_text("[solid]", printed_value(keys_of(solid, setup.dimensions())).value_or(Node{}));
   }
   if (!is_wanted("event")) return text;
   for (const CaseEvent& event : setup.events) {

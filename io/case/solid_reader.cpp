@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "core/case/case_keys.h"
 #include "core/case/expression/spelling.h"
+#include "core/run/declarations.h"
 #include "core/solids/shapes.h"
 #include "gpu/errors.h"
 #include "io/case/stl_file.h"
@@ -88,7 +88,7 @@ void read_solids(KeyReader& reader, const Node& root, SolidFiles files, Case& se
       table.fail(fmt::format("a case may have {} solids: join shapes with max", kMostSolids));
     Solid solid;
     solid.name = fmt::format("solid{}", setup.solids.size());
-    reader.read(keys_of_solid(solid, setup.dimensions()), table);
+    reader.read(keys_of(solid, setup.dimensions()), table);
     check_name(setup, solid, table);
     if (solid.shape.empty() == (table.find("file") == nullptr))
       table.fail("a solid needs either a shape or a file");

@@ -29,8 +29,8 @@ inline constexpr int kFrameVelocity = 32;
 inline constexpr int kNose = 35;
 inline constexpr int kNoseVelocity = 36;
 inline constexpr int kFirstModuleGlobal = 37;
-inline constexpr int kFirstNamed = 111;
-inline constexpr int kCount = 160;
+inline constexpr int kFirstNamed = 135;
+inline constexpr int kCount = 184;
 }  // namespace slot
 
 using Locals = Vec<double, slot::kFirstGlobal>;

@@ -7,14 +7,13 @@
 // step, and an edge between two angles holds the foot within a cell.
 #include "amr/loops.h"
 #include "core/physics/contact_line/account.h"
-#include "core/physics/contact_line/cox.h"
 #include "core/physics/contact_line/keys.h"
 #include "core/physics/module_kind.h"
+#include "core/vof/cox.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {
 
-constexpr double kDegree = kStraightAngle / 180;
 constexpr double kFlattest = kLeastAngle * kDegree;
 constexpr double kSteepest = kStraightAngle - kFlattest;
 

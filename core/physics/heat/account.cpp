@@ -25,8 +25,15 @@ double HeatTotals::net_flow() const {
 HeatAccount::HeatAccount(const Case& setup, const Variables& variables)
     : setup_(setup),
       heat_(heat_of(setup)),
-      nusselt_temperature_(compile(heat_.nusselt_temperature, variables, Scope::global)),
-      first_slot_(variables.slots().at(kSideVariables.front() + kSideNames.front())) {}
+      nusselt_temperature_(compile(heat_.nusselt_temperature, variables, Scope::global)) {
+  const auto add = [&](int surface, const HeatSettings::Side& side, const std::string& name) {
+    if (side.passes_heat()) slots_[surface] = variables.slots().at(kSideVariables.front() + name);
+  };
+  for (int side = 0; side < 2 * setup.dimensions(); ++side)
+    add(side, heat_.sides.at(side), kSideNames[side]);
+  for (int solid = 0; solid < std::ssize(setup.solids); ++solid)
+    add(kFirstSolidSurface + solid, heat_of(setup.solids[solid]), setup.solids[solid].name);
+}
 
 void HeatAccount::open(const Standing& /*now*/) {
   totals_ = tried_;
@@ -65,18 +72,17 @@ void HeatAccount::record(const Standing& now, const Step& step) {
 
 void HeatAccount::set_variables(double lag, Variables& variables) const {
   const double reference = nusselt_temperature_.evaluate(variables.globals());
-  const Vec<double, 6> flows = totals_.heat_flow + lag * rates_.heat_flow;
-  const Vec<double, 6> walls = totals_.wall_temperature + lag * rates_.wall_temperature;
-  for (int side = 0; side < 2 * setup_.dimensions(); ++side) {
-    if (!heat_.sides.at(side).passes_heat()) continue;
+  const HeatTotals::BySurface flows = totals_.heat_flow + lag * rates_.heat_flow;
+  const HeatTotals::BySurface walls = totals_.wall_temperature + lag * rates_.wall_temperature;
+  for (const auto& [side, slot] : slots_) {
     const double difference = walls[side] - reference;
-    const double flux = flows[side] / side_area(setup_, side);
+    const double flux =
+        flows[side] / (setup_.solids.empty() ? side_area(setup_, side) : totals_.area[side]);
     const double nusselt =
         std::abs(difference) > kSizeRounding * totals_.temperature_range
             ? flux * heat_.nusselt_length / (heat_.fluids[kLiquid].conductivity * difference)
             : std::nan("");
-    variables.set_vector(first_slot_ + side * static_cast<int>(kSideVariables.size()),
-                         {flows[side], walls[side], nusselt});
+    variables.set_vector(slot, {flows[side], walls[side], nusselt});
   }
 }
 
@@ -91,12 +97,27 @@ void HeatAccount::add_results(const Standing& now, Results& results) const {
 }
 
 std::vector<Memory> HeatAccount::memory() {
-  return {{"heat/heat_flow", totals_.heat_flow.items},
-          {"heat/wall_temperature", totals_.wall_temperature.items},
-          {"heat/temperature_range", totals_.temperature_range},
-          Memory("heat/drop_time", drop_time_).if_there(),
-          Memory("heat/rates/heat_flow", rates_.heat_flow.items).if_there(),
-          Memory("heat/rates/wall_temperature", rates_.wall_temperature.items).if_there()};
+  const auto sides = [](HeatTotals::BySurface& all) {
+    return std::span<double>(all.items).first(kFirstSolidSurface);
+  };
+  const auto solids = [](HeatTotals::BySurface& all) {
+    return std::span<double>(all.items).subspan(kFirstSolidSurface);
+  };
+  std::vector<Memory> kept{
+      {"heat/heat_flow", sides(totals_.heat_flow)},
+      {"heat/wall_temperature", sides(totals_.wall_temperature)},
+      {"heat/temperature_range", totals_.temperature_range},
+      Memory("heat/drop_time", drop_time_).if_there(),
+      Memory("heat/rates/heat_flow", sides(rates_.heat_flow)).if_there(),
+      Memory("heat/rates/wall_temperature", sides(rates_.wall_temperature)).if_there()};
+  if (setup_.solids.empty()) return kept;
+  kept.insert(kept.end(),
+              {{"heat/area", totals_.area.items},
+               {"heat/solids/heat_flow", solids(totals_.heat_flow)},
+               {"heat/solids/wall_temperature", solids(totals_.wall_temperature)},
+               {"heat/solids/rates/heat_flow", solids(rates_.heat_flow)},
+               {"heat/solids/rates/wall_temperature", solids(rates_.wall_temperature)}});
+  return kept;
 }
 
 }  // namespace velia

@@ -8,8 +8,11 @@ namespace velia {
 
 /// At the interface's time.
 struct HeatTotals {
-  Vec<double, 6> heat_flow{};         ///< Into the domain, through each side.
-  Vec<double, 6> wall_temperature{};  ///< The mean on each side's inner surface.
+  using BySurface = Vec<double, kSurfaces>;
+
+  BySurface heat_flow{};         ///< Into the fluid.
+  BySurface wall_temperature{};  ///< The mean, where the fluid touches it.
+  BySurface area{};
   double temperature_range = 0;
   /// The mean change of temperature between the interface and its cells, which no mesh resolves.
   double interface_drop = 0;
@@ -52,7 +55,8 @@ class HeatAccount : public Account {
   const Case& setup_;
   const HeatSettings& heat_;
   Program nusselt_temperature_;
-  int first_slot_;    ///< Of the sides' variables.
+  /// Each surface that passes heat, and the slot of its first variable.
+  std::map<int, int> slots_;
   HeatTotals rates_;  ///< Of change, for those that variables show.
   /// The integral over time of the interface's drop, as a share of the range.
   double drop_time_ = 0;

@@ -54,6 +54,14 @@ void set_fluxes(Flow<Dim>& flow, const Scalar<Dim> scalar, const FaceView<float>
                 face.on_seam(), flux * square(lesser(held / greater(share, 1e-20F), 1.0F)));
           });
         });
+        if (scalar.walls.content(site) == kAllFluid) return;
+        // A cut cell has no slope either.
+        spread_faces(site, [&](const Face<Dim>& face) {
+          const WallView& walls = scalar.walls;
+          const float least = lesser(walls.open[face.above], walls.open[face.below()]);
+          balance.flux.at(face) *= block::zero_if(least == 0, walls.opening.at(face));
+          balance.smooth_flux.at(face) = block::zero_if(least < 1, balance.smooth_flux.at(face));
+        });
       });
   if (leaks.data == nullptr) return;
   const float capacity = scalar.fluid == kGas ? -scalar.capacity : scalar.capacity;
@@ -106,6 +114,17 @@ void sum_on_cells(Flow<Dim>& flow, const Scalar<Dim> scalar, const Balance balan
           balance.inertia.at(cell) = greater(capacity, inflow);
           balance.gain.at(cell) = gain;
         });
+        if (scalar.walls.content(site) != kAllFluid) {
+          spread_cells(site, [&](const Cell<Dim>& cell) {
+            float inflow = 0;
+            unrolled<Dim>([&](int axis) {
+              inflow += greater(balance.flux[cell.low_face(axis)], 0.0F) -
+                        lesser(balance.flux[cell.high_face(axis)], 0.0F);
+            });
+            balance.capacity.at(cell) *= scalar.walls.open.at(cell);
+            balance.inertia.at(cell) = greater(balance.capacity.at(cell), inflow);
+          });
+        }
         // In one loop with the rest, the compiler would not vectorise this.
         unrolled<Dim>([&](auto axis) {
           spread_cells(site, [&](const Cell<Dim>& cell) {

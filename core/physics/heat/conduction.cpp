@@ -5,7 +5,7 @@
 #include "amr/loops.h"
 #include "amr/metric.h"
 #include "amr/seam_fluxes.h"
-#include "core/physics/heat/transport.h"
+#include "core/physics/heat/wall_conduction.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {
@@ -94,10 +94,18 @@ void finish(Transport<Dim>& work, const Group<Dim>& group, double share) {
   const double least = group.least;
   const double most = group.most;
   const CellView<double> fraction = flow.interface.fraction.view();
+  const WallView walls = flow.walls.view();
   Variation* variation = group.variation;
   reduce_tiles<Sums>(
       flow.tree, flow.tree.leaves(), "add to scalar",
       [=] VELIA_KERNEL(const Site<Dim>& site, Sums& tally) {
+        const bool has_solid = walls.content(site) != kAllFluid;
+        block::Lanes open;
+        if (has_solid) {
+          spread_cells(site, [&](const Cell<Dim>& cell) { open[cell.n] = walls.open.at(cell); });
+        } else {
+          spread_cells(site, [&](const Cell<Dim>& cell) { open[cell.n] = 1; });
+        }
         for (int n = 0; n < count; ++n) {
           const Member own = members[n];
           spread_cells(site, [&](const Cell<Dim>& cell) {
@@ -107,7 +115,7 @@ void finish(Transport<Dim>& work, const Group<Dim>& group, double share) {
             own.value.at(cell) = clamped(own.value.at(cell) + surprise, least, most);
             own.midway.at(cell) = midway;
             own.conducted.at(cell) = static_cast<float>(change);
-            const double weight = share_of(own.fluid, fraction.at(cell));
+            const double weight = open[cell.n] * share_of(own.fluid, fraction.at(cell));
             tally.add(kWeight, cell.n, weight);
             tally.add(kMean, cell.n, weight * midway);
             tally.add(kSquare, cell.n, weight * square(midway));
@@ -166,6 +174,8 @@ void add_conduction(Transport<Dim>& work, const CarriedScalar<Dim>& scalar,
                     const PairedField equations) {
   const Scalar<Dim> midway = scalar.view(&Field::Part::midway);
   set_conductances(work.flow, midway, equations.matrix);
+  if (work.flow.walls.exist()) close_conductances(work.flow, midway, equations.matrix);
+  if (midway.solids != nullptr) add_walls(work.flow, midway, equations);
   add_diffusion(work.flow.tree, midway.value, equations);
   if (midway.active_sides != 0) add_sides(work.flow, midway, equations);
 }
@@ -177,6 +187,11 @@ void conduct(Transport<Dim>& work, const Group<Dim>& group, const Step& step) {
   work.solver.solve(static_cast<int>(group.scalars.size()),
                     std::min(work.flow.setup.accuracy(), kLoosest));
   finish(work, group, step.second_order_implicitness());
+  if (!work.flow.walls.exist()) return;
+  for (const CarriedScalar<Dim>& scalar : group.scalars) {
+    extend_into_solids(work.flow, scalar.part.value.view());
+    extend_into_solids(work.flow, scalar.part.midway.view());
+  }
 }
 
 template <int Dim>

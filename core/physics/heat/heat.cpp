@@ -7,6 +7,15 @@
 namespace velia::VELIA_BACKEND {
 namespace {
 
+/// An insulated one has a flux of zero.
+SideCondition condition_of(const HeatSettings::Side& side, ExpressionLibrary& library) {
+  if (!side.passes_heat()) return {};
+  const bool gives_value = side.heat_flux.empty();
+  return {library.load(gives_value ? side.temperature : side.heat_flux, Scope::position),
+          gives_value,
+          side.wall_thickness > 0 ? side.wall_thickness / side.wall_conductivity : 0.0};
+}
+
 template <int Dim>
 CarriedScalar<Dim> temperature_of(Flow<Dim>& flow, int fluid) {
   const HeatSettings& heat = heat_of(flow.setup);
@@ -16,13 +25,7 @@ CarriedScalar<Dim> temperature_of(Flow<Dim>& flow, int fluid) {
                             thermal.conductivity);
   for (int number = 0; number < 2 * Dim; ++number) {
     const HeatSettings::Side& side = heat.sides.at(number);
-    if (!side.passes_heat()) continue;
-    const bool gives_value = side.heat_flux.empty();
-    scalar.law.set_side(
-        number,
-        {flow.library.load(gives_value ? side.temperature : side.heat_flux, Scope::position),
-         gives_value,
-         side.wall_thickness > 0 ? side.wall_thickness / side.wall_conductivity : 0.0});
+    if (side.passes_heat()) scalar.law.set_side(number, condition_of(side, flow.library));
   }
   return scalar;
 }
@@ -43,12 +46,26 @@ Heat<Dim>::Heat(Flow<Dim>& carrier)
       temperature(flow.field(kTemperature)),
       work(flow),
       fluids{temperature_of(flow, kLiquid), temperature_of(flow, kGas)},
-      totals_on_device(flow.readings.add(tried_)) {}
+      totals_on_device(flow.readings.add(tried_)),
+      solids_(flow.tree.queue()) {
+  const std::vector<Solid>& solids = flow.setup.solids;
+  if (std::ranges::none_of(solids, [](const Solid& solid) { return heat_of(solid).passes_heat(); }))
+    return;
+  std::vector<SideCondition> conditions;
+  conditions.reserve(solids.size());
+  for (const Solid& solid : solids)
+    conditions.push_back(condition_of(heat_of(solid), flow.library));
+  solids_.upload(conditions);
+  for (CarriedScalar<Dim>& fluid : fluids) fluid.law.solids = solids_.data();
+}
 
 template <int Dim>
 void Heat<Dim>::resize() {
   work.resize();
-  for (CarriedScalar<Dim>& fluid : fluids) fluid.conducted.resize(flow.tree.size());
+  for (CarriedScalar<Dim>& fluid : fluids) {
+    fluid.conducted.resize(flow.tree.size());
+    fluid.law.walls = flow.walls.view();
+  }
   surface_temperature_.reset();
 }
 

@@ -63,6 +63,7 @@ class Heat final : public Module<Dim>, public HeatAccount, public SurfaceProcess
  private:
   static constexpr double kHottest = 1e30;
 
+  Buffer<SideCondition> solids_;
   /// Empty until it is asked for on a mesh.
   std::optional<CellField<double>> surface_temperature_;
 };
@@ -74,7 +75,7 @@ extern template class Heat<3>;
 template <int Dim>
 void add_buoyancy(Heat<Dim>& heat);
 
-/// Sets the totals of the sides, and the range of the temperature.
+/// Sets the totals of the sides and the solids, and the range of the temperature.
 template <int Dim>
 void survey_heat(Heat<Dim>& heat);
 

@@ -72,32 +72,48 @@ void declare_heat(const Case& setup, Declarations& declared) {
       declared.variables.push_back(
           {name + kSideNames[side], Scope::global, heat_of(setup).sides.at(side).passes_heat()});
   }
+  for (const Solid& solid : setup.solids) {
+    for (const std::string& name : kSideVariables) {
+      if (heat_of(solid).passes_heat())
+        declared.variables.push_back({name + solid.name, Scope::global, true});
+    }
+  }
   declared.memory = std::max(declared.memory, kMemory);
 }
 
+void add_heated_solid_keys(Solid& solid, Key& keys) {
+  add_heated_side_keys(keys, solid.modules.of<HeatSettings::Side>());
+}
+
+void check_surface(const Case& setup, const HeatSettings::Side& side, BoundaryType type,
+                   const Node& root, const std::string& path) {
+  const auto refuse_if = [&](bool is_wrong, const char* cause) {
+    if (is_wrong) fail_at(root, path, cause);
+  };
+  refuse_if(side.passes_heat() && !has_heat(setup), "a case with heat needs initial.temperature");
+  refuse_if(side.passes_heat() && (type == BoundaryType::axis || type == BoundaryType::periodic),
+            "an axis or a periodic side takes no heat");
+  refuse_if(!side.temperature.empty() && !side.heat_flux.empty(),
+            "give either a temperature or a heat_flux");
+  refuse_if(side.wall_thickness > 0 && (side.temperature.empty() || side.wall_conductivity == 0),
+            "a thin wall needs a wall_conductivity, and a temperature for its outside");
+  refuse_if(side.wall_thickness == 0 && side.wall_conductivity > 0,
+            "a thin wall needs a wall_thickness");
+}
+
 void check_heated_sides(const Case& setup, const Node& root) {
-  for (int number = 0; number < 2 * setup.dimensions(); ++number) {
-    const HeatSettings::Side& side = heat_of(setup).sides.at(number);
-    const BoundaryType type = setup.boundary.at(number).type;
-    const auto refuse_if = [&](bool is_wrong, const char* cause) {
-      if (is_wrong) fail_at(root, "boundary." + kSideNames[number], cause);
-    };
-    refuse_if(side.passes_heat() && !has_heat(setup), "a case with heat needs initial.temperature");
-    refuse_if(side.passes_heat() && (type == BoundaryType::axis || type == BoundaryType::periodic),
-              "an axis or a periodic side takes no heat");
-    refuse_if(!side.temperature.empty() && !side.heat_flux.empty(),
-              "give either a temperature or a heat_flux");
-    refuse_if(side.wall_thickness > 0 && (side.temperature.empty() || side.wall_conductivity == 0),
-              "a thin wall needs a wall_conductivity, and a temperature for its outside");
-    refuse_if(side.wall_thickness == 0 && side.wall_conductivity > 0,
-              "a thin wall needs a wall_thickness");
+  for (int side = 0; side < 2 * setup.dimensions(); ++side) {
+    check_surface(setup, heat_of(setup).sides.at(side), setup.boundary.at(side).type, root,
+                  "boundary." + kSideNames[side]);
+  }
+  for (const Solid& solid : setup.solids) {
+    check_surface(setup, heat_of(solid), solid.type, root, "solid");
+    if (heat_of(solid).passes_heat() && std::ranges::count(kSideNames, solid.name) > 0)
+      fail_at(root, "solid", "a solid that passes heat cannot have the name of a side");
   }
 }
 
 void check_heat(const Case& setup, const Node& root) {
-  if (has_heat(setup) && !setup.solids.empty())
-    fail_at(root, "solid",
-            "heat does not know of solids, and would pass through them as through liquid");
   const bool is_on = has_heat(setup);
   if (is_on && setup.solver.return_fragments)
     fail_at(root, "solver.return_fragments",
@@ -118,7 +134,8 @@ void check_heat(const Case& setup, const Node& root) {
 }  // namespace
 
 Physics heat_physics() {
-  return {"Heat", has_heat, add_heat_keys, declare_heat, check_heat};
+  return {"Heat",     has_heat, add_heat_keys,        declare_heat,
+          check_heat, nullptr,  add_heated_solid_keys};
 }
 
 }  // namespace velia

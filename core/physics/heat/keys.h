@@ -38,12 +38,21 @@ inline const FieldDeclaration kTemperature{.name = "temperature",
                                            .has_midway = true,
                                            .is_on_surface = true};
 
-/// Each side has a variable for each of these, with its name appended.
+/// The sides, and then the solids.
+inline constexpr int kFirstSolidSurface = 6;
+inline constexpr int kSurfaces = kFirstSolidSurface + kMostSolids;
+
+/// Each side, and each solid that passes heat, has a variable for each of these, with its name
+/// appended.
 inline const std::array<std::string, 3> kSideVariables{"heat_flow_", "wall_temperature_",
                                                        "nusselt_"};
 
 inline const HeatSettings& heat_of(const Case& setup) {
   return setup.modules.of<HeatSettings>();
+}
+
+inline const HeatSettings::Side& heat_of(const Solid& solid) {
+  return solid.modules.of<HeatSettings::Side>();
 }
 
 inline bool has_heat(const Case& setup) {

@@ -1,4 +1,5 @@
-// A scalar that one fluid carries and diffuses, and what it exchanges with the sides of the domain.
+// A scalar that one fluid carries and diffuses, and what it exchanges with the sides and the
+// solids.
 #pragma once
 
 #include "core/flow/flow.h"
@@ -29,6 +30,9 @@ struct Scalar {
   Vec<SideCondition, 2 * Dim> sides{};
   std::uint32_t active_sides = 0;  ///< A bit for each that is not insulated.
 
+  WallView walls{};
+  const SideCondition* solids = nullptr;  ///< On the device. Null if all are insulated.
+
   void set_side(int side, const SideCondition& condition) {
     sides[side] = condition;
     active_sides |= 1U << side;
@@ -38,15 +42,22 @@ struct Scalar {
                                               const Index<Dim>& index, int side) const {
     const int axis = side / 2;
     const Face<Dim> face = cell_at(site, shifted(index, axis, side % 2)).low_face(axis);
+    const int address = address_of(face.above);
+    const double open = walls.contents == nullptr ? 1.0 : walls.opening.component(axis)[address];
     const double area =
-        face.area() * share_of(fluid, cuts.aperture.component(axis).read(site, face.above.index()));
+        open * face.area() * share_of(fluid, cuts.aperture.component(axis)[address]);
     const double centroid = cuts.centroid(fluid).component(axis).read(site, index);
     const double depth =
         greater(0.5 + (side % 2 == 1 ? -centroid : centroid), CutView::kLeastDepth) *
         along(site.spacing, axis);
-    const double own = value.read(site, index);
-    const SideCondition& condition = sides[side];
-    const double given = condition.value.at(face.centre());
+    return passed(sides[side], face.centre(), area, depth, value.read(site, index));
+  }
+
+  /// `own` is the value at `depth` from a surface.
+  [[nodiscard]] VELIA_DEVICE SideGain passed(const SideCondition& condition,
+                                             const Point<Dim>& place, double area, double depth,
+                                             double own) const {
+    const double given = condition.value.at(place);
     const double conductance =
         condition.gives_value ? 1 / (depth / conductivity + condition.resistance) : 0.0;
     const double flux = condition.gives_value ? conductance * (given - own) : given;

@@ -1,8 +1,48 @@
-// The heat that passes the sides, and the range of the temperature.
+// The heat that passes the sides and the solids, and the range of the temperature.
 #include "amr/loops.h"
 #include "core/physics/heat/heat.h"
+#include "core/physics/heat/wall_conduction.h"
 
 namespace velia::VELIA_BACKEND {
+namespace {
+
+VELIA_DEVICE void set_surface(HeatTotals& totals, int surface, double heat, double warmth,
+                              double area) {
+  totals.heat_flow[surface] = heat;
+  totals.wall_temperature[surface] = area > 0 ? warmth / area : 0.0;
+  totals.area[surface] = area;
+}
+
+template <int Dim>
+void survey_solid(Heat<Dim>& heat, const Vec<Scalar<Dim>, 2> fluids, int solid) {
+  using Sums = Tally<3, 0>;
+  const Flow<Dim>& flow = heat.flow;
+  const WallView walls = flow.walls.view();
+  const CellView<double> fraction = flow.interface.fraction.view();
+  const double spacing = flow.tree.layout().finest_spacing();
+  HeatTotals* result = heat.totals_on_device;
+  reduce_tiles<Sums>(
+      flow.tree, flow.tree.finest(), "heat of solid",
+      [=] VELIA_KERNEL(const Site<Dim>& site, Sums& tally) {
+        if (walls.content(site) != kHasWall) return;
+        spread_at_wall(walls, site, [&](const Cell<Dim>& cell) {
+          if (walls.solid.at(cell) != solid) return;
+          VELIA_KEEP_ROLLED
+          for (int fluid = 0; fluid < 2; ++fluid) {
+            const SideGain passed = through_wall(fluids[fluid], fraction, cell, spacing);
+            tally.add(0, cell.n, passed.gain);
+            tally.add(1, cell.n, passed.area * passed.surface);
+            tally.add(2, cell.n, passed.area);
+          }
+        });
+      },
+      [=] VELIA_KERNEL(const Sums::Result& totals) {
+        set_surface(*result, kFirstSolidSurface + solid, totals.sum(0), totals.sum(1),
+                    totals.sum(2));
+      });
+}
+
+}  // namespace
 
 template <int Dim>
 void survey_heat(Heat<Dim>& heat) {
@@ -25,6 +65,7 @@ void survey_heat(Heat<Dim>& heat) {
                               fluids[kLiquid].value[address]);
         };
         const double first = temperature(leaves[0] * kTileCells);
+        if (fluids[kLiquid].walls.content(site) >= 0) return;
         spread_cells(site, [&](const Cell<Dim>& cell) {
           tally.raise(0, cell.n, temperature(cell.address()) - first);
           tally.raise(1, cell.n, first - temperature(cell.address()));
@@ -43,12 +84,14 @@ void survey_heat(Heat<Dim>& heat) {
       },
       [=] VELIA_KERNEL(const typename Sums::Result& totals) {
         for (int side = 0; side < kSides; ++side) {
-          const double area = totals.sum(2 * kSides + side);
-          result->heat_flow[side] = totals.sum(side);
-          result->wall_temperature[side] = area > 0 ? totals.sum(kSides + side) / area : 0.0;
+          set_surface(*result, side, totals.sum(side), totals.sum(kSides + side),
+                      totals.sum(2 * kSides + side));
         }
         result->temperature_range = totals.maximum(0) + totals.maximum(1);
       });
+  for (int solid = 0; solid < std::ssize(flow.setup.solids); ++solid) {
+    if (heat_of(flow.setup.solids[solid]).passes_heat()) survey_solid(heat, fluids, solid);
+  }
 }
 
 template void survey_heat(Heat<2>&);

@@ -97,6 +97,8 @@ void check_phase_change(const Case& setup, const Node& root) {
   }
   if (changes_phase(setup) && !has_heat(setup))
     fail_at(root, "phase_change", "a case with heat needs initial.temperature");
+  if (changes_phase(setup) && !setup.solids.empty())
+    fail_at(root, "phase_change", "evaporation does not know of the cells that solids cut");
   if (has_air(setup) && !changes_phase(setup))
     fail_at(root, "initial.air_fraction", "air needs a [phase_change] table");
   if (has_air(setup) && change.vapour.diffusivity == 0)

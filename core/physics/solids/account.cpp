@@ -15,16 +15,14 @@ SolidAccount::SolidAccount(const Case& setup, const Variables& variables)
 
 void SolidAccount::take_map(const WallMap& map, const Point<3>& datum) {
   check_sliding(map);
+  check_angles(map);
   unseen_cells_ = map.unseen_cells;
   first_unseen_ = map.first_unseen;
   const Point<3> weight = setup_.fluids.liquid.density * hydrostatic_gravity(setup_);
   buoyancy_.assign(setup_.solids.size(), {});
   for (const auto& [facet, area, solid] : map.facets) {
     const Point<3> middle = middle_of(facet);
-    const Point<3> push = -dot(weight, middle - datum) * area;
-    Load& load = buoyancy_[solid];
-    load.force = load.force + push;
-    load.torque = load.torque + cross(middle - setup_.solids[solid].pivot, push);
+    buoyancy_[solid].add(-dot(weight, middle - datum) * area, middle - setup_.solids[solid].pivot);
   }
 }
 
@@ -57,21 +55,23 @@ void SolidAccount::check_sliding(const WallMap& map) const {
   }
 }
 
-std::string SolidAccount::obstacle() const {
-  constexpr double kWisp = 1e-6;
+void SolidAccount::check_angles(const WallMap& map) const {
   for (int number = 0; number < std::ssize(setup_.solids); ++number) {
-    if (readings_[number].gas_at_wall <= kWisp) continue;
-    return fmt::format(
-        "the gas touches the solid '{}', or its film is thinner than a cell, and a solid takes no "
-        "contact line: use finer cells, or for a drop in a gas swap the two fluids' names",
-        setup_.solids[number].name);
+    const WallAngles angles(setup_.solids[number], variables_);
+    for (const WallFacet& wall : map.facets) {
+      if (wall.solid != number || angles.are_constant()) continue;
+      const Point<3> place = middle_of(wall.facet) + variables_.vector(slot::kFramePosition);
+      if (const std::string fault = angles.fault_at(place); !fault.empty()) {
+        throw InputError(fmt::format(
+            "at ({:.4g}) {}", fmt::join(std::span(place.items, setup_.dimensions()), ", "), fault));
+      }
+    }
   }
-  return {};
 }
 
 void SolidAccount::set_variables(double /*lag*/, Variables& variables) const {
   for (int number = 0; number < std::ssize(setup_.solids); ++number) {
-    const Load& own = readings_[number].load;
+    const Load& own = readings_[number];
     for (const LoadComponent& part : load_components(setup_, setup_.solids[number])) {
       const auto member = part.is_torque ? &Load::torque : &Load::force;
       variables[variables.slots().at(part.name)] =
@@ -93,8 +93,8 @@ std::vector<Memory> SolidAccount::memory() {
                            {"solids/first_unseen", first_unseen_.items}};
   for (int number = 0; number < std::ssize(setup_.solids); ++number) {
     const std::string name = "solids/" + setup_.solids[number].name;
-    kept.emplace_back(name + "/force", readings_[number].load.force.items);
-    kept.emplace_back(name + "/torque", readings_[number].load.torque.items);
+    kept.emplace_back(name + "/force", readings_[number].force.items);
+    kept.emplace_back(name + "/torque", readings_[number].torque.items);
     kept.emplace_back(name + "/buoyant_force", buoyancy_[number].force.items);
     kept.emplace_back(name + "/buoyant_torque", buoyancy_[number].torque.items);
   }

@@ -13,8 +13,8 @@
 namespace velia::VELIA_BACKEND {
 namespace {
 
-/// The force, the torque, and the gas at the wall.
-using LoadTally = Tally<6, 1>;
+/// The force and the torque.
+using LoadTally = Tally<6, 0>;
 
 /// In the middle of the step, where the pressure is.
 struct MidwayVelocity {
@@ -39,18 +39,18 @@ struct LoadSum {
   FaceView<float> residual;
   Forest<Dim> forest;
   Point<3> pivot;
+  Point<3> frame;
 
   VELIA_DEVICE void add(const Cell<Dim>& cell, Load& load) const {
     const Metric<Dim> metric(*cell.site);
+    if (walls.slip.is_free(walls.solid.at(cell))) return add_slipping(cell, metric, load);
     unrolled<Dim>([&](int axis) {
       const Face<Dim> face = cell.low_face(axis);
       double drag = wall_drag(walls, viscosity, velocity, metric, face);
       if (walls.sliding.data != nullptr)
         drag -= wall_drag(walls, viscosity, walls.sliding, metric, face);
       push(face, -drag, load);
-      const bool is_on_side =
-          cell.index(axis) == 0 && forest.ends_at(*cell.site->tile, axis, false);
-      if (walls.clearance.at(face) > 0 && !is_on_side) push(face, residual.at(face), load);
+      if (is_unknown(face)) push(face, residual.at(face), load);
       if (walls.is_live(cell)) add_normal_stress(cell, axis, load);
       unrolled<Dim>([&](int other) {
         if (other > axis) add_shear(face, cell.low_face(other), metric, load);
@@ -59,17 +59,38 @@ struct LoadSum {
   }
 
  private:
+  [[nodiscard]] VELIA_DEVICE bool is_unknown(const Face<Dim>& face) const {
+    const bool is_on_side = face.above.index(face.axis) == 0 &&
+                            forest.ends_at(*face.above.site->tile, face.axis, false);
+    return walls.aperture.at(face) > 0 && !is_on_side;
+  }
+
+  /// There the pressure of a cut cell stands for the whole normal stress.
+  VELIA_DEVICE void add_slipping(const Cell<Dim>& cell, const Metric<Dim>& metric,
+                                 Load& load) const {
+    const Point<3> force = resized<3>(-pressure.at(cell) * walls.area_in(cell, walls.aperture));
+    load.add(force, walls.nearest_place(cell) - pivot);
+    unrolled<Dim>([&](int axis) {
+      const Face<Dim> face = cell.low_face(axis);
+      if (!is_unknown(face)) return;
+      const double own = walls.sliding.data != nullptr ? walls.sliding.at(face) : 0.0;
+      push(face,
+           slip_friction(walls.slip, viscosity, metric, face) *
+                   (velocity[face] + frame[axis] - own) +
+               walls.slip.mass.at(face) * residual.at(face),
+           load);
+    });
+  }
+
   VELIA_DEVICE void push(const Face<Dim>& face, double force, Load& load) const {
-    const Point<3> vector = with(Point<3>{}, face.axis, force);
-    load.force = load.force + vector;
-    load.torque = load.torque + cross(resized<3>(face.centre()) - pivot, vector);
+    load.add(with(Point<3>{}, face.axis, force), resized<3>(face.centre()) - pivot);
   }
 
   /// A stress pulls the face below it along a direction, and the one above it back.
   VELIA_DEVICE void pull(const Face<Dim>& above, int direction, double force, Load& load) const {
     const Face<Dim> below = above.moved(direction, -1);
-    if (walls.clearance[below] <= 0) push(below, force, load);
-    if (walls.clearance[above] <= 0) push(above, -force, load);
+    if (walls.aperture[below] == 0) push(below, force, load);
+    if (walls.aperture[above] == 0) push(above, -force, load);
   }
 
   [[nodiscard]] VELIA_DEVICE double slope(const Face<Dim>& above, int direction) const {
@@ -86,10 +107,10 @@ struct LoadSum {
   /// On the edge below two of a cell's low faces. Between dead faces alone it is the solid's own.
   VELIA_DEVICE void add_shear(const Face<Dim>& one, const Face<Dim>& other,
                               const Metric<Dim>& metric, Load& load) const {
-    const auto clearance_of = [&](const Face<Dim>& face, int direction) {
-      return greater(walls.clearance[face], walls.clearance[face.moved(direction, -1)]);
+    const auto aperture_of = [&](const Face<Dim>& face, int direction) {
+      return greater(walls.aperture[face], walls.aperture[face.moved(direction, -1)]);
     };
-    if (greater(clearance_of(one, other.axis), clearance_of(other, one.axis)) <= 0) return;
+    if (greater(aperture_of(one, other.axis), aperture_of(other, one.axis)) == 0) return;
     const double stress = (slope(one, other.axis) + slope(other, one.axis)) *
                           stiffness_of(viscosity, metric, one, other.axis) * one.above.site->box;
     pull(one, other.axis, stress * other.inverse_spacing(), load);
@@ -97,8 +118,28 @@ struct LoadSum {
   }
 };
 
+/// What the gas adds: its own weight in place of the liquid's, and the pull of contact lines.
 template <int Dim>
-void measure_load(Flow<Dim>& flow, const Step& step, int solid, SolidReading* reading) {
+struct GasLoad {
+  WallView walls;
+  CellView<double> fraction;
+  FaceView<float> pulls;  ///< Null if there is no gas.
+  Point<3> buoyancy;
+  Point<3> datum;
+  double tension;
+
+  VELIA_DEVICE void add(const Cell<Dim>& cell, const Point<3>& pivot, Load& load) const {
+    const Point<3> place = walls.nearest_place(cell);
+    const double relief = fraction.at(cell) * dot(buoyancy, place - datum);
+    load.add(resized<3>(relief * walls.area_in(cell, walls.opening) +
+                        tension * vector_at<Dim>(pulls, cell.address())),
+             place - pivot);
+  }
+};
+
+template <int Dim>
+void measure_load(Flow<Dim>& flow, const Step& step, const GasLoad<Dim> gas, int solid,
+                  Load* reading) {
   const WallView walls = flow.walls.view();
   const LoadSum<Dim> sum{walls,
                          flow.viscosity.view(),
@@ -106,16 +147,11 @@ void measure_load(Flow<Dim>& flow, const Step& step, int solid, SolidReading* re
                          flow.pressure.view(),
                          flow.force.view(),
                          flow.tree.view().forest,
-                         flow.setup.solids[solid].pivot};
-  const CellView<double> fraction = flow.interface.fraction.view();
+                         flow.setup.solids[solid].pivot,
+                         flow.library.variables().vector(slot::kFrameVelocity)};
   reduce_tiles<LoadTally>(
       flow.tree, flow.tree.leaves(), "load on solid",
       [=] VELIA_KERNEL(const Site<Dim>& site, LoadTally& tally) {
-        if (walls.content(site) == kAllFluid) return;
-        spread_cells(site, [&](const Cell<Dim>& cell) {
-          const bool is_apart = (walls.solid.at(cell) != solid) | (walls.open.at(cell) == 1);
-          tally.raise(0, cell.n, block::zero_if(is_apart, fraction.at(cell)));
-        });
         if (walls.content(site) != kHasWall) return;
         block::spread_where(
             [&](int n) {
@@ -128,6 +164,7 @@ void measure_load(Flow<Dim>& flow, const Step& step, int solid, SolidReading* re
             [&](int n) {
               Load load{};
               sum.add(Cell<Dim>{&site, n, {}}, load);
+              if (gas.pulls.data != nullptr) gas.add(Cell<Dim>{&site, n, {}}, sum.pivot, load);
               unrolled<3>([&](int axis) {
                 tally.add(axis, n, load.force[axis]);
                 tally.add(3 + axis, n, load.torque[axis]);
@@ -136,10 +173,9 @@ void measure_load(Flow<Dim>& flow, const Step& step, int solid, SolidReading* re
       },
       [=] VELIA_KERNEL(const LoadTally::Result& totals) {
         for (int axis = 0; axis < 3; ++axis) {
-          reading->load.force[axis] = totals.sum(axis);
-          reading->load.torque[axis] = totals.sum(3 + axis);
+          reading->force[axis] = totals.sum(axis);
+          reading->torque[axis] = totals.sum(3 + axis);
         }
-        reading->gas_at_wall = totals.maximum(0);
       });
 }
 
@@ -156,7 +192,10 @@ class Solids final : public Module<Dim>, public SolidAccount {
   explicit Solids(Flow<Dim>& flow)
       : SolidAccount(flow.setup, flow.library.variables()),
         flow_(flow),
-        on_device_(flow.readings.add(readings_)) {}
+        on_device_(flow.readings.add(readings_)) {
+    for (int axis = 0; axis < Dim && has_feet(flow.setup); ++axis)
+      flow.menisci.feet[axis] = &flow.field(foot_field(axis)).parts[0].value;
+  }
 
   void resize() override { show_solids(flow_, flow_.field(kSolidFraction).view()); }
 
@@ -164,13 +203,21 @@ class Solids final : public Module<Dim>, public SolidAccount {
     const Layout& layout = flow_.tree.layout();
     if (std::exchange(mapped_level_, layout.finest_level) != layout.finest_level)
       take_map(flow_.walls.map(), step.datum);
+    const Case::Fluids& fluids = flow_.setup.fluids;
+    const GasLoad<Dim> gas{
+        flow_.walls.view(),
+        flow_.interface.fraction.view(),
+        flow_.menisci.pulls(),
+        (fluids.liquid.density - fluids.gas.density) * hydrostatic_gravity(flow_.setup),
+        step.datum,
+        fluids.surface_tension};
     for (int solid = 0; solid < std::ssize(flow_.setup.solids); ++solid)
-      measure_load(flow_, step, solid, reinterpret_cast<SolidReading*>(on_device_) + solid);
+      measure_load(flow_, step, gas, solid, reinterpret_cast<Load*>(on_device_) + solid);
   }
 
  private:
   Flow<Dim>& flow_;
-  Vec<SolidReading, kMostSolids>* on_device_;
+  Vec<Load, kMostSolids>* on_device_;
   int mapped_level_ = -1;
 };
 

@@ -1,6 +1,6 @@
 #include <numbers>
 
-#include "core/physics/contact_line/cox.h"
+#include "core/vof/cox.h"
 #include "tests/support/cases.h"
 
 namespace velia {

@@ -51,11 +51,10 @@ Overrides uniform_cells(double size, Overrides others = {}) {
   return others;
 }
 
-double error_in_duct(const std::string& wall, double exact_flux, int cells) {
+double error_in_duct(const std::string& wall, double exact_flux, int cells, Overrides others = {}) {
   const double length = 4.0 / cells;
-  const auto run = finished(
-      kBallArray,
-      shaped(wall, uniform_cells(1.0 / cells, {fmt::format("domain.size=[{}, 1, 1]", length)})));
+  others.push_back(fmt::format("domain.size=[{}, 1, 1]", length));
+  const auto run = finished(kBallArray, shaped(wall, uniform_cells(1.0 / cells, others)));
   return std::abs(run->integrate("u") / length / exact_flux - 1);
 }
 
@@ -79,6 +78,36 @@ TEST(Solids, ATiltedSquareDuctConvergesAtSecondOrder) {
   const double fine = noted("error", error(128));
   EXPECT_LT(fine, 4e-4);
   EXPECT_GT(noted("order", std::log2(error(64) / fine)), 1.8);
+}
+
+TEST(Solids, ADuctSlipsByItsSlipLength) {
+  // The first is a fifth of a cell, and the second six cells.
+  for (const double slip : {0.003, 0.1}) {
+    const double exact = M_PI * std::pow(0.4, 4) / 8 * (1 + 4 * slip / 0.4);
+    EXPECT_LT(noted("error", error_in_duct("(y - 0.513)^2 + (z - 0.479)^2 - 0.16", exact, 64,
+                                           {fmt::format("solid.0.slip_length={}", slip)})),
+              1e-3);
+  }
+}
+
+// Hasimoto's (1959) series, in which a cylinder with no friction has 1/2 more.
+TEST(Solids, CylindersThatSlipHaveLessDrag) {
+  const auto error = [](int cells) {
+    const auto run = finished(
+        kPostArray,
+        uniform_cells(1.0 / cells, {"variables.share=0.02", "solid.0.type=slip", "time.end=4"}));
+    EXPECT_NEAR(run->value("force_x_post"), 0.98, 0.005);
+    return std::abs((-std::log(0.02) / 2 - 0.738 + 0.5) / (4 * M_PI * run->integrate("u")) - 1);
+  };
+  const double fine = noted("error", error(128));
+  EXPECT_LT(fine, 0.02);
+  EXPECT_LT(fine, error(32) / 3);
+}
+
+// Rayleigh's (1892) conductivity of an array of cylinders gives their added mass.
+TEST(Solids, AnInviscidLiquidHasThePotentialFlow) {
+  const auto run = finished(kPostArray, {"fluids.liquid.viscosity=0", "time.end=0.01"});
+  EXPECT_NEAR(noted("flux", run->integrate("u") / 0.01), 1 - 0.4 / (1.2 - 0.3058 * 0.0016), 0.002);
 }
 
 TEST(Solids, ATubeAboutAnAxisCarriesPoiseuillesFlow) {
@@ -169,8 +198,12 @@ TEST(Solids, WhatCannotBeDoneIsRefusedWithTheReason) {
       {shaped("0.04 - (x - 5)^2 - y^2"), "see no wall"},
       {shaped("0.04 - (x - t)^2 - y^2"), "a solid is fixed"},
       {{"solid.0.velocity=[1, 0]"}, "along its surface"},
-      {{"fluids.liquid.viscosity=0"}, "no slip"},
-      {{"fluids.gas={ density = 1, viscosity = 1e-5 }", "initial.gas='y - 0.5'"}, "gas touches"}};
+      {{"solid.0.type=slip", "solid.0.slip_length=0.1"}, "needs type = \"wall\""},
+      {{"solid.0.contact_angle=5"}, "from 15 to 165"},
+      {{"solid.0.contact_angle='400 * x'"}, "from 15 to 165"},
+      {{"solid.0.receding_angle=100"}, "above the advancing"},
+      {{"solid.0.contact_angle=0", "solid.0.molecular_length=1e-9"}, "wholly wetted"},
+      {{"solid.0.temperature=1"}, "needs initial.temperature"}};
   for (const auto& refusal : refusals)
     EXPECT_TRUE(
         mentions(refusal_of([&] { finished(kStillTank, refusal.first); }), {refusal.second}));

@@ -6,6 +6,7 @@
 namespace velia {
 
 inline constexpr double kStraightAngle = 3.141592653589793;
+inline constexpr double kDegree = kStraightAngle / 180;
 
 /// Between the inner length, where the angle is `from`, and an outer one, where it is `to`:
 ///   U ln(outer / inner) / sigma = integral of d(angle) / friction(angle).
