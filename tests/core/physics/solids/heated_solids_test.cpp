@@ -39,7 +39,8 @@ TEST(HeatedSolids, AGivenTemperatureConvergesAtSecondOrder) {
 TEST(HeatedSolids, AGivenFluxConvergesAtSecondOrder) {
   const auto error = [](int cells) {
     return annulus_error("wall_temperature_core", 0.2 * kLogOfRadii, cells,
-                         {"solid.0.heat_flux=1"});
+                         {"solid=[{ name = 'core', shape = '0.04 - x^2 - y^2', heat_flux = 1 }, "
+                          "{ name = 'shell', shape = 'x^2 + y^2 - 0.25', temperature = 0 }]"});
   };
   const double fine = noted("error", error(128));
   EXPECT_LT(fine, 2e-4);
@@ -70,7 +71,7 @@ TEST(HeatedSolids, APipeHasTheNusseltNumberOfLaminarFlow) {
 geometry = "axisymmetric"
 domain.size = [8, 0.625]
 fluids.liquid = { density = 1, viscosity = 0.05, conductivity = 0.05, heat_capacity = 1 }
-fluids.gas = { conductivity = 1, heat_capacity = 1 }
+fluids.gas = { density = 1, viscosity = 1, conductivity = 1, heat_capacity = 1 }
 boundary = { x_min = { type = "velocity", velocity = ["2 - 8 * y^2", 0], temperature = 0 }, x_max = "outflow" }
 solid = [{ name = "pipe", shape = "y - 0.5", heat_flux = 0.05 }]
 initial.temperature = "0"
