@@ -68,7 +68,7 @@ def drop(runner: Runner, geometry: str, tilt: float | None, angle: int) -> Run:
     """On a plane, or with no tilt on a round solid. It starts at a right angle."""
     is_3d = geometry == "3d"
     across = "y^2 + z^2" if is_3d else "y^2"
-    keys: dict[str, object] = {"geometry": f"'{geometry}'", "boundary__z_min": "slip"}
+    keys: dict[str, object] = {"geometry": f"'{geometry}'"}
     if tilt is None:
         radius = lens_radius(math.pi / 2, geometry != "planar")
         shape = f"1 - (x - 0.013)^2 - {across}"
@@ -80,10 +80,11 @@ def drop(runner: Runner, geometry: str, tilt: float | None, angle: int) -> Run:
         shape = f"-(x - 0.013) * cos({tilt} * pi / 180) - y * sin({tilt} * pi / 180)"
         gas = f"(x - 0.013)^2 + {across} - 1"
         size, origin = [6, 6], [-3, -3]
+        if is_3d:
+            keys["solid__0__type"] = "slip"  # It then comes to rest far sooner.
     if is_3d:
         size, origin = [*size, 2], [*origin, 0]
-    else:
-        del keys["boundary__z_min"]
+        keys["boundary__z_min"] = "slip"
     # A flat drop spreads for longest.
     end = (100 if is_3d else 500) if angle == 30 else (40 if is_3d else 200)
     return runner.general(
@@ -92,13 +93,15 @@ def drop(runner: Runner, geometry: str, tilt: float | None, angle: int) -> Run:
         initial__gas=f"'{gas}'",
         solid__0__shape=f"'{shape}'",
         solid__0__contact_angle=angle,
-        time__end=end * (1 if tilt is None or not is_3d else 2),
+        time__end=end // 2 if is_3d and tilt is not None else end,
         **keys,
     )
 
 
 def laplace_radius(run: Run, is_3d: bool) -> float:
-    liquid, gas = (run.series(f"in_{name}")[-1] / run.series(name)[-1] for name in ("liquid", "gas"))
+    liquid, gas = (
+        run.series(f"in_{name}")[-1] / run.series(name)[-1] for name in ("liquid", "gas")
+    )
     return (2 if is_3d else 1) / (liquid - gas)
 
 
@@ -110,7 +113,7 @@ def drops(runner: Runner) -> str:
         ("Cylinder, 2D", "planar", None),
         ("Sphere, about an axis", "axisymmetric", None),
         ("Sphere, 3D", "3d", None),
-        ("Plane at 20 degrees, 3D", "3d", 20),
+        ("Plane at 20 degrees that slips, 3D", "3d", 20),
     ]
     runs = [[drop(runner, *solid[1:], angle) for angle in ANGLES] for solid in solids]
     rows = []
@@ -122,7 +125,8 @@ def drops(runner: Runner) -> str:
             for run, angle in zip(row, ANGLES, strict=True)
         ]
         drift = max(
-            abs(run.series("gas_volume")[-1] - run.series("gas_volume")[0]) / run.series("liquid")[-1]
+            abs(run.series("gas_volume")[-1] - run.series("gas_volume")[0])
+            / run.series("liquid")[-1]
             for run in row
         )
         rows.append([name, *errors, f"{drift:.0e}"])

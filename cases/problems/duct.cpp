@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <numbers>
 
+#include "core/physics/solids/keys.h"
+
 namespace velia {
 namespace {
 
@@ -101,6 +103,7 @@ void set_duct(const ShortCase& input, Case& setup, double length, bool exact,
   tube.shape = input.is_round ? fmt::format("y^2 + z^2 - {}", square(kWall))
                               : fmt::format("max(abs(y), abs(z)) - {}", kWall);
   tube.contact_angle = "0";
+  tube.modules.of<LoadSettings>().are_results = false;
 }
 
 Formula developed_flow(const ShortCase& input, double mean) {

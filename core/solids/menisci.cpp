@@ -81,21 +81,37 @@ void fit_menisci(const Tree<Dim>& tree, const Shore<Dim> shore, const StoredMeni
   });
 }
 
-/// Runs `body(meniscus, place, weight)` on those within three cells, with the cell's own place as
+/// Runs `body(address, place, weight)` on those within three cells, with the cell's own place as
 /// each one counts it.
 template <int Dim, class Body>
 VELIA_DEVICE void visit_menisci(const StoredMenisci<Dim>& stored, const Cell<Dim>& cell,
                                 Body&& body) {
-  constexpr int kSpan = 7;
-  constexpr int kCells = power(kSpan, Dim);
+  constexpr int kReach = 3;
   const Point<Dim> sides = proportions(*cell.site);
   VELIA_KEEP_ROLLED
-  for (int n = 0; n < kCells; ++n) {
-    const Index<Dim> offset = unravel<Dim>(n, kSpan) - Index<Dim>::filled(kSpan / 2);
-    const int address = address_through(cell.site->links, cell.index() + offset);
-    if (stored.weight[address] == 0) continue;
-    body(stored.at(address), -1.0 * stretched(offset, sides),
-         stored.weight[address] / square(greater(dot(offset, offset), 1) * 1.0));
+  for (int link = 0; link < kLinks<Dim>; ++link) {
+    const int tile = cell.site->links[link];
+    if (stored.has_line[tile] == 0) continue;
+    // The cell's index in that tile, and the part of the tile that is within reach of it.
+    const Index<Dim> own = cell.index() - kWidth<Dim> * link_direction<Dim>(link);
+    Index<3> first{};
+    Index<3> last{};
+    for (int axis = 0; axis < Dim; ++axis) {
+      first[axis] = greater(own[axis] - kReach, 0);
+      last[axis] = lesser(own[axis] + kReach, kWidth<Dim> - 1);
+    }
+    for (int z = first[2]; z <= last[2]; ++z) {
+      for (int y = first[1]; y <= last[1]; ++y) {
+        for (int x = first[0]; x <= last[0]; ++x) {
+          const Index<Dim> index = resized<Dim>(Index<3>{x, y, z});
+          const int address = address_of(tile, index);
+          if (stored.weight[address] == 0) continue;
+          const Index<Dim> offset = own - index;
+          body(address, stretched(offset, sides),
+               stored.weight[address] / square(greater(dot(offset, offset), 1) * 1.0));
+        }
+      }
+    }
   }
 }
 
@@ -105,12 +121,11 @@ VELIA_DEVICE_COLD double cut_by_menisci(const StoredMenisci<Dim> stored, const C
                                         double otherwise) {
   Level<Dim> sum{};
   bool has_any = false;
-  visit_menisci(stored, cell,
-                [&](const Meniscus<Dim>& shape, const Point<Dim>& place, double weight) {
-                  const Level<Dim> level = shape.at(place);
-                  sum = {sum.value + weight * level.value, sum.slope + weight * level.slope};
-                  has_any = true;
-                });
+  visit_menisci(stored, cell, [&](int address, const Point<Dim>& place, double weight) {
+    const Level<Dim> level = stored.at(address).at(place);
+    sum = {sum.value + weight * level.value, sum.slope + weight * level.slope};
+    has_any = true;
+  });
   if (!has_any) return otherwise;
   return fraction_below(stretched(sum.slope, proportions(*cell.site)), -sum.value, cell.taper());
 }
@@ -182,17 +197,13 @@ VELIA_DEVICE_COLD Point<Dim> pull_in(const Shore<Dim>& shore, const StoredMenisc
   if (norm(area) * norm(fall) == 0) return {};
   Point<Dim> sum{};
   double weights = 1e-100;
-  visit_menisci(
-      stored, cell, [&](const Meniscus<Dim>& shape, const Point<Dim>& place, double weight) {
-        const Point<Dim> wetward = unit(square_to(wall, shape.normal));
-        Index<Dim> index = cell.index();
-        for (int axis = 0; axis < Dim; ++axis)
-          index[axis] -= static_cast<int>(std::rint(place[axis] / proportions(*cell.site)[axis]));
-        const double lag = shore.spacing * dot(shape.foot - place, wetward);
-        sum = sum + (weight * dot(fall, wetward)) *
-                        (shape.up - (lag * curvature.read(*cell.site, index)) * wall);
-        weights += weight;
-      });
+  visit_menisci(stored, cell, [&](int address, const Point<Dim>& place, double weight) {
+    const Meniscus<Dim> shape = stored.at(address);
+    const Point<Dim> wetward = unit(square_to(wall, shape.normal));
+    const double lag = shore.spacing * dot(shape.foot - place, wetward);
+    sum = sum + (weight * dot(fall, wetward)) * (shape.up - (lag * curvature[address]) * wall);
+    weights += weight;
+  });
   return (norm(area) / (kYoungsWeights * weights)) * sum;
 }
 

@@ -147,10 +147,10 @@ class WallSurvey {
   }
 
   void mark_around(const Index<3>& cell) {
-    for (int corner = 0; corner < 1 << Dim; ++corner) {
+    for (int link = 0; link < power(3, Dim); ++link) {
       Index<3> tile{};
       for (int axis = 0; axis < Dim; ++axis) {
-        const int index = cell[axis] + ((corner >> axis & 1) == 1 ? margin_ : -margin_);
+        const int index = cell[axis] + (unravel<Dim>(link, 3)[axis] - 1) * margin_;
         tile[axis] = (index + kAcross) / kAcross - 1;
       }
       near_walls_.insert(tile_place(layout_.finest_level, wrapped(tile)));

@@ -22,7 +22,8 @@ void declare_solids(const Case& setup, Declarations& declared) {
     declared.fields.push_back(foot_field(axis));
   for (const Solid& solid : setup.solids) {
     for (const LoadComponent& part : load_components(setup, solid))
-      declared.variables.push_back({part.name, Scope::global, true});
+      declared.variables.push_back(
+          {part.name, Scope::global, solid.modules.of<LoadSettings>().are_results});
   }
 }
 

@@ -31,6 +31,11 @@ bool has_feet(const Case& setup);
 /// One component of the way from a cell to the foot of its contact line.
 FieldDeclaration foot_field(int axis);
 
+struct LoadSettings {
+  /// Otherwise the loads are variables alone, as for the tube that a short case adds.
+  bool are_results = true;
+};
+
 struct LoadComponent {
   std::string name;  ///< Such as "force_x_post".
   bool is_torque;

@@ -66,20 +66,20 @@ TEST(HeatedSolids, ABallConductsAboutAnAxis) {
 }
 
 // Far from the inlet, a wall that gives an even flux has Nu = 48 / 11 on the mixed temperature.
-TEST(HeatedSolids, APipeHasTheNusseltNumberOfLaminarFlow) {
+TEST(HeatedSolids, APipeHasTheDevelopedProfileOfAnEvenFlux) {
   const auto run = finished(R"case(
 geometry = "axisymmetric"
-domain.size = [8, 0.625]
+domain.size = [4, 0.625]
 fluids.liquid = { density = 1, viscosity = 0.05, conductivity = 0.05, heat_capacity = 1 }
 fluids.gas = { density = 1, viscosity = 1, conductivity = 1, heat_capacity = 1 }
 boundary = { x_min = { type = "velocity", velocity = ["2 - 8 * y^2", 0], temperature = 0 }, x_max = "outflow" }
 solid = [{ name = "pipe", shape = "y - 0.5", heat_flux = 0.05 }]
 initial.temperature = "0"
-mesh = { finest = 0.027, coarsest = 0.027 }
-time.end = 30
+mesh = { finest = 0.0135, coarsest = 0.0135 }
+time.end = 10
 )case");
   const auto mean = [&](const std::string& weight) {
-    const std::string stretch = "(abs(x - 5) < 1) * " + weight;
+    const std::string stretch = "(abs(x - 2.5) < 0.5) * " + weight;
     return run->integrate(stretch + " * T") / run->integrate(stretch);
   };
   // The plain mean is 3/48 q D / k above the mixed one, where the wall is 11/48 above it.

@@ -2,7 +2,7 @@
 #include <fmt/format.h>
 
 #include "core/vof/cox.h"
-#include "tests/support/cases.h"
+#include "tests/support/program.h"
 
 namespace velia {
 namespace {
@@ -83,6 +83,17 @@ TEST(WettedSolids, ADropRestsOnASphereIn3D) {
   EXPECT_NEAR(noted("error", found / 1.1082 - 1), 0, 0.02);
 }
 
+TEST(WettedSolids, AWallIsSeenInEachLayerOfATile) {
+  for (const double wall : {0.01, 0.13, 0.26, 0.38}) {
+    const auto run =
+        finished(kDropOnRamp, {"geometry=3d", "domain={ size = [4, 4, 4], origin = [-2, -2, -2] }",
+                               "mesh.finest=0.125", "time.max_steps=1",
+                               fmt::format("solid.0.shape='{} - x'", wall),
+                               "initial.gas='0.1 - (x - 1.2)^2 - y^2 - z^2'"});
+    EXPECT_NEAR(run->integrate("1"), 16 * (2 - wall), 1e-4);
+  }
+}
+
 TEST(WettedSolids, ABubbleKeepsItsGasThroughAThroat) {
   for (const int angle : {0, 90}) {
     const auto run = finished(kThroat, {fmt::format("solid.0.contact_angle={}", angle)});
@@ -138,6 +149,40 @@ TEST(WettedSolids, AWallCarriesAPinnedDropAlong) {
                     "boundary={ y_min = 'periodic', y_max = 'periodic', x_max = 'slip' }"});
   EXPECT_NEAR(noted("way", place_on_ramp(*run)), 1, 0.01);
   EXPECT_LT(drift_of_gas(*run), 1e-8);
+}
+
+TEST(WettedSolids, AnInclinedTubeNeedsThreeDimensions) {
+  const std::string taylor = "problem = 'taylor'\nEo = 100\nNf = 300\ninclination = 30\n";
+  EXPECT_TRUE(mentions(refusal_of([&] { problem_of(taylor); }), {"inclination", "3d"}));
+  EXPECT_TRUE(mentions(refusal_of([&] {
+                         problem_of(taylor, {"geometry=3d", "symmetry=quarter"});
+                       }),
+                       {"one plane of symmetry"}));
+  const Case setup = problem_of(taylor, {"geometry=3d", "symmetry=half"}).setup;
+  EXPECT_NEAR(setup.fluids.gravity[0], -0.5, 1e-12);
+  EXPECT_NEAR(setup.fluids.gravity[1], -std::sqrt(0.75), 1e-12);
+}
+
+using WettedSolidsRun = ProgramTest;
+
+TEST_F(WettedSolidsRun, ResumesBitForBit) {
+  write("case.toml", R"case(
+geometry = "planar"
+domain.size = [2, 1]
+fluids.liquid = { density = 1, viscosity = 0.05, conductivity = 0.1, heat_capacity = 1 }
+fluids.gas = { density = 0.1, viscosity = 0.01, conductivity = 0.02, heat_capacity = 1 }
+fluids.surface_tension = 1
+fluids.gravity = [8, -2]
+solid = [{ name = "ramp", shape = "0.41 - 0.15 * x - y", receding_angle = 60, advancing_angle = "100 + 10 * t", slip_length = 0.05, temperature = 1 }]
+initial = { gas = "(x - 0.48)^2 + (y - 0.33)^2 - 0.08", temperature = "0" }
+mesh.finest = 0.015625
+time.end = 0.5
+)case");
+  run("-o whole");
+  run("-o parts --set time.max_steps=47");
+  run("-o parts --resume");
+  EXPECT_GT(summary("whole")["steps"], 100);
+  EXPECT_EQ(summary("parts")["results"], summary("whole")["results"]);
 }
 
 }  // namespace
