@@ -71,7 +71,7 @@ def drop(runner: Runner, geometry: str, tilt: float | None, angle: int) -> Run:
     keys: dict[str, object] = {"geometry": f"'{geometry}'"}
     if tilt is None:
         radius = lens_radius(math.pi / 2, geometry != "planar")
-        shape = f"1 - (x - 0.013)^2 - {across}"
+        shape = f"1 - (x - 0.013)^2 - ({across})"
         gas = f"(x - {0.013 + math.hypot(1, radius):.9f})^2 + {across} - {radius:.9f}^2"
         size, origin = ([6, 4], [-2, -2]) if geometry == "planar" else ([6, 2], [-2, 0])
         if is_3d:

@@ -105,12 +105,16 @@ struct Shore {
   }
 
   /// The angle at which a foot comes as far as Cox's law lets it, from where it leaves `pinned`.
-  [[nodiscard]] VELIA_DEVICE double slowed(double at_rest, double pinned, double inner) const {
+  [[nodiscard]] VELIA_DEVICE double slowed(const Cell<Dim>& cell, double at_rest,
+                                           double pinned) const {
     constexpr int kHalvings = 32;
     constexpr double kFirstRow = 0.75;  // Its mean height, in cells.
     const double lever = kFirstRow * spacing;
-    if (inner == 0 || inner >= lever) return at_rest;
-    const double reach = interval * tension / std::log(lever / inner);
+    // The mesh has the friction from the first row and the slip length outwards.
+    const double outer = lever + walls.slip.length(walls.solid.at(cell)) * spacing;
+    const double inner = law_at(cell).molecular_length;
+    if (inner == 0 || inner >= outer || friction.liquid + friction.gas == 0) return at_rest;
+    const double reach = interval * tension / std::log(outer / inner);
     double angle = (at_rest + pinned) / 2;
     double step = (pinned - at_rest) / 2;
     VELIA_KEEP_ROLLED
@@ -155,7 +159,7 @@ struct Shore {
       fit = refined(fit, 1U << (is_known ? Fit::kShift : Fit::kBend), walls, hosts, fraction, cell);
       angle = held(cell, fit);
       if (angle == fit.angle) return fit.shape();
-      angle = slowed(angle, fit.angle, law_at(cell).molecular_length);
+      angle = slowed(cell, angle, fit.angle);
     }
     if (angle != fit.angle) stand_at(angle, cell, fit);
     return refined(fit, 1U << Fit::kTilt, walls, hosts, fraction, cell).shape();

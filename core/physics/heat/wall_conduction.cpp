@@ -33,8 +33,7 @@ void close_conductances(Flow<Dim>& flow, const Scalar<Dim>& scalar, const Ellipt
 }
 
 template <int Dim>
-void add_walls(Flow<Dim>& flow, const Scalar<Dim>& given, const PairedField equations) {
-  const Scalar<Dim> scalar = given;
+void add_walls(Flow<Dim>& flow, const Scalar<Dim> scalar, const PairedField equations) {
   const CellView<double> fraction = flow.interface.fraction.view();
   const double spacing = flow.tree.layout().finest_spacing();
   for_each_tile(flow.tree, flow.tree.finest(), "scalar on walls",
@@ -72,7 +71,7 @@ void extend_into_solids(Flow<Dim>& flow, const CellView<double> value) {
 
 #define VELIA_INSTANTIATE(Dim)                                                        \
   template void close_conductances(Flow<Dim>&, const Scalar<Dim>&, EllipticOperator); \
-  template void add_walls(Flow<Dim>&, const Scalar<Dim>&, PairedField);               \
+  template void add_walls(Flow<Dim>&, Scalar<Dim>, PairedField);                      \
   template void extend_into_solids(Flow<Dim>&, CellView<double>);
 VELIA_INSTANTIATE(2)
 VELIA_INSTANTIATE(3)

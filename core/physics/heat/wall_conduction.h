@@ -65,7 +65,7 @@ template <int Dim>
 void close_conductances(Flow<Dim>& flow, const Scalar<Dim>& scalar, EllipticOperator matrix);
 
 template <int Dim>
-void add_walls(Flow<Dim>& flow, const Scalar<Dim>& scalar, PairedField equations);
+void add_walls(Flow<Dim>& flow, Scalar<Dim> scalar, PairedField equations);
 
 /// Into the cells of a solid that are beside the fluid, which slopes and probes read.
 template <int Dim>
