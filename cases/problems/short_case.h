@@ -44,8 +44,8 @@ class ShortCase : public ShortKeys {
     return geometry == Geometry::three_d ? "(y^2 + z^2)" : "y^2";
   }
 
-  /// The geometry whose theory holds for the tube.
   [[nodiscard]] bool is_inclined() const { return inclination != kUpright; }
+  /// The geometry whose theory holds for the tube.
   [[nodiscard]] Geometry tube() const { return is_round ? Geometry::axisymmetric : geometry; }
 
   /// The dimensions of the space that the case stands for.

@@ -17,8 +17,7 @@ constexpr double kUnit = 0x1p38;
 /// Only its smoothness matters, and that it points to the gas.
 template <int Dim>
 VELIA_DEVICE Point<Dim> normal_of(const CellView<double>& fraction, const Cell<Dim>& cell) {
-  const Point<Dim> slope = physical_normal(
-      youngs_normal<Dim>(Neighbourhood<Dim>(fraction, *cell.site, cell.index())), *cell.site);
+  const Point<Dim> slope = youngs_slope(fraction, cell);
   return (-1 / greater(norm(slope), 1e-100)) * slope;
 }
 

@@ -46,8 +46,7 @@ VELIA_DEVICE_COLD void fit_in(const Shore<Dim>& shore, const StoredMenisci<Dim>&
   constexpr double kOnFace = 1e-6;  // The weight of an interface that lies on one.
   if (shore.law_at(cell).wetting_fluid >= 0 || !shore.hosts.sees_guest(cell)) return;
   const double presence = shore.presence_of_line(cell);
-  const Point<Dim> to_liquid = physical_normal(
-      youngs_normal<Dim>(Neighbourhood<Dim>(shore.fraction, *cell.site, cell.index())), *cell.site);
+  const Point<Dim> to_liquid = youngs_slope(shore.fraction, cell);
   if (presence == 0 || norm(square_to(unit(shore.walls.slope(cell)), to_liquid)) == 0) return;
   stored.set(cell, shore.meniscus_in(cell, to_liquid));
   const double own = shore.fraction.at(cell);
@@ -189,11 +188,9 @@ void keep_feet(const Tree<Dim>& tree, const Shore<Dim> shore, const StoredMenisc
 template <int Dim>
 VELIA_DEVICE_COLD Point<Dim> pull_in(const Shore<Dim>& shore, const StoredMenisci<Dim>& stored,
                                      const CellView<float> curvature, const Cell<Dim> cell) {
-  constexpr double kYoungsWeights = 1 << (Dim - 1);
   const Point<Dim> area = shore.walls.area_in(cell, shore.walls.opening);
   const Point<Dim> wall = unit(area);
-  const Point<Dim> fall = physical_normal(
-      youngs_normal<Dim>(Neighbourhood<Dim>(shore.fraction, *cell.site, cell.index())), *cell.site);
+  const Point<Dim> fall = youngs_slope(shore.fraction, cell);
   if (norm(area) * norm(fall) == 0) return {};
   Point<Dim> sum{};
   double weights = 1e-100;
@@ -204,7 +201,7 @@ VELIA_DEVICE_COLD Point<Dim> pull_in(const Shore<Dim>& shore, const StoredMenisc
     sum = sum + (weight * dot(fall, wetward)) * (shape.up - (lag * curvature[address]) * wall);
     weights += weight;
   });
-  return (norm(area) / (kYoungsWeights * weights)) * sum;
+  return (norm(area) / (kYoungsWeights<Dim> * weights)) * sum;
 }
 
 template <int Dim>

@@ -74,10 +74,8 @@ VELIA_DEVICE_COLD Level<Dim> wall_at(const WallView walls, const Cell<Dim> cell,
     wall.slope = wall.slope + weight * walls.slope(other);
   }
   for (int axis = 0; axis < Dim; ++axis) wall.slope[axis] /= sides[axis];
-  // In a corner the slopes of two walls cancel in part.
-  constexpr double kLeastSlope = 0.5;
   const Point<Dim> normal = unit(wall.slope);
-  return {wall.value / greater(norm(wall.slope), kLeastSlope) +
+  return {wall.value / greater(norm(wall.slope), WallView::kLeastSlope) +
               dot(normal, place - stretched(within, sides)),
           normal};
 }

@@ -39,6 +39,9 @@ struct SlipView {
 };
 
 struct WallView {
+  /// Of the clearance, by cell. In a corner the slopes of two walls cancel in part.
+  static constexpr double kLeastSlope = 0.5;
+
   const int* contents = nullptr;  ///< By tile. Null if the case has no solid.
   FaceView<float> clearance{};    ///< At the centre, in cells.
   FaceView<float> aperture{};     ///< The open share of a live face, and otherwise zero.
@@ -95,7 +98,6 @@ struct WallView {
   /// The point of the wall that is nearest to the centre of such a cell.
   template <int Dim>
   [[nodiscard]] VELIA_DEVICE Point<3> nearest_place(const Cell<Dim>& cell) const {
-    constexpr double kLeastSlope = 0.5;  // In a corner the slopes of two walls cancel in part.
     const Point<Dim> rise = slope(cell);
     const double steps = clearance_of(cell) / greater(dot(rise, rise), square(kLeastSlope));
     Point<3> place{};

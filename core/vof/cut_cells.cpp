@@ -7,17 +7,16 @@ namespace velia::VELIA_BACKEND {
 namespace {
 
 /// The centroid of the smaller part lies behind the facet's middle, at the mean depth of its
-/// volume. Gauss's rule gives that depth exactly for a slab, a wedge and a corner.
+/// volume.
 template <int Dim>
 VELIA_DEVICE void set_centroids(const CutView& cuts, const Cell<Dim>& cell, const Plane<Dim>& plane,
                                 const Point<Dim>& middle) {
-  constexpr double kNode = 0.21132486540518713;  // (1 - 1 / sqrt(3)) / 2
   const double thickness = greater(0.5 - std::abs(plane.offset), kTrace);
   const auto volume = [&](double share) {
     return cut_by(Plane<Dim>{plane.normal, share * thickness - 0.5}, 0).fraction;
   };
   const double small = volume(1);
-  const double depth = thickness * (volume(kNode) + volume(1 - kNode)) / (2 * small);
+  const double depth = thickness * mean_on_the_way(volume) / small;
   const int smaller = plane.offset < 0 ? kGas : kLiquid;
   const Point<Dim> centroid =
       middle +

@@ -171,6 +171,15 @@ VELIA_ANYWHERE double fraction_below(const Point<Dim>& normal, double offset, do
   return cut_by(Plane<Dim>{(1 / length) * normal, offset / length}, taper).fraction;
 }
 
+/// The mean of `volume(share)`, which a plane cuts off as it moves from a corner to its place.
+/// Gauss's rule is exact for a slab, a wedge and a corner. Times the way, it is the part's first
+/// moment.
+template <class Volume>
+VELIA_ANYWHERE double mean_on_the_way(const Volume& volume) {
+  constexpr double kNode = 0.21132486540518713;  // (1 - 1 / sqrt(3)) / 2
+  return (volume(kNode) + volume(1 - kNode)) / 2;
+}
+
 /// How far from a cell's centre, in cells, the volume counted from the centre reaches `volume`,
 /// in cell volumes: the root of s + taper s^2 / 2 = volume.
 VELIA_ANYWHERE double distance_holding(double volume, double taper) {

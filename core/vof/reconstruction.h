@@ -138,15 +138,26 @@ VELIA_DEVICE Point<Dim> physical_normal(Point<Dim> normal, const Site<Dim>& site
   return normal;
 }
 
+/// Youngs's normal is this many times the fraction's fall over a cell.
+template <int Dim>
+inline constexpr double kYoungsWeights = 1 << (Dim - 1);
+
+/// That normal in physical space, around a cell at any index.
+template <int Dim>
+VELIA_DEVICE Point<Dim> youngs_slope(const CellView<double>& fraction, const Cell<Dim>& cell) {
+  return physical_normal(youngs_normal<Dim>(Neighbourhood<Dim>(fraction, *cell.site, cell.index())),
+                         *cell.site);
+}
+
 /// A cell's part of the integral of |grad f|. With Youngs's smooth gradient that is closer to the
 /// interface's area than the sum of the facets is.
 template <int Dim>
 VELIA_DEVICE double area_by_gradient(const CellView<double>& fraction, const Cell<Dim>& cell) {
-  constexpr double kWeights = 1 << (Dim - 1);
   const auto at = [&](const Index<Dim>& offset) {
     return fraction[Cell<Dim>{cell.site, cell.n, offset}];
   };
-  return norm(physical_normal(youngs_normal<Dim>(at), *cell.site)) / kWeights * cell.volume();
+  return norm(physical_normal(youngs_normal<Dim>(at), *cell.site)) / kYoungsWeights<Dim> *
+         cell.volume();
 }
 
 /// The place of a point given in a cell's own coordinates.

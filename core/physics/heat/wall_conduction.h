@@ -15,7 +15,6 @@ namespace velia::VELIA_BACKEND {
 template <int Dim>
 VELIA_DEVICE_COLD double lift_of(const WallView walls, const SideCondition* solids,
                                  const Cell<Dim> cell) {
-  constexpr double kNode = 0.21132486540518713;  // Of Gauss's rule: (1 - 1 / sqrt(3)) / 2
   const int address = address_of(cell);
   if (!is_mixed(walls.open[address]) || !solids[walls.solid[address]].gives_value) return 0;
   const Point<Dim> slope = walls.slope(cell);
@@ -26,7 +25,7 @@ VELIA_DEVICE_COLD double lift_of(const WallView walls, const SideCondition* soli
     return fraction_below(slope, share * thickness - width / 2, 0);
   };
   // The first moment of the smaller part about the wall.
-  const double moment = thickness * (volume(kNode) + volume(1 - kNode)) / 2;
+  const double moment = thickness * mean_on_the_way(volume);
   const double depth =
       clearance > 0 ? (clearance + moment) / (1 - volume(1)) : moment / greater(volume(1), 1e-100);
   return depth - clearance;
