@@ -273,9 +273,9 @@ template <int Dim>
 void EllipticSolver<Dim>::resize() {
   multigrid_.resize();
   solution_.resize(tree_.size());
-  direction_.resize(tree_.real().count);
+  direction_.resize(tree_.real_size());
   for (CellField<float>* field : {&residual_, &direction_image_, &guess_image_})
-    field->resize(tree_.real().count);
+    field->resize(tree_.real_size());
 }
 
 template <int Dim>

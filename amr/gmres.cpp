@@ -99,16 +99,16 @@ Gmres::Gmres(Queue& queue, int tiles, int components)
     : queue_(queue),
       rows_(tiles * components),
       components_(components),
+      cells_(static_cast<double>(queue.ranks().total(tiles)) * kTileCells),
       products_(queue, kLongestBasis + 1) {
   basis_.emplace_back(queue, static_cast<std::size_t>(rows_) * kTileCells);
 }
 
 std::vector<double> Gmres::orthonormalise(int n) {
-  const double cells = 1.0 * rows_ / components_ * kTileCells;
   float* vector = basis(n).data;
   for (int next = 0; next <= n; ++next) {
     const int last = std::max(next - 1, 0);
-    remove_and_project(queue_, rows_, cells, vector, next > 0 ? basis(last).data : nullptr,
+    remove_and_project(queue_, rows_, cells_, vector, next > 0 ? basis(last).data : nullptr,
                        products_.data() + last, basis(next).data, products_.data() + next);
   }
   std::vector<double> coordinates = products_.download(0, n + 1);

@@ -61,6 +61,7 @@ class Gmres {
   Queue& queue_;
   int rows_;  ///< Of `kTileCells` values.
   int components_;
+  double cells_;  ///< On all ranks.
   std::vector<Buffer<float>> basis_;
   Buffer<double> products_;
 };

@@ -8,20 +8,23 @@ namespace velia::VELIA_BACKEND {
 
 template <int Dim>
 void restrict_cells(const Tree<Dim>& tree, const CellView<double> field) {
-  for_each_tile_upwards(tree, "restrict cells", [=] VELIA_KERNEL(const Site<Dim>& site) {
-    const int start = start_in_parent(*site.tile);
-    block::spread(kFamilies<Dim>, [&](int number) {
-      const Family<Dim> family{number};
-      double sum = 0;
-      double weights = 0;
-      for (int child = 0; child < kChildren<Dim>; ++child) {
-        const Cell<Dim> cell{&site, family.member(child), {}};
-        sum += cell.ring() * field[cell];
-        weights += cell.ring();
-      }
-      field[start + family.coarse()] = sum / weights;
-    });
-  });
+  for_each_tile_upwards(
+      tree, "restrict cells",
+      [=] VELIA_KERNEL(const Site<Dim>& site) {
+        const int start = start_in_parent(*site.tile);
+        block::spread(kFamilies<Dim>, [&](int number) {
+          const Family<Dim> family{number};
+          double sum = 0;
+          double weights = 0;
+          for (int child = 0; child < kChildren<Dim>; ++child) {
+            const Cell<Dim> cell{&site, family.member(child), {}};
+            sum += cell.ring() * field[cell];
+            weights += cell.ring();
+          }
+          field[start + family.coarse()] = sum / weights;
+        });
+      },
+      [&](int level) { pass_to_parents(tree, level, field); });
 }
 
 template <int Dim>
@@ -52,7 +55,8 @@ void fill_cells(const Tree<Dim>& tree, const CellView<double> field) {
   const Tiles halos = tree.halos();
   restrict_cells(tree, field);
   mirror_into(tree, tree.boundaries(), field);
-  if (halos.count == 0) return;
+  refresh(tree, kAround, field);
+  if (!tree.has_halos()) return;
   launch_blocks(tree.queue(), "interpolate halo cells", halos.count, [=] VELIA_KERNEL(int n) {
     const Tile<Dim>& tile = view.tiles[halos[n]];
     block::spread(kFamilies<Dim>, [&](int number) {
@@ -73,24 +77,31 @@ void fill_cells(const Tree<Dim>& tree, const CellView<double> field) {
     });
   });
   mirror_into(tree, tree.boundaries(), field);
+  refresh(tree, kAround.of_others(), field);
 }
 
 template <int Dim>
 void restrict_faces(const Tree<Dim>& tree, const FaceView<double> field) {
   const TreeView<Dim> view = tree.view();
-  for_each_tile_upwards(tree, "restrict faces", [=] VELIA_KERNEL(const Site<Dim>& site) {
-    prefetch(site, field);
-    // The outer of two rings has the larger area, by this much, in each row of families.
-    double lean[kWidth<Dim> / 2];
-    for (int row = 0; row < kWidth<Dim> / 2; ++row) {
-      lean[row] = site.taper(site.corner[1] + (2 * row + 1) * site.spacing[1]) / 4;
-    }
-    merge_faces(view, site, field,
-                [&](const FineFaces<Dim>& fine, const Index<Dim>& index, int axis) {
-                  const double mean = dot(fine, FineFaces<Dim>::filled(2.0 / kChildren<Dim>));
-                  return Dim == 2 && axis == 0 ? mean + lean[index[1]] * (fine[1] - fine[0]) : mean;
-                });
-  });
+  for_each_tile_upwards(
+      tree, "restrict faces",
+      [=] VELIA_KERNEL(const Site<Dim>& site) {
+        prefetch(site, field);
+        // The outer of two rings has the larger area, by this much, in each row of families.
+        double lean[kWidth<Dim> / 2];
+        for (int row = 0; row < kWidth<Dim> / 2; ++row) {
+          lean[row] = site.taper(site.corner[1] + (2 * row + 1) * site.spacing[1]) / 4;
+        }
+        merge_faces(
+            view, site, field, [&](const FineFaces<Dim>& fine, const Index<Dim>& index, int axis) {
+              const double mean = dot(fine, FineFaces<Dim>::filled(2.0 / kChildren<Dim>));
+              return Dim == 2 && axis == 0 ? mean + lean[index[1]] * (fine[1] - fine[0]) : mean;
+            });
+      },
+      [&](int level) {
+        pass_to_parents(tree, level, field);
+        pass_faces_beyond_parents(tree, level, field);
+      });
 }
 
 template <int Dim>

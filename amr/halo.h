@@ -22,7 +22,8 @@ void inject_into_halos(const Tree<Dim>& tree, CellView<double> field);
 template <int Dim>
 void mirror_into(const Tree<Dim>& tree, Tiles boundaries, CellView<double> field);
 
-/// Given a smooth field on the leaves, fills all other tiles. Halos get their parents' slopes.
+/// Given a smooth field on the leaves, fills all other tiles, remote ones `kAround` the own too.
+/// Halos get their parents' slopes.
 template <int Dim>
 void fill_cells(const Tree<Dim>& tree, CellView<double> field);
 

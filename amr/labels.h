@@ -4,7 +4,6 @@
 
 #include "amr/tile.h"
 #include "gpu/atomic.h"
-#include "gpu/buffer.h"
 
 namespace velia::VELIA_BACKEND {
 
@@ -70,35 +69,6 @@ struct SummedLabels {
     for (int rank = 0; rank < kRegionsInTile && found != 0; ++rank)
       sums[(tile - first_tile) * kRegionsInTile + rank] = {};
   }
-};
-
-/// The work space of those.
-template <class Sums>
-class LabelStorage {
- public:
-  explicit LabelStorage(Queue& queue) : links_(queue), roots_(queue), sums_(queue) {}
-
-  /// For regions in `count` tiles from `first` on.
-  void resize(int first, int count) {
-    first_ = first;
-    links_.resize(static_cast<std::size_t>(first + count) * kTileCells);
-    roots_.resize(count);
-    sums_.resize(static_cast<std::size_t>(count) * kRegionsInTile);
-  }
-
-  [[nodiscard]] SummedLabels<Sums> view() const {
-    return {{links_.data()},
-            first_,
-            first_ + static_cast<int>(roots_.size()),
-            roots_.data(),
-            sums_.data()};
-  }
-
- private:
-  int first_ = 0;
-  Buffer<int> links_;
-  Buffer<std::uint64_t> roots_;
-  Buffer<Sums> sums_;
 };
 
 }  // namespace velia::VELIA_BACKEND

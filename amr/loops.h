@@ -4,6 +4,7 @@
 #include "amr/edge.h"
 #include "amr/field.h"
 #include "amr/prefetch.h"
+#include "amr/refresh.h"
 #include "amr/tree.h"
 #include "gpu/reduce.h"
 
@@ -82,13 +83,17 @@ VELIA_DEVICE void for_each_tile_in_block(const TreeView<Dim>& tree, const Tiles 
   wide_block::for_each_block(tiles.count, [&](int n) { kernel(tree.site(tiles[n])); });
 }
 
-/// Runs such a program on the real tiles of each level in turn, from the finest to level 1.
+/// Runs such a program on the real tiles of each level in turn, from the finest to level 1. If the
+/// tree is cut, `pass_up(level)` follows each, and hands on what it wrote to remote parents.
 template <int Dim, class Kernel>
-void for_each_tile_upwards(const Tree<Dim>& tree, const char* name, const Kernel kernel) {
+void for_each_tile_upwards(const Tree<Dim>& tree, const char* name, const Kernel kernel,
+                           const std::function<void(int)>& pass_up) {
   const TreeView<Dim> view = tree.view();
   const SmallLevels small = tree.small_levels();
-  for (int level = tree.depth(); level > small.depth; --level)
+  for (int level = tree.depth(); level > small.depth; --level) {
     for_each_tile(tree, tree.real(level), name, kernel);
+    if (tree.is_cut()) pass_up(level);
+  }
   if (small.depth == 0) return;
   launch_one_block(tree.queue(), name, [=] VELIA_KERNEL() {
     for (int level = small.depth; level > 0; --level)

@@ -48,14 +48,31 @@ void launch_stage(const Tree<Dim>& tree, const CycleView<Dim> cycle, const Stage
                 [=] VELIA_KERNEL(const Site<Dim>& site) { cycle.template run<Kind>(stage, site); });
 }
 
+/// Gives other ranks what they need of a stage's result.
+template <int Dim>
+void pass_on(const Tree<Dim>& tree, const CycleView<Dim>& cycle, const Stage& stage, int level) {
+  const Reach real = kBeside.on(level).of_real();
+  if (stage.kind == StageKind::restriction) {
+    pass_to_parents(tree, level, cycle.source);
+  } else if (stage.kind == StageKind::corrected_sweep) {
+    refresh(tree, kBeside.on(level), cycle.scratch);
+  } else {
+    const bool wrote_scratch = stage.kind == StageKind::sweep && !stage.reads_scratch;
+    refresh(tree, real, wrote_scratch ? cycle.scratch : cycle.solution);
+  }
+}
+
 template <int Dim>
 void launch_leg(const Tree<Dim>& tree, const CycleView<Dim>& cycle, const Leg& leg, int level) {
   for (int n = 0; n < leg.count; ++n) {
     const Stage& stage = leg.stages[n];
+    if (stage.kind == StageKind::first_sweeps)
+      refresh(tree, kBeside.on(level).of_real(), cycle.source);
     with_axis<kStageKinds>(static_cast<int>(stage.kind), [&](auto kind) {
       launch_stage<StageKind{decltype(kind)::kValue}>(
           tree, cycle, stage, stage.tiles(tree.real(level), tree.halos(level)));
     });
+    pass_on(tree, cycle, stage, level);
   }
 }
 
@@ -92,25 +109,35 @@ void cycle_small_levels(Queue& queue, const CycleView<Dim> cycle, const RootGrid
 template <int Dim>
 void coarsen(const Tree<Dim>& tree, const TiledOperator<Dim> tiled) {
   const TreeView<Dim> view = tree.view();
-  for_each_tile_upwards(tree, "coarsen operator", [=] VELIA_KERNEL(const Site<Dim>& site) {
-    const EllipticOperator& matrix = tiled.matrix;
-    prefetch_both_faces(site, matrix.conductance);
-    prefetch(site, matrix.mass, tiled.inverse_diagonal);
-    tiled.describe(site);
-    block::Lanes mass;
-    spread_cells(site, [&](const Cell<Dim>& cell) { mass[cell.n] = matrix.mass.at(cell); });
-    float* coarse_mass = &matrix.mass[start_in_parent(*site.tile)];
-    sum_families<Dim>(mass, [&](int place, float sum) { coarse_mass[place] = sum; });
-    // Sums in pairs are exact for equal values, so the parent of uniform tiles is uniform.
-    using Fine = Vec<float, kChildren<Dim> / 2>;
-    merge_faces(view, site, matrix.conductance, [](const Fine& fine, const Index<Dim>&, int) {
-      if constexpr (Dim == 2) {
-        return (fine[0] + fine[1]) / 2;
-      } else {
-        return ((fine[0] + fine[1]) + (fine[2] + fine[3])) / 2;
-      }
-    });
-  });
+  const auto pass_up = [&](int level) {
+    pass_to_parents(tree, level, tiled.matrix.mass, tiled.matrix.conductance);
+    pass_faces_beyond_parents(tree, level, tiled.matrix.conductance);
+    refresh(tree, kBeside.on(level - 1), tiled.matrix.conductance);
+  };
+  refresh(tree, kBeside.on(tree.depth()), tiled.matrix.conductance);
+  for_each_tile_upwards(
+      tree, "coarsen operator",
+      [=] VELIA_KERNEL(const Site<Dim>& site) {
+        const EllipticOperator& matrix = tiled.matrix;
+        prefetch_both_faces(site, matrix.conductance);
+        prefetch(site, matrix.mass, tiled.inverse_diagonal);
+        tiled.describe(site);
+        block::Lanes mass;
+        spread_cells(site, [&](const Cell<Dim>& cell) { mass[cell.n] = matrix.mass.at(cell); });
+        float* coarse_mass = &matrix.mass[start_in_parent(*site.tile)];
+        sum_families<Dim>(mass, [&](int place, float sum) { coarse_mass[place] = sum; });
+        // Sums in pairs are exact for equal values, so the parent of uniform tiles is uniform.
+        using Fine = Vec<float, kChildren<Dim> / 2>;
+        merge_faces(view, site, matrix.conductance, [](const Fine& fine, const Index<Dim>&, int) {
+          if constexpr (Dim == 2) {
+            return (fine[0] + fine[1]) / 2;
+          } else {
+            return ((fine[0] + fine[1]) + (fine[2] + fine[3])) / 2;
+          }
+        });
+      },
+      pass_up);
+  refresh(tree, kBeside.of_real(), tiled.inverse_diagonal);
 }
 
 }  // namespace
@@ -124,24 +151,33 @@ Multigrid<Dim>::Multigrid(const Tree<Dim>& tree)
       coefficients_(tree.queue()),
       source_(tree.queue()),
       solution_(tree.queue()),
-      scratch_(tree.queue()),
-      roots_(tree.queue(), tree.layout()) {
+      scratch_(tree.queue()) {
+  if (tree.is_cut()) {
+    coarse_ = std::make_unique<Multigrid>(gathered_.emplace(tree).tree());
+  } else {
+    roots_.emplace(tree.queue(), tree.layout());
+  }
   resize();
 }
 
 template <int Dim>
 void Multigrid<Dim>::resize() {
-  roots_.clear();
+  if (gathered_) {
+    gathered_->resize();
+    coarse_->resize();
+  } else {
+    roots_->clear();
+  }
   conductance_.resize(tree_.size());
-  coefficients_.resize(tree_.real().count);
-  inverse_diagonal_.resize(tree_.real().count);
+  coefficients_.resize(tree_.real_size());
+  inverse_diagonal_.resize(tree_.real_size());
   for (CellField<float>* field : {&mass_, &source_, &solution_, &scratch_})
     field->resize(tree_.size());
 }
 
 template <int Dim>
 TiledOperator<Dim> Multigrid<Dim>::tiled() const {
-  return {matrix(), inverse_diagonal_.view(), coefficients_.data(), tree_.real().count,
+  return {matrix(), inverse_diagonal_.view(), coefficients_.data(), tree_.real_size(),
           tree_.size() - 1};
 }
 
@@ -153,7 +189,12 @@ CycleView<Dim> Multigrid<Dim>::view() const {
 template <int Dim>
 void Multigrid<Dim>::prepare() {
   coarsen(tree_, tiled());
-  roots_.prepare(tree_, matrix());
+  if (!gathered_) return roots_->prepare(tree_, matrix());
+  const EllipticOperator coarse = coarse_->matrix();
+  gathered_->gather_real(matrix().mass, coarse.mass);
+  for (int axis = 0; axis < Dim; ++axis)
+    gathered_->gather_all(matrix().conductance.component(axis), coarse.conductance.component(axis));
+  coarse_->prepare();
 }
 
 template <int Dim>
@@ -167,13 +208,20 @@ template <int Dim>
 void Multigrid<Dim>::cycle(bool thorough) {
   const Leg down = descent<Dim>(thorough);
   const Leg up = ascent<Dim>(thorough);
-  const SmallLevels small = roots_.has_large_levels() ? SmallLevels{} : tree_.small_levels();
-  for (int level = tree_.depth(); level > small.depth; --level)
-    launch_leg(tree_, view(), down, level);
-  roots_.descend_large_levels(tree_, source());
-  cycle_small_levels(tree_.queue(), view(), roots_.view(), small, down, up);
-  roots_.ascend_large_levels(tree_, solution());
-  for (int level = small.depth + 1; level <= tree_.depth(); ++level)
+  const SmallLevels small =
+      gathered_ || roots_->has_large_levels() ? SmallLevels{} : tree_.small_levels();
+  const int bottom = gathered_ ? gathered_->tree().depth() : small.depth;
+  for (int level = tree_.depth(); level > bottom; --level) launch_leg(tree_, view(), down, level);
+  if (gathered_) {
+    gathered_->gather_real(source(), coarse_->source());
+    coarse_->cycle(thorough);
+    gathered_->scatter(coarse_->solution(), solution());
+  } else {
+    roots_->descend_large_levels(tree_, source());
+    cycle_small_levels(tree_.queue(), view(), roots_->view(), small, down, up);
+    roots_->ascend_large_levels(tree_, solution());
+  }
+  for (int level = bottom + 1; level <= tree_.depth(); ++level)
     launch_leg(tree_, view(), up, level);
 }
 

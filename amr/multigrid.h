@@ -5,6 +5,10 @@
 // keeps a 5- or 7-point stencil and stays robust across a jump in density.
 #pragma once
 
+#include <memory>
+#include <optional>
+
+#include "amr/gathered_levels.h"
 #include "amr/root_grid.h"
 
 namespace velia::VELIA_BACKEND {
@@ -28,6 +32,7 @@ class Multigrid {
   [[nodiscard]] TiledOperator<Dim> tiled() const;
   /// The right-hand side, on the leaves. A cycle overwrites it.
   [[nodiscard]] CellView<float> source() const { return source_.view(); }
+  /// After a cycle it is fresh `kBeside` the own tiles.
   [[nodiscard]] CellView<float> solution() const { return solution_.view(); }
 
   /// Derives the coarse operators from the leaves'.
@@ -50,7 +55,11 @@ class Multigrid {
   CellField<float> source_;
   CellField<float> solution_;
   CellField<float> scratch_;
-  RootGrid<Dim> roots_;
+  /// The bottom of the cycle: the root grid, or for a tree that is cut a cycle on its coarse
+  /// levels.
+  std::optional<RootGrid<Dim>> roots_;
+  std::optional<GatheredLevels<Dim>> gathered_;
+  std::unique_ptr<Multigrid> coarse_;
 };
 
 }  // namespace velia::VELIA_BACKEND

@@ -57,6 +57,7 @@ void unpack(const Tree<Dim>& tree, const Packed vector, const Pair pair) {
 /// The images of the solutions.
 template <int Dim>
 void apply(const Tree<Dim>& tree, const Pair pair, const Sides images) {
+  refresh(tree, kBeside.of_real(), pair.fields[0].solution, pair.fields[1].solution);
   for_each_tile(tree, tree.leaves(), "apply pair", [=] VELIA_KERNEL(const Site<Dim>& site) {
     for (int number = 0; number < pair.count; ++number) {
       const PairedField own = pair.fields[number];
@@ -166,9 +167,9 @@ void PairedSolver<Dim>::resize() {
   for (Storage& own : storage_) {
     own.conductance.resize(tree_.size());
     for (CellField<float>* field : {&own.mass, &own.solution}) field->resize(tree_.size());
-    for (CellField<float>* field : {&own.right, &own.image}) field->resize(tree_.real().count);
+    for (CellField<float>* field : {&own.right, &own.image}) field->resize(tree_.real_size());
   }
-  link_.resize(tree_.real().count);
+  link_.resize(tree_.real_size());
   shift_.resize(1);
   for (std::optional<Gmres>& gmres : gmres_) gmres.reset();
 }

@@ -1,6 +1,7 @@
 #include "amr/refinement.h"
 
 #include "amr/loops.h"
+#include "amr/tree_part.h"
 #include "gpu/algorithms.h"
 
 namespace velia::VELIA_BACKEND {
@@ -56,9 +57,39 @@ void mark_errors(const Tree<Dim>& tree, const SplitMarks<Dim> marks, const View 
   });
 }
 
+/// The sorted keys of the marked tiles among some. Returns how many there are.
+template <int Dim>
+int list_marked(const Tree<Dim>& tree, const SplitMarks<Dim> marks, const Tiles tiles,
+                Buffer<TileKey>& list) {
+  list.resize(tiles.count);
+  const TileKey* keys = tree.held_keys();
+  TileKey* marked = list.data();
+  launch_items(tree.queue(), "list marked", tiles.count, [=] VELIA_KERNEL(int n) {
+    marked[n] = marks.marks[tiles[n]] != 0 ? keys[tiles[n]] : kNoKey;
+  });
+  const int count = sort_unique(tree.queue(), marked, tiles.count);
+  return tree.is_cut() ? unite_keys(list, count) : count;
+}
+
+/// Moves the marks of remote tiles to their owners.
+template <int Dim>
+void hand_over_marks(const Tree<Dim>& tree, const SplitMarks<Dim> marks) {
+  if (!tree.is_cut()) return;
+  const Tiles remote = tree.remote(TileGroup::real);
+  Buffer<TileKey> list(tree.queue());
+  const int count = list_marked(tree, marks, remote, list);
+  const TileKey* marked = list.data();
+  const KeyList own = tree.real_keys();
+  launch_items(tree.queue(), "take marks", count, [=] VELIA_KERNEL(int n) {
+    if (const int tile = own.find(marked[n]); tile >= 0) marks.marks[tile] = 1;
+  });
+  if (remote.count > 0) tree.queue().zero(marks.marks + remote.first, remote.count * sizeof(int));
+}
+
 /// A tile with children needs all its neighbours. Going up from the finest level, one pass does.
 template <int Dim>
-void balance(const Tree<Dim>& tree, const SplitMarks<Dim> marks) {
+void mark_neighbours(const Tree<Dim>& tree, const SplitMarks<Dim> marks) {
+  hand_over_marks(tree, marks);
   for (int level = tree.depth(); level > 0; --level) {
     const Tiles tiles = tree.real(level);
     launch_items(tree.queue(), "balance", tiles.count, [=] VELIA_KERNEL(int n) {
@@ -66,6 +97,7 @@ void balance(const Tree<Dim>& tree, const SplitMarks<Dim> marks) {
       for (int link = 0; link < kLinks<Dim>; ++link)
         marks.require(tiles[n], link_direction<Dim>(link));
     });
+    hand_over_marks(tree, marks);
   }
 }
 
@@ -76,34 +108,33 @@ bool differs(const Tree<Dim>& tree, const SplitMarks<Dim> marks) {
   launch_items(tree.queue(), "compare marks", tree.real().count, [=] VELIA_KERNEL(int tile) {
     if ((marks.marks[tile] != 0) != (marks.tree.tiles[tile].kind == TileKind::parent)) *changed = 1;
   });
-  return flag.read() != 0;
+  return tree.queue().ranks().any(flag.read() != 0);
 }
 
+/// The children of sorted parents are sorted too.
 template <int Dim>
 Tree<Dim> grow(const Tree<Dim>& tree, const SplitMarks<Dim> marks) {
-  const KeyList old = tree.real_keys();
-  const int roots = tree.real(0).count;
-  const Buffer<TileKey> buffer(tree.queue(),
-                               roots + static_cast<std::size_t>(old.count) * kChildren<Dim>);
+  Buffer<TileKey> list(tree.queue());
+  const int marked = list_marked(tree, marks, tree.real(), list);
+  const TileKey* parents = list.data();
+  const KeyList roots = tree.whole_real_keys(0);
+  const int count = roots.count + marked * kChildren<Dim>;
+  const Buffer<TileKey> buffer(tree.queue(), count);
   TileKey* keys = buffer.data();
-  launch_items(tree.queue(), "list children", old.count, [=] VELIA_KERNEL(int number) {
-    const Tile<Dim>& tile = marks.tree.tiles[number];
-    if (number < roots) keys[number] = old.keys[number];
-    const TileKey first = key_of(TileGroup::real, tile.level + 1, 2 * tile.position);
-    for (int child = 0; child < kChildren<Dim>; ++child) {
-      keys[roots + number * kChildren<Dim> + child] =
-          marks.marks[number] != 0 ? first + child : kNoKey;
-    }
+  launch_items(tree.queue(), "list children", count, [=] VELIA_KERNEL(int number) {
+    const int child = number - roots.count;
+    keys[number] =
+        child < 0 ? roots.keys[number]
+                  : first_child_of<Dim>(parents[child / kChildren<Dim>]) + child % kChildren<Dim>;
   });
-  const int count = sort_unique(tree.queue(), keys, static_cast<int>(buffer.size()));
-  return {tree.layout(), buffer, count, tree.version() + 1};
+  return {tree.queue(), tree.layout(), {keys, count}, tree.version() + 1, tree.partition()};
 }
 
 }  // namespace
 
 template <int Dim>
 Refinement<Dim>::Refinement(const Tree<Dim>& tree, int least_level)
-    : tree_(tree), marks_(tree.queue(), tree.real().count) {
+    : tree_(tree), marks_(tree.queue(), tree.real_size()) {
   mark_levels(tree_, marks(), least_level);
 }
 
@@ -119,7 +150,7 @@ void Refinement<Dim>::mark_interpolation_error(CellView<double> field, double to
 
 template <int Dim>
 std::optional<Tree<Dim>> Refinement<Dim>::build() {
-  balance(tree_, marks());
+  mark_neighbours(tree_, marks());
   if (!differs(tree_, marks())) return std::nullopt;
   return grow(tree_, marks());
 }

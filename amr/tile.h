@@ -37,7 +37,7 @@ struct Tile {
   int level;
   TileKind kind;
   int parent;
-  int first_child;  ///< Children are consecutive, x fastest.
+  int first_child;  ///< The first that the rank holds, or -1.
   /// Bit `link_number(direction)` is set where the neighbour is a leaf or a parent.
   std::uint32_t real_neighbours;
   /// Bit `side_number(axis, high)` is set where leaves of two levels meet at that side.
@@ -124,5 +124,17 @@ struct Tiles {
 VELIA_ANYWHERE Tiles joined(const Tiles& a, const Tiles& b) {
   return {a.first, a.count + b.count, nullptr, a.count, b.first - a.first - a.count};
 }
+
+/// The tiles that a rank owns: a range of the real ones, of the halos and of the boundary tiles.
+struct Ownership {
+  Vec<Tiles, 3> groups;
+
+  [[nodiscard]] VELIA_ANYWHERE bool has(int tile) const {
+    bool found = false;
+    for (const Tiles& own : groups.items)
+      found = found || (tile >= own.first && tile < own.first + own.count);
+    return found;
+  }
+};
 
 }  // namespace velia::VELIA_BACKEND

@@ -1,6 +1,7 @@
 // The keys by which tiles are sorted: group, then level, then Morton code.
 #pragma once
 
+#include "amr/layout.h"
 #include "amr/tile.h"
 
 namespace velia::VELIA_BACKEND {
@@ -9,6 +10,8 @@ using TileKey = std::uint64_t;
 
 enum class TileGroup : int { real, halo, boundary };
 inline constexpr int kTileGroups = 3;
+/// Each group has a start for each level, and an end.
+inline constexpr int kLevelStarts = kTileGroups * (kMostLevels + 1);
 
 inline constexpr int kMortonBits = 57;
 inline constexpr int kLevelBits = 5;
@@ -24,6 +27,10 @@ VELIA_ANYWHERE TileGroup group_of(TileKey key) {
 
 VELIA_ANYWHERE int level_of(TileKey key) {
   return static_cast<int>(key >> kMortonBits & ((1U << kLevelBits) - 1));
+}
+
+VELIA_ANYWHERE TileKey morton_of(TileKey key) {
+  return key & ((TileKey{1} << kMortonBits) - 1);
 }
 
 /// Boundary tiles start at position -1.
@@ -60,13 +67,25 @@ VELIA_ANYWHERE TileKey key_of(TileGroup group, int level, const Index<Dim>& posi
 template <int Dim>
 VELIA_ANYWHERE Index<Dim> position_of(TileKey key) {
   Index<Dim> position{};
-  TileKey morton = key & ((TileKey{1} << kMortonBits) - 1);
+  TileKey morton = morton_of(key);
   for (int place = 0; morton != 0; ++place) {
     for (int axis = 0; axis < Dim; ++axis, morton >>= 1U) {
       position[axis] |= static_cast<int>(morton & 1U) << place;
     }
   }
   return position - Index<Dim>::filled(position_bias(group_of(key)));
+}
+
+/// Of the real tile on a level that covers a real tile or a halo.
+template <int Dim>
+VELIA_ANYWHERE TileKey ancestor_of(TileKey key, int level) {
+  return key_prefix(TileGroup::real, level) | morton_of(key) >> Dim * (level_of(key) - level);
+}
+
+/// The keys of the other children follow it.
+template <int Dim>
+VELIA_ANYWHERE TileKey first_child_of(TileKey key) {
+  return key_prefix(TileGroup::real, level_of(key) + 1) | morton_of(key) << Dim;
 }
 
 /// Sorted keys on the device.

@@ -208,6 +208,7 @@ void transfer_faces(const Tree<Dim>& from, const Tree<Dim>& to, FaceField<double
       });
     }
   });
+  pass_faces_to_halos(to, values);
   field = std::move(moved);
 }
 

@@ -85,6 +85,13 @@ struct TreeView {
     return address_through(links_of(tile), index);
   }
 
+  /// Each component of `half` is 0 or 1.
+  [[nodiscard]] VELIA_DEVICE int child(int parent, Index<Dim> half) const {
+    const int known = tiles[parent].first_child;
+    for (int axis = 0; axis < Dim; ++axis) half[axis] -= tiles[known].position[axis] & 1;
+    return neighbour(known, half);
+  }
+
   /// The child of `parent` that covers its cell `index`, which becomes the first cell there.
   VELIA_DEVICE int descend(int parent, Index<Dim>& index) const {
     Index<Dim> half{};
@@ -92,7 +99,7 @@ struct TreeView {
       half[axis] = 2 * index[axis] < kWidth<Dim> ? 0 : 1;
       index[axis] = 2 * index[axis] - half[axis] * kWidth<Dim>;
     }
-    return tiles[parent].first_child + ravel(half, 2);
+    return child(parent, half);
   }
 
   [[nodiscard]] VELIA_DEVICE Site<Dim> site(int number) const {

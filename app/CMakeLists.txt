@@ -2,7 +2,7 @@ find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
 add_library(velia_commands OBJECT
-  bench.cpp check.cpp command_line.cpp devices.cpp interruption.cpp model.cpp run.cpp study.cpp)
+  bench.cpp bench_scaling.cpp check.cpp command_line.cpp devices.cpp interruption.cpp model.cpp run.cpp study.cpp)
 target_link_libraries(velia_commands PUBLIC velia_study PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 target_compile_definitions(velia_commands PRIVATE VELIA_VERSION="${PROJECT_VERSION}")
 velia_in_batches(velia_commands)

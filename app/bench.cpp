@@ -10,17 +10,12 @@
 #include "core/run/mesh_size.h"
 #include "core/run/simulation.h"
 #include "gpu/errors.h"
+#include "gpu/mpi_network.h"
 #include "io/json.h"
 #include "io/text_file.h"
 
 namespace velia {
 namespace {
-
-struct Size {
-  Geometry geometry;
-  int cells_per_diameter;
-  bool uniform;
-};
 
 /// Returns the cell-steps and the seconds that they took.
 std::pair<double, double> step_for(Simulation& simulation, double seconds, int least_steps = 1) {
@@ -131,8 +126,12 @@ Json measure_crossovers(const Device& gpu, const BenchOptions& options) {
 }  // namespace
 
 int bench_command(const BenchOptions& options) {
-  constexpr Geometry kAxis = Geometry::axisymmetric;
-  constexpr Geometry kSpace = Geometry::three_d;
+  if (const Communicator ranks = join_ranks("bench"); !ranks.is_alone()) {
+    return with_one_voice(ranks, [&] {
+      bench_scaling(options, ranks);
+      return exit_status::kFinished;
+    });
+  }
   const Device device = choose_device(options.device.request, options.device.threads);
   fmt::print("Device: {} ({})\n", device.label(), device.name);
   Json json{{"version", VELIA_VERSION},
@@ -141,19 +140,8 @@ int bench_command(const BenchOptions& options) {
             {"threads", device.threads}};
   if (device.kind == DeviceKind::cuda)
     json["crossover_cells"] = measure_crossovers(device, options);
-  for (const Size size : {Size{kAxis, 64, false},
-                          {kAxis, 1024, false},
-                          {kAxis, 256, true},
-                          {kSpace, 32, false},
-                          {kSpace, 96, false},
-                          {kSpace, 128, false},
-                          {kSpace, 320, false},
-                          {kSpace, 40, true},
-                          {kSpace, 64, true},
-                          {kSpace, 88, true}}) {
-    const std::string name =
-        fmt::format("{} {} {}", size.geometry == kSpace ? "3D" : "2D",
-                    size.uniform ? "uniform" : "adaptive", size.cells_per_diameter);
+  for (const BenchmarkSize& size : benchmark_sizes()) {
+    const std::string name = size.name();
     const Case setup = benchmark_case(size.geometry, size.cells_per_diameter, size.uniform);
     const MeshSize mesh = estimate_mesh(setup);
     if (mesh.cells > options.most_cells) continue;

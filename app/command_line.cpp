@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "app/commands.h"
+#include "cases/job/shared_run.h"
 #include "gpu/errors.h"
 
 namespace velia {
@@ -140,17 +141,29 @@ int complain(const std::string& cause, int status) {
   return status;
 }
 
+int status_for(const std::exception& error) {
+  const bool is_of_input = dynamic_cast<const InputError*>(&error) != nullptr;
+  return is_of_input ? exit_status::kBadInput : exit_status::kFailed;
+}
+
 }  // namespace
+
+int with_one_voice(const Communicator& ranks, const std::function<int()>& command) try {
+  int status = exit_status::kFinished;
+  work_together(ranks, [&] { status = command(); });
+  std::fflush(stdout);
+  return status;
+} catch (const std::exception& error) {
+  return ranks.is_first() ? complain(error.what(), status_for(error)) : status_for(error);
+}
 
 int run_command_line(int count, const char* const* arguments) try {
   const int status = dispatch(count, arguments);
   if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return status;
   return complain(std::string("cannot write to standard output: ") + std::strerror(errno),
                   status == exit_status::kFinished ? exit_status::kFailed : status);
-} catch (const InputError& error) {
-  return complain(error.what(), exit_status::kBadInput);
 } catch (const std::exception& error) {
-  return complain(error.what(), exit_status::kFailed);
+  return complain(error.what(), status_for(error));
 }
 
 }  // namespace velia

@@ -65,6 +65,10 @@ struct DevicesOptions {
   bool self_test = false;
 };
 
+/// Runs a command on all ranks, and returns its exit status. Only the first tells of an error, and
+/// it does so before any leaves.
+int with_one_voice(const Communicator& ranks, const std::function<int()>& command);
+
 int run_command(RunOptions options);
 int check_command(const CaseOptions& options);
 int schema_command(const SchemaOptions& options);
@@ -72,5 +76,6 @@ int study_command(StudyOptions options);
 int model_command(const ModelOptions& options);
 int devices_command(const DevicesOptions& options);
 int bench_command(const BenchOptions& options);
+void bench_scaling(const BenchOptions& options, const Communicator& ranks);
 
 }  // namespace velia

@@ -5,6 +5,8 @@
 #include "app/interruption.h"
 #include "cases/job/device_choice.h"
 #include "cases/job/job.h"
+#include "cases/job/shared_run.h"
+#include "gpu/mpi_network.h"
 
 namespace velia {
 namespace {
@@ -24,6 +26,12 @@ void print_results(const Summary& summary) {
   for (const Result& result : results.values) width = std::max(width, result.name.size());
   fmt::print("{:<{}} {} at time {:.6g}, after {} steps in {:.1f} s\n", "status", width,
              name_of(summary.status), summary.time, summary.steps, summary.wall_seconds);
+  if (const std::optional<RankCosts>& costs = summary.rank_costs) {
+    fmt::print(
+        "{:<{}} {}, with {:.0f} messages and {:.3g} MB a step, and an imbalance of {:.0f}%\n",
+        "ranks", width, summary.ranks, costs->step.messages, costs->step.message_bytes / 1e6,
+        100 * costs->imbalance);
+  }
   if (!results.diagnosis.empty()) fmt::print("{:<{}} {}\n", "diagnosis", width, results.diagnosis);
   for (const Result& result : results.values) {
     std::string line = fmt::format("{:<{}} {}", result.name, width, results.text_of(result, 6));
@@ -37,34 +45,43 @@ void print_results(const Summary& summary) {
   }
 }
 
-}  // namespace
-
-int run_command(RunOptions options) {
+Summary run_case(RunOptions options, const Communicator& ranks) {
   options.job.interrupted = watch_for_interruption(options.max_wall);
   const Problem problem = read_problem(options.input.read());
   JobOptions& job = options.job;
-  job.device = device_for(problem.setup, options.device.request, options.device.threads);
-  if (job.folder.empty()) job.folder = options.input.usual_folder();
-  if (!job.quiet) {
-    const Device& device = job.device;
-    const std::string threads =
-        device.kind == DeviceKind::cpu
-            ? fmt::format(", {} thread{}", device.threads, device.threads > 1 ? "s" : "")
-            : "";
-    say(fmt::format("{}\nDevice: {} ({}{}): {}\nOutput: {}", problem.title, device.label(),
-                    device.name, threads, device.reason, job.folder.string()));
+  job.device = device_for(problem.setup, options.device.request, options.device.threads, ranks);
+  if (!job.quiet && ranks.is_first()) {
+    say(fmt::format("{}\nDevice: {}: {}\nOutput: {}", problem.title, description_of(job.device),
+                    job.device.reason, job.folder.string()));
   }
-  const Summary summary = run_job(problem, job);
+  return run_job(problem, job);
+}
+
+int status_of(const Summary& summary) {
+  if (summary.status == Status::failed) return exit_status::kFailed;
+  return summary.interrupted ? exit_status::kInterrupted : exit_status::kFinished;
+}
+
+void report(const Summary& summary) {
   for (const std::string& warning : summary.results.warnings) say("warning: " + warning);
-  if (summary.status == Status::failed) {
-    say("error: " + summary.error);
-    return exit_status::kFailed;
-  }
+  if (summary.status == Status::failed) return say("error: " + summary.error);
   print_results(summary);
   print_profile(summary);
-  if (!summary.interrupted) return exit_status::kFinished;
-  say("Stopped early, with a checkpoint: add --resume to go on.");
-  return exit_status::kInterrupted;
+  if (summary.interrupted) say("Stopped early, with a checkpoint: add --resume to go on.");
+}
+
+}  // namespace
+
+int run_command(RunOptions options) {
+  if (options.job.folder.empty()) options.job.folder = options.input.usual_folder();
+  if (is_one_of_several() && !has_mpi())
+    say("warning: this program was built without MPI, so each process runs alone");
+  const Communicator ranks = ranks_for(options.job.folder);
+  return with_one_voice(ranks, [&] {
+    const Summary summary = run_case(options, ranks);
+    if (ranks.is_first()) report(summary);
+    return status_of(summary);
+  });
 }
 
 }  // namespace velia

@@ -1,10 +1,25 @@
 #include "cases/benchmark.h"
 
+#include <fmt/format.h>
+
 #include "cases/problems/problem.h"
 #include "core/case/case_keys.h"
 #include "core/run/mesh_size.h"
 
 namespace velia {
+
+std::string BenchmarkSize::name() const {
+  return fmt::format("{} {} {}", geometry == Geometry::three_d ? "3D" : "2D",
+                     uniform ? "uniform" : "adaptive", cells_per_diameter);
+}
+
+std::vector<BenchmarkSize> benchmark_sizes() {
+  constexpr Geometry kAxis = Geometry::axisymmetric;
+  constexpr Geometry kSpace = Geometry::three_d;
+  return {{kAxis, 64, false},  {kAxis, 1024, false}, {kAxis, 256, true},   {kSpace, 32, false},
+          {kSpace, 96, false}, {kSpace, 128, false}, {kSpace, 320, false}, {kSpace, 40, true},
+          {kSpace, 64, true},  {kSpace, 88, true}};
+}
 
 Case benchmark_case(Geometry geometry, int cells_per_diameter, bool uniform) {
   Node root =

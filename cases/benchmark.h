@@ -7,6 +7,17 @@
 
 namespace velia {
 
+struct BenchmarkSize {
+  Geometry geometry;
+  int cells_per_diameter;
+  bool uniform;
+
+  [[nodiscard]] std::string name() const;
+};
+
+/// Those that `velia bench` times.
+std::vector<BenchmarkSize> benchmark_sizes();
+
 /// The bubble at Bo = 116 and Ga = 13.95. On a `uniform` mesh it fills a box four diameters long.
 Case benchmark_case(Geometry geometry, int cells_per_diameter, bool uniform);
 

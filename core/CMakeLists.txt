@@ -5,7 +5,7 @@ find_package(muparser REQUIRED)
 add_library(velia_kernels OBJECT)
 velia_host_sources(velia_kernels
   flow/flow.cpp flow/passes.cpp flow/time_step.cpp flow/workloads.cpp
-  run/tree_solver.cpp)
+  run/stored_flow.cpp run/tree_solver.cpp)
 velia_kernel_sources(velia_kernels
   case/expression/library.cpp flow/acceleration.cpp flow/adaptation.cpp flow/boundary.cpp
   flow/capillary.cpp flow/coupling.cpp flow/fields.cpp flow/floating.cpp flow/momentum.cpp
@@ -13,7 +13,7 @@ velia_kernel_sources(velia_kernels
   flow/response.cpp flow/time_levels.cpp flow/viscosity.cpp measure/bulk.cpp measure/regions.cpp
   measure/sampling.cpp measure/wall_area.cpp vof/advection.cpp vof/curvature.cpp vof/cut_cells.cpp vof/interface.cpp
   vof/shape.cpp vof/trimming.cpp flow/inlets.cpp flow/outlets.cpp flow/passing.cpp
-  flow/side_pressures.cpp flow/pieces.cpp)
+  flow/side_pressures.cpp flow/pieces.cpp flow/balancing.cpp)
 velia_kernel_sources(velia_kernels
   flow/solid_walls.cpp physics/solids/loads.cpp solids/host_choice.cpp solids/menisci.cpp
   solids/slipping.cpp solids/walls.cpp vof/hosts.cpp)
@@ -23,7 +23,7 @@ add_library(velia_core
   case/expression/spelling.cpp case/expression/variables.cpp case/key.cpp case/places.cpp case/surroundings.cpp
   measure/facets.cpp measure/outlines.cpp run/bubble_tracker.cpp
   run/built_in_events.cpp run/common_results.cpp run/declarations.cpp run/event.cpp run/forcing.cpp
-  run/fragments.cpp run/long_steps.cpp run/mesh_sequence.cpp run/mesh_size.cpp run/settling.cpp
+  run/fragments.cpp run/long_steps.cpp run/mesh_sequence.cpp run/mesh_size.cpp run/rank_account.cpp run/settling.cpp
   run/simulation.cpp run/simulation_events.cpp run/simulation_state.cpp run/simulation_steps.cpp
   run/solver.cpp run/steadiness.cpp run/step_control.cpp run/step_limits.cpp)
 

@@ -60,6 +60,9 @@ class Buffer {
 
   [[nodiscard]] std::vector<T> download() const { return download(0, size_); }
 
+  /// For a list that the devices of a run each hold a part of.
+  [[nodiscard]] std::vector<T> download_whole() const { return queue_->ranks().joined(download()); }
+
   [[nodiscard]] T read(std::size_t index = 0) const {
     T value{};
     queue_->download(&value, data_ + index, sizeof(T));

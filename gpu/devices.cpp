@@ -67,6 +67,14 @@ std::size_t free_memory(const Device& device) {
   return bytes;
 }
 
+int first_usable_core() {
+  cpu_set_t cores;
+  if (sched_getaffinity(0, sizeof(cores), &cores) != 0) return 0;
+  int core = 0;
+  while (CPU_ISSET(core, &cores) == 0) ++core;
+  return core;
+}
+
 Device cpu_device(int threads) {
   Device device;
   device.threads = threads > 0 ? threads : usable_cores();

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "gpu/communicator.h"
+
 namespace velia {
 
 enum class DeviceKind { cpu, cuda };
@@ -16,6 +18,8 @@ struct Device {
   std::string name;
   std::string reason;  ///< Why this device was chosen.
   std::size_t memory_bytes = 0;
+  /// Those that share a run with it, each on a device of its own.
+  Communicator ranks;
 
   /// "cpu" or "cuda:N", as `--device` takes it.
   [[nodiscard]] std::string label() const;
@@ -40,6 +44,9 @@ std::size_t free_gpu_memory(int ordinal);
 
 /// Throws InputError unless `choose_device` knows the request.
 void check_device_request(const std::string& request);
+
+/// The lowest of the cores that this process may use.
+int first_usable_core();
 
 /// The CPU with `threads` threads, or with one for each core if that is 0.
 Device cpu_device(int threads = 0);

@@ -11,6 +11,7 @@
 
 #include "gpu/backend.h"
 #include "gpu/devices.h"
+#include "gpu/mail.h"
 #include "gpu/profile.h"
 
 namespace velia::on_cpu {
@@ -69,6 +70,12 @@ class Queue {
   [[nodiscard]] const Device& device() const {
     return device_;
   }
+  [[nodiscard]] const Communicator& ranks() const {
+    return device_.ranks;
+  }
+  [[nodiscard]] Mail& mail() {
+    return mail_;
+  }
   [[nodiscard]] on_cpu::ThreadTeam& team() const {
     return *team_;
   }
@@ -91,6 +98,7 @@ class Queue {
 
  private:
   friend class Replay;
+  friend class Mail;
 
   static constexpr std::size_t kPartialBytes =
       sizeof(double) * (kMostPartials * kMostTallyEntries + 1);
@@ -113,6 +121,7 @@ class Queue {
   std::size_t peak_bytes_ = 0;
   std::vector<const char*> unfinished_kernels_;
   std::optional<Profile> profile_;
+  Mail mail_{*this};
 };
 
 /// Names the work that is queued while it lives. Phases do not nest.
@@ -142,7 +151,8 @@ class Phase {
   std::chrono::steady_clock::time_point start_;
 };
 
-/// A sequence of launches that repeats with the same arguments: under CUDA, a graph.
+/// A sequence of launches that repeats with the same arguments: under CUDA, a graph, unless
+/// messages between ranks would break it up.
 class Replay {
  public:
   /// Runs `launches`, or replays them if they were last recorded for the same `version`.

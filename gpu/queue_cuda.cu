@@ -154,6 +154,7 @@ void Queue::annotate(const char* name) noexcept {
 }
 
 void Replay::run(Queue& queue, std::uint64_t version, const std::function<void()>& launches) {
+  if (!queue.ranks().is_alone()) return launches();
   const cudaStream_t stream = stream_of(queue);
   if (!graph_ || version != version_) {
     cudaGraph_t recorded = nullptr;

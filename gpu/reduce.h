@@ -1,5 +1,6 @@
 // Sums and maxima over a launch. The order of the additions depends on the block count and the
-// model of GPU alone, so a result is the same, bit for bit, on any number of threads.
+// model of GPU alone, so a result is the same, bit for bit, on any number of threads. On several
+// ranks it is over all of them, and the same on each.
 #pragma once
 
 #include "gpu/launch.h"
@@ -21,7 +22,7 @@ struct Totals {
   [[nodiscard]] VELIA_DEVICE double sum(int slot) const { return entries[slot]; }
   [[nodiscard]] VELIA_DEVICE double maximum(int slot) const { return entries[Sums + slot]; }
 
-  VELIA_DEVICE friend Totals combine(Totals a, const Totals& b) {
+  VELIA_ANYWHERE friend Totals combine(Totals a, const Totals& b) {
     for (int n = 0; n < kEntries; ++n) {
       const double other = b.entries[n];
       a.entries[n] = n < Sums ? a.entries[n] + other : greater(other, a.entries[n]);
@@ -66,6 +67,17 @@ class Tally {
   alignas(kLanes == 1 ? 8 : 64) double lanes_[Result::kEntries][kLanes] = {};
 };
 
+namespace detail {
+
+template <class Result>
+Result over_ranks(const Queue& queue, const Result& own) {
+  Result totals{};
+  for (const Result& each : queue.ranks().each(own)) totals = combine(totals, each);
+  return totals;
+}
+
+}  // namespace detail
+
 #ifdef __CUDACC__
 
 namespace detail {
@@ -79,11 +91,12 @@ __device__ Result reduce_in_block(const Result& own) {
                                 [](const Result& a, const Result& b) { return combine(a, b); });
 }
 
-/// The last block to finish adds up the partial results, in the order of their blocks.
+/// The last block to finish adds up the partial results, in the order of their blocks. If the rank
+/// is not alone, it leaves the totals in their first place.
 template <class TallyType, class Kernel, class Finish>
 __global__ void __launch_bounds__(block::kThreads, 1)
     tally_blocks(int count, const Kernel kernel, const Finish finish,
-                 typename TallyType::Result* partials, unsigned* finished) {
+                 typename TallyType::Result* partials, unsigned* finished, bool is_alone) {
   using Result = typename TallyType::Result;
   TallyType tally;
   for (int n = static_cast<int>(blockIdx.x); n < count; n += static_cast<int>(gridDim.x)) {
@@ -109,6 +122,15 @@ __global__ void __launch_bounds__(block::kThreads, 1)
   const Result totals = reduce_in_block(own);
   if (threadIdx.x != 0) return;
   *finished = 0;
+  if (is_alone) {
+    finish(totals);
+  } else {
+    partials[0] = totals;
+  }
+}
+
+template <class Result, class Finish>
+__global__ void __launch_bounds__(1, 1) finish_tally(const Result totals, const Finish finish) {
   finish(totals);
 }
 
@@ -123,7 +145,12 @@ void reduce_blocks(Queue& queue, const char* name, int count, const Kernel& kern
   const int blocks = clamped(count, 1, lesser(queue.resident_blocks(), int{kMostPartials}));
   const cudaStream_t stream = detail::stream_of(queue);
   detail::tally_blocks<TallyType><<<blocks, block::kThreads, 0, stream>>>(
-      count, kernel, finish, partials, queue.finished_blocks());
+      count, kernel, finish, partials, queue.finished_blocks(), queue.ranks().is_alone());
+  queue.check_launch(name);
+  if (queue.ranks().is_alone()) return;
+  typename TallyType::Result own{};
+  queue.download(&own, partials, sizeof(own));
+  detail::finish_tally<<<1, 1, 0, stream>>>(detail::over_ranks(queue, own), finish);
   queue.check_launch(name);
 }
 
@@ -145,7 +172,7 @@ void reduce_blocks(Queue& queue, const char* name, int count, const Kernel& kern
   for (int chunk = 0; chunk * chunk_size < count; ++chunk) {
     totals = combine(totals, partials[chunk]);
   }
-  finish(totals);
+  finish(queue.ranks().is_alone() ? totals : detail::over_ranks(queue, totals));
 }
 
 #endif

@@ -1,28 +1,14 @@
 #include "study/ranks.h"
 
-#include <cstdlib>
 #include <thread>
 
-#include "gpu/errors.h"
+#include "gpu/mpi_network.h"
 
 #ifdef VELIA_HAS_MPI
 #include <mpi.h>
 #endif
 
 namespace velia {
-namespace {
-
-bool is_one_of_several(bool has_shard) {
-  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
-    if (const char* size = std::getenv(name)) return std::string(size) != "1";
-  }
-  // PMIx tells no size, and Slurm may use it for every step, also for a task alone or with a shard.
-  const char* tasks = std::getenv("SLURM_STEP_NUM_TASKS");
-  const bool is_alone = tasks != nullptr && std::string(tasks) == "1";
-  return std::getenv("PMIX_RANK") != nullptr && !is_alone && !has_shard;
-}
-
-}  // namespace
 
 #ifdef VELIA_HAS_MPI
 
@@ -35,8 +21,9 @@ constexpr int kLeaving = 2;
 
 Ranks::Ranks(bool has_shard) {
   if (!is_one_of_several(has_shard)) return;
+  start_mpi();
   int provided = 0;
-  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+  MPI_Query_thread(&provided);
   if (provided < MPI_THREAD_SERIALIZED)
     throw RunError("this MPI cannot be called from threads: use --shard");
   has_joined_ = true;
@@ -49,9 +36,8 @@ Ranks::Ranks(bool has_shard) {
   MPI_Comm_free(&machine);
 }
 
-// After an error the others may be waiting, and mpirun ends them if this one just exits.
 Ranks::~Ranks() {
-  if (has_joined_ && std::uncaught_exceptions() == 0) MPI_Finalize();
+  if (has_joined_ && std::uncaught_exceptions() > 0) abandon_mpi();
 }
 
 void Ranks::serve(const Exchange& exchange) {

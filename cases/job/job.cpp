@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "cases/job/device_choice.h"
 #include "cases/job/restart.h"
+#include "cases/job/shared_run.h"
 #include "core/run/mesh_size.h"
 #include "gpu/errors.h"
 #include "io/case/case_file.h"
@@ -16,56 +18,40 @@
 namespace velia {
 namespace {
 
-std::string memory_text(double bytes) {
-  constexpr double kMiB = 1 << 20;
-  constexpr double kGiB = 1 << 30;
-  return bytes < kGiB ? fmt::format("{:.0f} MiB", std::ceil(bytes / kMiB))
-                      : fmt::format("{:.1f} GiB", bytes / kGiB);
-}
-
-void check_memory(const Case& setup, const Device& device) {
-  const MeshSize size = estimate_mesh(setup);
-  const auto available = static_cast<double>(free_memory(device));
-  if (size.bytes <= available) return;
-  throw InputError(
-      fmt::format("the case needs about {} of memory for its {:.2g} cells, and {} has {} free: use "
-                  "a coarser mesh",
-                  memory_text(size.bytes), size.cells, device.label(), memory_text(available)));
-}
-
 /// Finds the checkpoint to go on from, if any, and makes sure that no output would be lost.
-std::optional<Checkpoint> starting_point(const OutputFolder& folder, Restart& restart,
+std::optional<Checkpoint> starting_point(const std::filesystem::path& folder, Restart& restart,
                                          const JobOptions& options) {
   std::optional<Checkpoint> checkpoint = options.resume ? restart.find() : std::nullopt;
-  if (checkpoint || options.force) return checkpoint;
+  if (checkpoint || options.force || !options.device.ranks.is_first()) return checkpoint;
   // What a run left that was killed, or failed, before its first checkpoint, --resume may replace.
   const std::filesystem::path summary = folder / "summary.json";
   if (options.resume ? std::filesystem::exists(summary) && !tells_of_failure(summary)
-                     : !own_files_in(folder.path()).empty()) {
+                     : !own_files_in(folder).empty()) {
     throw InputError(
         fmt::format("{} holds the output of another run: add --force to replace it{}, or choose "
                     "another folder with -o",
-                    folder.path().string(), options.resume ? "" : " or --resume to go on with it"));
+                    folder.string(), options.resume ? "" : " or --resume to go on with it"));
   }
   return std::nullopt;
 }
 
 class Job {
  public:
-  Job(Problem problem, const JobOptions& options, const OutputFolder& folder, Restart& restart)
+  Job(Problem problem, const JobOptions& options, Restart& restart)
       : problem_(std::move(problem)),
         options_(options),
-        folder_(folder),
+        ranks_(options.device.ranks),
+        folder_(options.folder),
         restart_(restart),
         simulation_(problem_.setup, options.device),
-        recorder_(simulation_, folder.path(), scales_of(problem_)) {
+        recorder_(simulation_, folder_, scales_of(problem_)) {
     watch(problem_, simulation_);
     if (options.prepare) options.prepare(simulation_);
-    if (!options.quiet) simulation_.add(progress_line(options.progress));
+    if (!options.quiet && ranks_.is_first()) simulation_.add(progress_line(options.progress));
   }
 
-  /// Nothing in the folder changes until the case is known to start.
-  void begin(const std::optional<Checkpoint>& checkpoint) {
+  /// Nothing in the folder changes until the case is known to start. The first rank holds it.
+  void begin(const std::optional<Checkpoint>& checkpoint, const std::optional<OutputFolder>& held) {
     if (checkpoint) {
       simulation_.resume(checkpoint->state);
       const std::vector<double> ending = simulation_.progress().notes["ending"];
@@ -73,14 +59,16 @@ class Job {
       // A run that has finished stays so, unless its case has changed.
       if (ending.size() == 2 && checkpoint->case_text == print_case(problem_.setup))
         simulation_.stop(static_cast<Status>(ending[0]));
-      std::filesystem::remove(folder_ / "summary.json");
+      ranks_.meet();
+      if (held) std::filesystem::remove(folder_ / "summary.json");
       recorder_.rewind();
     } else {
       simulation_.initialise();
-      folder_.remove_own_files();
+      if (held) held->remove_own_files();
     }
     case_text_ = describe(problem_);
-    write_text(folder_ / "case.toml", case_text_);
+    if (held) write_text(folder_ / "case.toml", case_text_);
+    check_folder_is_shared();
     if (options_.profile) simulation_.solver().start_profile();
   }
 
@@ -93,8 +81,11 @@ class Job {
       Summary summary = publish(evaluate(problem_, simulation_));
       summary.interrupted = interrupted;
       recorder_.flush();
-      write_summary(folder_ / "summary.json", summary);
-      if (!interrupted) restart_.drop_spare();
+      if (ranks_.is_first()) {
+        write_summary(folder_ / "summary.json", summary);
+        if (!interrupted) restart_.drop_spare();
+      }
+      ranks_.meet();
       return summary;
     } catch (const DeviceError& error) {
       return give_up_device(error);
@@ -116,25 +107,35 @@ class Job {
 
  private:
   [[nodiscard]] double seconds() const { return earlier_seconds_ + stopwatch_.seconds(); }
+  /// All ranks go by the clock of the first.
+  [[nodiscard]] double shared_seconds() const { return ranks_.from_first(stopwatch_.seconds()); }
+
+  void check_folder_is_shared() {
+    ranks_.meet();
+    if (!ranks_.any(!std::filesystem::exists(folder_ / "case.toml"))) return;
+    simulation_.warn(
+        "not all ranks see the output folder: their parts of the fields stay on their own "
+        "machines, and they cannot resume");
+  }
 
   /// Returns false if it was interrupted. A checkpoint comes only after all the events of a step.
   bool step_to_the_end() {
     constexpr double kFirstReport = 10;
     const double interval = problem_.setup.output.refresh_seconds;
-    double saved_at = stopwatch_.seconds();
+    double saved_at = shared_seconds();
     double report_at = std::min(kFirstReport, interval);
     simulation_.start();
     while (simulation_.status() == Status::running) {
-      if (options_.interrupted && options_.interrupted()) return false;
-      const double now = stopwatch_.seconds();
+      if (ranks_.any(options_.interrupted && options_.interrupted())) return false;
+      const double now = shared_seconds();
       if (recorder_.take_checkpoint_request() || (interval > 0 && now - saved_at >= interval)) {
         save();
-        saved_at = stopwatch_.seconds();
+        saved_at = shared_seconds();
       }
       if (interval > 0 && now >= report_at) {
         recorder_.flush();
         publish(evaluate(problem_, simulation_));
-        report_at = stopwatch_.seconds() + std::min(2 * now, interval);
+        report_at = shared_seconds() + std::min(2 * now, interval);
       }
       simulation_.step();
     }
@@ -151,11 +152,12 @@ class Job {
 
   Summary publish(Results results, const std::string& error = {}) {
     constexpr std::size_t kMostPlotted = 1500;
-    if (!results.wall.rows.empty())
+    if (!results.wall.rows.empty() && ranks_.is_first())
       write_csv(folder_ / (results.profile_name + ".csv"), results.wall);
     Summary summary = summarise(simulation_, std::move(results), seconds());
     summary.error = error;
     const Scene scene = capture_scene(simulation_, scales_of(problem_));
+    if (!ranks_.is_first()) return summary;
     write_report(
         folder_ / "report.html",
         {problem_.title, case_text_, summary, read_csv(folder_ / "series.csv", kMostPlotted),
@@ -165,13 +167,15 @@ class Job {
 
   /// Keeps the last good state if the flow has failed. If writing or the device has, the last
   /// checkpoint stands.
-  Summary salvage(const std::string& error) {
+  Summary salvage(std::string error) {
+    // All ranks find a failure of the flow at once. Any other may be one rank's alone.
+    const bool flow_has_failed = simulation_.status() == Status::failed && !ranks_.has_failed();
+    if (!flow_has_failed) error = ranks_.end_all({error}).message;
     Summary summary = summarise(simulation_, {}, seconds());
     summary.status = Status::failed;
     summary.error = error;
     try {
-      write_summary(folder_ / "summary.json", summary);
-      const bool flow_has_failed = simulation_.status() == Status::failed;
+      if (ranks_.is_first()) write_summary(folder_ / "summary.json", summary);
       if (flow_has_failed) {
         save();
         recorder_.write_state();
@@ -179,7 +183,8 @@ class Job {
       recorder_.flush();
       if (flow_has_failed) publish({}, error);
     } catch (const RunError& further) {
-      if (further.what() != error) summary.results.warnings.emplace_back(further.what());
+      const std::string cause = ranks_.end_all({further.what()}).message;
+      if (cause != error) summary.results.warnings.push_back(cause);
     }
     return summary;
   }
@@ -188,7 +193,8 @@ class Job {
   double earlier_seconds_ = 0;
   Problem problem_;
   const JobOptions& options_;
-  const OutputFolder& folder_;
+  const Communicator& ranks_;
+  const std::filesystem::path& folder_;
   Restart& restart_;
   Simulation simulation_;
   Recorder recorder_;
@@ -224,16 +230,21 @@ std::string describe(const Problem& problem) {
 }
 
 Summary run_job(const Problem& problem, const JobOptions& options) {
-  check_memory(problem.setup, options.device);
-  const OutputFolder folder(options.folder);
-  Restart restart(folder);
-  std::optional<Checkpoint> checkpoint = starting_point(folder, restart, options);
-  Job job(checkpoint ? resumed_problem(problem, *checkpoint) : problem, options, folder, restart);
+  const Communicator& ranks = options.device.ranks;
+  if (!ranks.is_alone()) check_same_case(ranks, print_case(problem.setup));
+  if (const std::string obstacle = memory_obstacle(problem.setup, options.device);
+      !obstacle.empty())
+    throw InputError(obstacle);
+  std::optional<OutputFolder> folder;
+  if (ranks.is_first()) folder.emplace(options.folder);
+  Restart restart(options.folder, ranks);
+  std::optional<Checkpoint> checkpoint = starting_point(options.folder, restart, options);
+  Job job(checkpoint ? resumed_problem(problem, *checkpoint) : problem, options, restart);
   try {
-    job.begin(std::exchange(checkpoint, std::nullopt));
+    job.begin(std::exchange(checkpoint, std::nullopt), folder);
   } catch (const DeviceError& error) {
-    // An earlier run's output stays whole.
-    if (!own_files_in(folder.path()).empty()) throw;
+    // An earlier run's output stays whole, and another rank may have refused the case.
+    if (!ranks.is_alone() || !own_files_in(options.folder).empty()) throw;
     return job.give_up_device(error);
   }
   return job.run();

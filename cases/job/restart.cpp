@@ -70,6 +70,14 @@ std::optional<Problem> other_start_of(const Problem& problem, const Case& before
 }  // namespace
 
 std::optional<Checkpoint> Restart::find() {
+  std::optional<Checkpoint> checkpoint = ranks_.is_first() ? search() : std::nullopt;
+  const bool is_found = ranks_.from_first(checkpoint.has_value());
+  latest_is_good_ = ranks_.from_first(latest_is_good_);
+  if (ranks_.is_first() || !is_found) return checkpoint;
+  return read_sound_checkpoint(folder_ / (latest_is_good_ ? kLatest : kSpare));
+}
+
+std::optional<Checkpoint> Restart::search() {
   std::string damage;
   for (const char* name : {kLatest, kSpare}) {
     if (!fs::exists(folder_ / name)) continue;
@@ -91,6 +99,7 @@ std::optional<Checkpoint> Restart::find() {
 }
 
 void Restart::save(Simulation& simulation) {
+  if (!ranks_.is_first()) return feed_checkpoint(simulation.save());
   if (latest_is_good_) {
     // A second name for the same file, so that the first is never absent. Not all disks allow it.
     std::error_code ignored;

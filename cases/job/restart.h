@@ -9,7 +9,8 @@ namespace velia {
 
 class Restart {
  public:
-  explicit Restart(const OutputFolder& folder) : folder_(folder) {}
+  Restart(std::filesystem::path folder, Communicator ranks)
+      : folder_(std::move(folder)), ranks_(std::move(ranks)) {}
 
   /// The last good checkpoint, or none if the folder has none. Throws InputError if all are
   /// damaged, or one is too new.
@@ -22,7 +23,10 @@ class Restart {
   void drop_spare() const;
 
  private:
-  const OutputFolder& folder_;
+  std::optional<Checkpoint> search();
+
+  std::filesystem::path folder_;
+  Communicator ranks_;
   bool latest_is_good_ = false;
 };
 

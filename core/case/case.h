@@ -262,9 +262,8 @@ struct Case {
   [[nodiscard]] bool is_fed() const {
     return std::ranges::any_of(boundary, [](const Boundary& side) { return !side.gas.empty(); });
   }
-  [[nodiscard]] bool has_gas_and_solids() const {
-    return !solids.empty() && (initial.gas != Initial{}.gas || is_fed());
-  }
+  [[nodiscard]] bool has_gas() const { return initial.gas != Initial{}.gas || is_fed(); }
+  [[nodiscard]] bool has_gas_and_solids() const { return !solids.empty() && has_gas(); }
   /// The fluid whose centroid, velocity and volume a run keeps track of.
   [[nodiscard]] int body_fluid() const { return frame.follow == Follow::liquid ? kLiquid : kGas; }
   [[nodiscard]] double volume_of(int fluid, double gas_volume) const {

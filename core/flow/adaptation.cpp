@@ -164,7 +164,7 @@ void settle(Flow<Dim>& flow) {
   for (auto* field : {&flow.lead, &flow.carried, &flow.strained, &flow.mass_flux, &flow.force})
     field->resize(size);
   if (flow.setup.fluids.surface_tension > 0 || flow.terms.tension != nullptr)
-    flow.pieces.resize(flow.tree.finest().first, flow.tree.finest().count);
+    flow.pieces.resize(flow.tree, flow.tree.finest().first);
   flow.walls.settle();
   flow.menisci.settle();
   if (flow.has_cuts) {
@@ -186,6 +186,7 @@ void initialise(Flow<Dim>& flow) {
     std::optional<Tree<Dim>> finer = refinement.build();
     if (!finer) break;
     coarser = std::exchange(flow.tree, std::move(*finer));
+    rebalance_tree(flow);
   }
   // Each round may add a level, and the last only fills the mesh.
   const int rounds = flow.tree.layout().finest_level + 2;
@@ -195,6 +196,7 @@ void initialise(Flow<Dim>& flow) {
   flow.menisci.settle();
   pool_with_guests(flow.interface);
   for (int round = 0;; ++round) {
+    rebalance_interface(flow);
     speed = set_velocity(flow);
     flow.boundaries.fill(flow.tree, flow.velocity.view());
     if (!flow.modules.empty()) start_modules(flow);

@@ -191,9 +191,11 @@ void Boundaries<Dim>::fill(const Tree<Dim>& tree, FaceView<double> velocity) con
   restrict_faces(tree, velocity);
   apply(tree, velocity, true);
   hold_solids(velocity);  // A side may have set faces within one.
-  if (tree.halos().count == 0) return;
+  refresh(tree, kAround, velocity);
+  if (!tree.has_halos()) return;
   interpolate_halo_faces(tree, velocity);
   apply(tree, velocity, false);
+  refresh(tree, kAround.of_others(), velocity);
 }
 
 template <int Dim>
@@ -202,6 +204,7 @@ void Boundaries<Dim>::reconcile(const Tree<Dim>& tree, FaceView<double> velocity
   restrict_faces(tree, velocity);
   apply(tree, velocity, true);
   hold_solids(velocity);  // A side may have set faces within one.
+  refresh(tree, kTouching, velocity);
   interpolate_seams(tree, velocity);
 }
 

@@ -67,6 +67,7 @@ void follow_interface(Flow<Dim>& flow, const Damping strength, double yielding) 
   const CellView<double> pressure = flow.pressure.view();
   const CellView<float> damping = flow.damping.view();
   const int* active = flow.interface.active.data();
+  refresh(flow.tree, kBeside.in_band(), jump, pressure);
   for_each_tile(
       flow.tree, flow.tree.finest(), "move pressure jump", [=] VELIA_KERNEL(const Site<Dim>& site) {
         if (site.looks_ahead() && active[site.coming_number()] != 0)
@@ -90,6 +91,7 @@ void follow_interface(Flow<Dim>& flow, const Damping strength, double yielding) 
               smooth_delta(fraction, cell));
         });
       });
+  refresh(flow.tree, kTouching.in_band(), damping);
 }
 
 /// Adds `friction` times the interface's own speed to the jump. That damps a shape's oscillations,

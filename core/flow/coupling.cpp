@@ -79,6 +79,7 @@ void unpack(const Tree<Dim>& tree, const Packed vector, double kept, const Packi
                       field.at(cell) = kept * field.at(cell) + block::zero_if(weight == 0, value);
                     });
                   });
+  if (fields.is_constrained) refresh(tree, kBeside.in_band(), fields.multiplier);
 }
 
 /// image = vector - fields

@@ -20,6 +20,9 @@ enum class Place {
   nowhere  ///< It shows as zero, and takes no memory.
 };
 
+/// Starts the name of an array that holds a field's midway values.
+inline constexpr std::string_view kMidway = "midway_";
+
 struct FieldDeclaration {
   std::string name;  ///< In checkpoints and field files.
   /// In expressions and probes. Without one, only checkpoints have the field.

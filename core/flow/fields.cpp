@@ -55,6 +55,7 @@ template <int Dim>
 void extend_from_gas(Flow<Dim>& flow, const CellView<double> value) {
   const CellView<float> area = flow.cuts.area.view();
   const CellView<double> fraction = flow.interface.fraction.view();
+  refresh(flow.tree, kBeside.in_band(), value);
   for_each_cell(
       flow.tree, flow.tree.finest(), "extend from gas", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
         double sum = 0;
@@ -115,8 +116,9 @@ bool set_field(Flow<Dim>& flow, Field& field, const Formula& formula, double lea
 template <int Dim>
 void fill_field(Flow<Dim>& flow, Field& field, Field::Level level) {
   const Place place = field.declaration.place;
-  if (place == Place::cut_cells || place == Place::sides) return;
   const auto view = [&](int part) { return (field.parts[part].*level).view(); };
+  if (place == Place::cut_cells || place == Place::sides)
+    return refresh(flow.tree, kNeighbours.in_band(), view(0));
   if (place == Place::each_fluid) match_fluids(flow, view(kLiquid), view(kGas));
   if (place == Place::gas && !flow.setup.fluids.has_fixed_interface) extend_from_gas(flow, view(0));
   for (int part = 0; part < std::ssize(field.parts); ++part) fill_cells(flow.tree, view(part));

@@ -6,6 +6,7 @@
 
 #include "amr/edge.h"
 #include "amr/elliptic_solver.h"
+#include "amr/shared_regions.h"
 #include "core/flow/boundary.h"
 #include "core/flow/mixture.h"
 #include "core/flow/module.h"
@@ -62,8 +63,9 @@ struct Flow {
   Vec<bool, 3> floats;
   EllipticSolver<Dim> solver;
 
-  // The state. Between steps both velocities are valid on all tiles, and the pressure on the
-  // leaves. Within a step the cell beyond an outlet has the pressure on its face.
+  // The state. Between steps both velocities are valid on all tiles, on remote ones as far as
+  // `kAround`, and the pressure on the own leaves. Within a step the cell beyond an outlet has the
+  // pressure on its face.
   FaceField<double, Dim> velocity;
   FaceField<double, Dim> previous;  ///< An earlier velocity: see `Step::previous_age`.
   CellField<double> pressure;
@@ -120,6 +122,16 @@ void adapt(Flow<Dim>& flow, double tolerance);
 /// Splits the cells of the finest level.
 template <int Dim>
 void add_level(Flow<Dim>& flow);
+
+/// Cuts the tree anew if the ranks' costs have drifted apart. Returns the imbalance that it found.
+template <int Dim>
+double rebalance(Flow<Dim>& flow);
+// The same while the first mesh is built: when the interface is all the state, and when there is
+// none.
+template <int Dim>
+void rebalance_interface(Flow<Dim>& flow);
+template <int Dim>
+void rebalance_tree(Flow<Dim>& flow);
 
 /// Returns to the state before the last step, but with the previous velocity of its start.
 template <int Dim>

@@ -262,6 +262,7 @@ void add_traction(Flow<Dim>& flow) {
 template <int Dim>
 void sum_on_seams(Flow<Dim>& flow, const CellView<double> pressure) {
   const FaceView<float> force = flow.force.view();
+  refresh(flow.tree, kBeside, force);
   for_each_seam(flow.tree.queue(), flow.tree.seams(), "force on seams",
                 [=] VELIA_KERNEL(const Seam<Dim>& seam) {
                   const CellView<float> component = force.component(seam.axis);
@@ -283,6 +284,7 @@ void add_forces(Flow<Dim>& flow, const Step& step, bool is_as_guessed) {
   const FaceView<double> velocity = flow.velocity.view();
   const double share = step.implicitness;
   if (!is_as_guessed) strain(flow, tree.all(), velocity, share, 1 - share);
+  refresh(tree, kBeside, flow.pressure.view());
   add_on_faces(flow, step, is_as_guessed);
   add_wall_drag(flow, false);
   if (step.damping > 0) {
@@ -290,6 +292,7 @@ void add_forces(Flow<Dim>& flow, const Step& step, bool is_as_guessed) {
     const int level = tree.layout().finest_level;
     strain(flow, joined(tree.finest(), tree.halos(level)), velocity, share, -share);
     strain(flow, tree.boundaries(level), velocity, share, -share);
+    refresh(tree, kBeside.in_band(), flow.strained.view());
     add_damping(flow);
   }
   add_outside_forces(flow, step);
@@ -301,6 +304,7 @@ void add_forces(Flow<Dim>& flow, const Step& step, bool is_as_guessed) {
 template <int Dim>
 void sum_resisting_forces(Flow<Dim>& flow, const Step& step, const Pass<Dim>& increment) {
   strain(flow, flow.tree.all(), increment.velocity, step.implicitness, 0);
+  refresh(flow.tree, kBeside, increment.pressure);
   resist_on_faces(flow, step, increment.pressure);
   add_wall_drag(flow, true);
   if (step.damping > 0) add_damping(flow);

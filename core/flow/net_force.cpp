@@ -2,6 +2,7 @@
 // small bubble to the mesh, and drives a coasting drop. So each connected piece of the interface
 // has that multiple of its normal taken from its jump which cancels its net force.
 #include "amr/loops.h"
+#include "amr/shared_sums.h"
 #include "core/flow/flow.h"
 #include "core/flow/jump.h"
 #include "core/flow/pieces.h"
@@ -58,7 +59,7 @@ VELIA_DEVICE void note_sides(const Forest<Dim>& forest, std::uint32_t mirrors,
         !forest.ends_at(*cell.site->tile, side / 2, high))
       return;
     for (int axis = 0; axis < Dim; ++axis) {
-      if (axis == side / 2 || !has_bit(mirrors, side)) atomic_lower(piece.is_open[axis], -1);
+      if (axis == side / 2 || !has_bit(mirrors, side)) atomic_add(piece.held_cells[axis], 1);
     }
   });
 }
@@ -89,7 +90,7 @@ void sum_pieces(Flow<Dim>& flow, const Pieces<Dim> pieces, const Scales scales) 
           if (piece == nullptr) return;
           note_sides(pieces.tree.forest, mirrors, cell, *piece);
           if (hosts.is_walled(site.number) && hosts.is_at_wall(cell))
-            unrolled<Dim>([&](int axis) { atomic_lower(piece->is_open[axis], -1); });
+            unrolled<Dim>([&](int axis) { atomic_add(piece->held_cells[axis], 1); });
           const Point<Dim> area = area_of(pieces, fraction, cell);
           const Point<Dim> normal = normal_of(fraction, cell);
           const double jump = (varies ? local_tension.at(cell) : tension) * curvature.at(cell);
@@ -139,7 +140,7 @@ VELIA_DEVICE Point<Dim> excess_of(const PieceSums<Dim>& piece, bool axisymmetric
   // A flat layer can be given no force along itself.
   constexpr double kRidge = 1e-4;
   const auto is_closed = [&](int axis) {
-    return piece.is_open[axis] == 0 && !(axisymmetric && axis == 1);
+    return piece.held_cells[axis] == 0 && !(axisymmetric && axis == 1);
   };
   double ridge = 1;
   unrolled<Dim>([&](int axis) {
@@ -190,6 +191,7 @@ void remove_net_forces(Flow<Dim>& flow) {
   const Scales scales{area * spacing / flow.setup.fluids.surface_tension, area};
   sum_pieces(flow, pieces, scales);
   if (flow.terms.traction != nullptr) add_tractions(flow, pieces, scales);
+  add_up(tree, flow.pieces);
   cancel_forces(flow, pieces, scales);
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "amr/field.h"
-#include "amr/labels.h"
+#include "amr/shared_regions.h"
 #include "core/case/surroundings.h"
 
 namespace velia::VELIA_BACKEND {
@@ -29,7 +29,7 @@ struct PassageSums {
   };
 
   Vec<std::int64_t, kCount> sums;
-  int is_lasting;  ///< Not zero if it reaches a place where its own fluid lies beyond the side.
+  std::int64_t lasting_cells;  ///< At places where its own fluid lies beyond the side.
 };
 
 /// The regions of one fluid, as kernels see them.
@@ -41,7 +41,7 @@ struct Passages : SummedLabels<PassageSums> {
   [[nodiscard]] VELIA_DEVICE const PassageSums* passing(int address) const {
     if (!are_labelled || labels.links[address] < 0) return nullptr;
     const PassageSums* region = of(address);
-    return region != nullptr && region->is_lasting == 0 ? region : nullptr;
+    return region != nullptr && region->lasting_cells == 0 ? region : nullptr;
   }
 
   /// As the last of the interface nears the side, the pressure takes over.

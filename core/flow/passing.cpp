@@ -6,6 +6,7 @@
 // over about one radius. That of the row before them would let a neck there close itself.
 #include "amr/family.h"
 #include "amr/loops.h"
+#include "amr/shared_sums.h"
 #include "core/flow/flow.h"
 #include "core/flow/pieces.h"
 #include "core/vof/heights.h"
@@ -92,7 +93,8 @@ void for_each_near(const Tree<Dim>& tree, const Tiles tiles, const Approach<Dim>
 }
 
 template <int Dim>
-void label_passages(const Tree<Dim>& tree, const Approach<Dim> approach) {
+void label_passages(const Tree<Dim>& tree, const Approach<Dim> approach,
+                    LabelStorage<PassageSums>& storage) {
   const Labels labels = approach.passages.labels;
   const Tiles leaves = tree.leaves();
   launch_blocks(tree.queue(), "start passages", leaves.count, [=] VELIA_KERNEL(int number) {
@@ -103,6 +105,7 @@ void label_passages(const Tree<Dim>& tree, const Approach<Dim> approach) {
       labels.links[cell.address()] = holds ? cell.address() : -1;
     });
   });
+  start_remote_labels(tree, kBeside, labels);
   for_each_near(tree, leaves, approach, "join passages", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
     if (approach.share(cell.address()) == 0) return;
     VELIA_KEEP_ROLLED
@@ -111,6 +114,7 @@ void label_passages(const Tree<Dim>& tree, const Approach<Dim> approach) {
         labels.join(cell.address(), other);
     }
   });
+  unite_labels(tree, kBeside, storage);
   launch_items(tree.queue(), "list passages", leaves.count, [=] VELIA_KERNEL(int number) {
     if (approach.touches(leaves[number])) approach.passages.list(leaves[number]);
   });
@@ -137,7 +141,7 @@ void survey_section(Flow<Dim>& flow, const Approach<Dim> approach, const Edge ed
         PassageSums* region = share > 0 ? approach.passages.of(address_of(cell)) : nullptr;
         if (region == nullptr) return;
         if ((gas.at(cell.centre() - shift) > 0) == (approach.fluid == kGas))
-          atomic_lower(region->is_lasting, -1);
+          atomic_add(region->lasting_cells, 1);
         const int levels = approach.tree.forest.finest_level - cell.site->tile->level;
         const double section = std::ldexp(share, (Dim - 1) * levels);
         const double leaving = edge.outward() * velocity[address_of(edge.face(cell).above)] / speed;
@@ -177,6 +181,7 @@ void sum_over_pieces(Flow<Dim>& flow, const Approach<Dim> approach, const LocalT
           atomic_add(piece->capillary[1], std::llrint(weight));
         });
       });
+  add_up(flow.tree, flow.pieces);
 }
 
 template <int Dim>
@@ -189,6 +194,7 @@ void sum_jumps(Flow<Dim>& flow, const Approach<Dim> approach, const LocalTension
   const CellView<double> pressure = flow.pressure.view();
   const Pieces<Dim> pieces{flow.pieces.view(), approach.tree};
   const bool has_pieces = flow.setup.fluids.surface_tension > 0;
+  refresh(flow.tree, kBeside, pressure);
   for_each_near(
       flow.tree, flow.tree.finest(), approach, "sum passages",
       [=] VELIA_KERNEL(const Cell<Dim>& cell) {
@@ -303,20 +309,22 @@ void find_passing_regions(Flow<Dim>& flow, const Step& step) {
   for (const int fluid : {kLiquid, kGas}) {
     if (!may_pass(flow.setup, outlets.surroundings, step, fluid)) continue;
     if (!std::exchange(outlets.is_sized.at(fluid), true)) {
-      outlets.regions.at(fluid).resize(0, tree.real().count);
+      outlets.regions.at(fluid).resize(tree, 0);
+      clear_labels(tree.queue(), tree.real(), outlets.regions.at(fluid).view().labels);
       if (fluids.surface_tension > 0 || varies) outlets.impedance.resize(tree.size());
     }
     outlets.passages[fluid] = {outlets.regions.at(fluid).view(), true, largest > 0 ? largest : 1.0};
     outlets.has_impedance = fluids.surface_tension > 0;
     const Approach<Dim> approach{tree.view(), flow.boundaries.outlets(), fluid,
                                  flow.interface.fraction.view(), outlets.passages[fluid]};
-    label_passages(tree, approach);
+    label_passages(tree, approach, outlets.regions.at(fluid));
     for (int side = 0; side < 2 * Dim; ++side) {
       if (has_bit(approach.outlets, side)) survey_section(flow, approach, {side}, step.speed);
     }
     if (fluids.surface_tension > 0 && !std::exchange(has_summed, true))
       sum_over_pieces(flow, approach, tension);
     sum_jumps(flow, approach, tension, step.speed);
+    add_up(tree, outlets.regions.at(fluid));
     if (fluids.surface_tension > 0) even_curvature(flow, approach, tension, step);
   }
 }

@@ -16,7 +16,7 @@ struct PieceSums {
 
   /// The net force, and then the responses.
   Vec<std::int64_t, kForces> forces;
-  Vec<int, Dim> is_open;  ///< Whether a wall may take up a force along each axis.
+  Vec<std::int64_t, Dim> held_cells;  ///< Where a wall may take up a force along each axis.
   /// For one that leaves by an outlet: the weighted sum of its capillary jump, and the weights'.
   Vec<std::int64_t, 2> capillary;
 };

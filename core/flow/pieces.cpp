@@ -1,5 +1,6 @@
 #include "core/flow/pieces.h"
 
+#include "amr/shared_sums.h"
 #include "core/flow/flow.h"
 
 namespace velia::VELIA_BACKEND {
@@ -21,6 +22,7 @@ void label_pieces(Flow<Dim>& flow) {
       if (!hosts.is_host(cell.address())) pieces.labels.links[cell.address()] = -1;
     });
   });
+  start_remote_labels(flow.tree, kTouching.in_band(), pieces.labels);
   for_each_tile(flow.tree, band, "join pieces", [=] VELIA_KERNEL(const Site<Dim>& site) {
     if (active[site.number] == 0) return;
     spread_interfacial(fraction, hosts, site, [&](const Cell<Dim>& cell) {
@@ -34,6 +36,7 @@ void label_pieces(Flow<Dim>& flow) {
       for (int n = 0; n < count; ++n) pieces.labels.join(cell.address(), others[n]);
     });
   });
+  unite_labels(flow.tree, kTouching.in_band(), flow.pieces);
   launch_items(flow.tree.queue(), "list pieces", band.count, [=] VELIA_KERNEL(int tile) {
     if (active[band.first + tile] != 0) pieces.list(band.first + tile);
   });

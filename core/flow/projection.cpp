@@ -140,6 +140,7 @@ void correct(Flow<Dim>& flow, const Pass<Dim>& pass) {
   const CellView<double> pressure = pass.pressure;
   const FaceView<float> conductance = flow.solver.matrix().conductance;
   const CellView<double> change = flow.solver.solution();
+  refresh(flow.tree, kBeside, change);
   for_each_tile(
       flow.tree, flow.tree.face_holders(), "correct velocity",
       [=] VELIA_KERNEL(const Site<Dim>& site) {
@@ -166,6 +167,7 @@ void correct(Flow<Dim>& flow, const Pass<Dim>& pass) {
                   }
                 });
   correct_at_walls(flow, pass);
+  refresh(flow.tree, kBeside, velocity);
 }
 
 }  // namespace

@@ -100,6 +100,7 @@ int solve_response(Flow<Dim>& flow, const CellView<float> resistance, float coun
                     resistance.at(cell) = greater(whole - counted, kLeastShare * counted);
                   });
                 });
+  refresh(flow.tree, kBeside, resistance);
   return iterations;
 }
 

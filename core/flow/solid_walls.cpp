@@ -162,6 +162,7 @@ void close_response_operator(Flow<Dim>& flow) {
   const WallView walls = flow.walls.view();
   const EllipticOperator matrix = flow.solver.matrix();
   const CellView<float> residual = flow.solver.residual();
+  refresh(flow.tree, kBeside, matrix.conductance);
   for_each_tile(
       flow.tree, flow.tree.leaves(), "walls in response", [=] VELIA_KERNEL(const Site<Dim>& site) {
         const int content = walls.content(site);
@@ -217,6 +218,7 @@ void extend_pressure(Flow<Dim>& flow, const CellView<double> pressure) {
   const WallView walls = flow.walls.view();
   const TreeView<Dim> tree = flow.tree.view();
   const Hosts hosts = flow.interface.hosts;
+  refresh(flow.tree, kNeighbours.in_band().of_real(), pressure);
   for_each_tile(flow.tree, flow.tree.finest(), "extend pressure",
                 [=] VELIA_KERNEL(const Site<Dim>& site) {
                   if (walls.content(site) != kHasWall) return;

@@ -109,11 +109,12 @@ void find_lack(Flow<Dim>& flow, const SharpMean mean, const Spare spare) {
                 });
 }
 
+constexpr int kGatheredRow = 3;
+
 /// What the stiff points next to a point lack. Each row of them ends in one point that takes it
 /// all, and each axis counts by the square of the normal's component.
 template <int Dim>
 VELIA_DEVICE float gathered(const SharpMean& mean, const Spare& spare, const Cell<Dim>& cell) {
-  constexpr int kReach = 3;
   const float inverse_range = 1 / greater(mean.liquid, mean.gas);
   float sum = 0;
   float weights = 0;
@@ -124,12 +125,12 @@ VELIA_DEVICE float gathered(const SharpMean& mean, const Spare& spare, const Cel
       float row = 0;
       float passed = 1;
       float rise = 0;
-      unrolled<kReach>([&](int n) {
+      unrolled<kGatheredRow>([&](int n) {
         const Cell<Dim> other = cell.moved(axis, step * (n + 1));
         const float viscosity = spare.viscosity[other];
         passed *= 1 - mean.taken(viscosity);
         row += passed * spare.lacking[other];
-        if (n < kReach - 1) rise += viscosity - spare.viscosity[cell];
+        if (n < kGatheredRow - 1) rise += viscosity - spare.viscosity[cell];
       });
       weight[high] = square(greater(rise, 0.0F) * inverse_range);
       sum += weight[high] * row;
@@ -142,6 +143,7 @@ VELIA_DEVICE float gathered(const SharpMean& mean, const Spare& spare, const Cel
 template <int Dim>
 void make_up_lack(Flow<Dim>& flow, int point, const SharpMean mean, const Spare spare) {
   const CellView<float> viscosity = flow.viscosity.view().points.component(point);
+  refresh(flow.tree, Reach{kGatheredRow, false}.in_band(), spare.viscosity, spare.lacking);
   for_each_tile(
       flow.tree, band_and_its_sides(flow.tree), "sharpen viscosity",
       [=] VELIA_KERNEL(const Site<Dim>& site) {
@@ -200,6 +202,9 @@ void mix_viscosity(Flow<Dim>& flow) {
       if (is_sharp) make_up_lack(flow, point, mean, spare);
     }
   });
+  const FaceView<float> points = flow.viscosity.view().points;
+  refresh(flow.tree, kTouching.in_band(), points,
+          Dim == 3 ? points.component(kStressPoints<Dim> - 1) : CellView<float>{});
 }
 
 #define VELIA_INSTANTIATE(Dim)              \

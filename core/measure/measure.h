@@ -36,7 +36,7 @@ std::vector<Sample> probe(const Flow<Dim>& flow, const Observer& observer,
 template <int Dim>
 std::vector<FieldSamples> probe_fields(const Flow<Dim>& flow, const std::vector<Point<3>>& points);
 
-/// The cells of `count` leaf tiles, from the `first`.
+/// The cells of `count` of the rank's own leaf tiles, from the `first`.
 template <int Dim>
 LeafTiles sample_leaves(const Flow<Dim>& flow, const Observer& observer, int first, int count);
 

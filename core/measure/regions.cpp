@@ -4,6 +4,7 @@
 
 #include "amr/labels.h"
 #include "amr/loops.h"
+#include "amr/shared_regions.h"
 #include "core/measure/measure.h"
 #include "gpu/algorithms.h"
 
@@ -28,6 +29,7 @@ void connect(const Tree<Dim>& tree, const FluidShare held, const Labels labels) 
     const bool holds = cell.site->tile->kind == TileKind::leaf && held[cell.address()] > 0;
     labels.links[cell.address()] = holds ? cell.address() : -1;
   });
+  start_remote_labels(tree, kBeside, labels);
   for_each_tile(tree, tree.leaves(), "join cells", [=] VELIA_KERNEL(const Site<Dim>& site) {
     block::spread_where([&](int n) { return held[site.number * kTileCells + n] > 0; },
                         [&](int n) {
@@ -49,6 +51,7 @@ void connect(const Tree<Dim>& tree, const FluidShare held, const Labels labels) 
 /// Volume, then its products with the offset from the first cell, and with the velocity.
 template <int Dim>
 struct RegionSums {
+  std::int64_t first;  ///< The address of that cell in the whole tree.
   Point<Dim> start;
   Vec<std::int64_t, 1 + 2 * Dim> sums;
 };
@@ -143,19 +146,57 @@ template <int Dim>
 struct Census {
   Buffer<int> links;
   Buffer<int> roots;
+  std::vector<int> listed_roots;  ///< The same on the host.
   Buffer<RegionSums<Dim>> sums;
   Units units;
 };
+
+/// Replaces the regions that other ranks hold too by what `merge` makes of all their parts.
+template <int Dim, class Merge>
+void merge_parts(const SharedRegions& shared, const std::vector<int>& roots,
+                 Buffer<RegionSums<Dim>>& sums, const Merge& merge) {
+  if (sums.queue().ranks().is_alone()) return;
+  std::vector<RegionSums<Dim>> regions = sums.download();
+  const auto region_at = [&](int root) -> RegionSums<Dim>& {
+    return regions[std::ranges::lower_bound(roots, root) - roots.begin()];
+  };
+  std::vector<RegionSums<Dim>> parts;
+  for (const int root : shared.roots()) parts.push_back(region_at(root));
+  shared.merge(sums.queue().ranks(), parts, merge);
+  for (std::size_t n = 0; n < parts.size(); ++n) region_at(shared.roots()[n]) = parts[n];
+  sums.upload(regions);
+}
+
+template <int Dim>
+std::int64_t address_in_whole(const Tree<Dim>& tree, int address) {
+  return std::int64_t{tree.number_in_whole(address / kTileCells)} * kTileCells +
+         address % kTileCells;
+}
+
+template <int Dim>
+void start_regions(const Tree<Dim>& mesh, const std::vector<int>& listed, const int* roots,
+                   Buffer<RegionSums<Dim>>& sums) {
+  std::vector<RegionSums<Dim>> first_cells;
+  first_cells.reserve(listed.size());
+  for (const int root : listed) first_cells.push_back({address_in_whole(mesh, root), {}, {}});
+  sums.upload(first_cells);
+  RegionSums<Dim>* regions = sums.data();
+  const TreeView<Dim> tree = mesh.view();
+  launch_items(mesh.queue(), "start regions", static_cast<int>(listed.size()),
+               [=] VELIA_KERNEL(int n) { regions[n].start = centre_at(tree, roots[n]); });
+}
 
 template <int Dim>
 Census<Dim> take_census(const Flow<Dim>& flow, const Bulk& bulk, int fluid) {
   Queue& queue = flow.tree.queue();
   const Layout& layout = flow.tree.layout();
-  const int cells = flow.tree.real().count * kTileCells;
+  const int cells = flow.tree.real_size() * kTileCells;
   Buffer<int> links(queue, cells);
   const Labels labels{links.data()};
   const FluidShare held{flow.interface.fraction.view(), flow.interface.hosts, fluid};
   connect(flow.tree, held, labels);
+  SharedRegions shared;
+  shared.unite(flow.tree, kBeside, labels);
 
   Buffer<int> root_list(queue, cells);
   int* roots = root_list.data();
@@ -163,21 +204,29 @@ Census<Dim> take_census(const Flow<Dim>& flow, const Bulk& bulk, int fluid) {
                [=] VELIA_KERNEL(int n) { roots[n] = labels.links[n] == n ? n : -1; });
   const int count = drop_negative(queue, roots, cells);
 
-  Buffer<RegionSums<Dim>> sums(queue, count);
-  RegionSums<Dim>* regions = sums.data();
-  const TreeView<Dim> tree = flow.tree.view();
-  launch_items(queue, "start regions", count,
-               [=] VELIA_KERNEL(int n) { regions[n].start = centre_at(tree, roots[n]); });
+  const std::vector<int> listed = root_list.download(0, count);
+  Buffer<RegionSums<Dim>> sums(queue);
+  start_regions(flow.tree, listed, roots, sums);
+  merge_parts(shared, listed, sums, [](RegionSums<Dim>& own, const RegionSums<Dim>& other) {
+    if (other.first < own.first) own = other;
+  });
+
   const double speed = bulk.courant_rate * layout.largest_spacing(0) + bulk.max_speed;
   const Units units{std::ldexp(flow.setup.volume_of(fluid, bulk.gas_volume), -kBits),
                     norm(layout.size), speed > 0 ? speed : 1.0};
+  const auto sum_up = [&] {
+    sum_regions(flow, held, labels, roots, count, units, sums.data());
+    merge_parts(shared, listed, sums, [](RegionSums<Dim>& own, const RegionSums<Dim>& other) {
+      own.sums = own.sums + other.sums;
+    });
+  };
   if (layout.periodic[0] || layout.periodic[1] || layout.periodic[2]) {
     // The first cell is at a region's edge. From its middle, the nearest images are the right ones.
-    sum_regions(flow, held, labels, roots, count, units, regions);
-    recentre(queue, regions, count, units.length);
+    sum_up();
+    recentre(queue, sums.data(), count, units.length);
   }
-  sum_regions(flow, held, labels, roots, count, units, regions);
-  return {std::move(links), std::move(root_list), std::move(sums), units};
+  sum_up();
+  return {std::move(links), std::move(root_list), listed, std::move(sums), units};
 }
 
 }  // namespace
@@ -210,8 +259,20 @@ template <int Dim>
 std::vector<Region> find_regions(const Flow<Dim>& flow, const Bulk& bulk, int fluid) {
   if (flow.setup.volume_of(fluid, bulk.gas_volume) <= 0) return {};
   const Census<Dim> census = take_census(flow, bulk, fluid);
+  // Each is told of by the rank that owns its first cell.
+  const std::vector<RegionSums<Dim>> held = census.sums.download();
+  std::vector<RegionSums<Dim>> regions;
+  for (std::size_t n = 0; n < held.size(); ++n) {
+    const int root = census.listed_roots[n];
+    if (root < flow.tree.real().count * kTileCells &&
+        address_in_whole(flow.tree, root) == held[n].first)
+      regions.push_back(held[n]);
+  }
+  regions = flow.tree.queue().ranks().joined(std::move(regions));
+  std::ranges::sort(regions, {}, &RegionSums<Dim>::first);
   std::vector<Region> result;
-  for (const RegionSums<Dim>& region : census.sums.download())
+  result.reserve(regions.size());
+  for (const RegionSums<Dim>& region : regions)
     result.push_back(region_of(region, census.units, flow.tree.layout()));
   std::stable_sort(result.begin(), result.end(),
                    [](const Region& a, const Region& b) { return a.volume > b.volume; });

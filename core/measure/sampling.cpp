@@ -120,7 +120,8 @@ std::vector<FieldSamples> sample_each_field(const Flow<Dim>& flow, const Action&
   return samples;
 }
 
-/// The leaf that holds a point, which becomes relative to that leaf's corner, in its cells.
+/// The leaf that holds a point, which becomes relative to that leaf's corner, in its cells. -1 if
+/// it is another rank's.
 template <int Dim>
 VELIA_DEVICE int leaf_at(const TreeView<Dim>& tree, const KeyList& keys, Point<Dim>& point) {
   const Forest<Dim>& forest = tree.forest;
@@ -134,38 +135,55 @@ VELIA_DEVICE int leaf_at(const TreeView<Dim>& tree, const KeyList& keys, Point<D
     point[axis] -= position[axis] * kWidth<Dim>;
   }
   int tile = keys.find(key_of(TileGroup::real, 0, position));
-  while (tree.tiles[tile].kind == TileKind::parent) {
+  for (int level = 1; level <= forest.finest_level; ++level) {
+    if (tile >= 0 && tree.tiles[tile].kind == TileKind::leaf) break;
     Index<Dim> half{};
     for (int axis = 0; axis < Dim; ++axis) {
       half[axis] = 2 * point[axis] < kWidth<Dim> ? 0 : 1;
       point[axis] = 2 * point[axis] - half[axis] * kWidth<Dim>;
     }
-    tile = tree.tiles[tile].first_child + ravel(half, 2);
+    position = 2 * position + half;
+    tile = tile >= 0 ? tree.child(tile, half) : keys.find(key_of(TileGroup::real, level, position));
+    if (tile >= keys.count) tile = -1;
   }
   return tile;
 }
+
+template <class Result>
+struct Found {
+  int point;
+  Result value;
+};
 
 template <class Result, int Dim, class Source>
 std::vector<Result> sample_points(const Tree<Dim>& mesh, const Source sampler,
                                   const std::vector<Point<3>>& points) {
   Buffer<Point<3>> uploaded(mesh.queue());
   uploaded.upload(points);
-  const Buffer<Result> results(mesh.queue(), points.size());
+  const Buffer<Found<Result>> results(mesh.queue(), points.size());
   const Point<3>* places = uploaded.data();
-  Result* samples = results.data();
+  Found<Result>* samples = results.data();
   const TreeView<Dim> tree = mesh.view();
   const KeyList keys = mesh.real_keys();
   launch_items(mesh.queue(), "probe", static_cast<int>(points.size()), [=] VELIA_KERNEL(int n) {
     Point<Dim> local = resized<Dim>(places[n]);
-    const Site<Dim> site = tree.site(leaf_at(tree, keys, local));
+    const int leaf = leaf_at(tree, keys, local);
+    samples[n].point = -1;
+    if (leaf < 0) return;
+    const Site<Dim> site = tree.site(leaf);
     Index<Dim> index{};
     for (int axis = 0; axis < Dim; ++axis) {
       index[axis] = static_cast<int>(local[axis]);
       local[axis] -= index[axis] + 0.5;
     }
-    samples[n] = sampler.near(Cell<Dim>{&site, ravel(index, kWidth<Dim>), {}}, local);
+    samples[n] = {n, sampler.near(Cell<Dim>{&site, ravel(index, kWidth<Dim>), {}}, local)};
   });
-  return results.download();
+  std::vector<Found<Result>> own = results.download();
+  std::erase_if(own, [](const Found<Result>& found) { return found.point < 0; });
+  std::vector<Result> values(points.size());
+  for (const Found<Result>& found : mesh.queue().ranks().joined(std::move(own)))
+    values[found.point] = found.value;
+  return values;
 }
 
 template <class Result, int Dim, class Source>
@@ -261,7 +279,9 @@ Point<3> find_fastest_place(const Flow<Dim>& flow) {
       }
     }
   }
-  return place;
+  const Communicator& ranks = flow.tree.queue().ranks();
+  const std::vector<double> speeds = ranks.each(fastest);
+  return ranks.each(place)[std::ranges::max_element(speeds) - speeds.begin()];
 }
 
 #define VELIA_INSTANTIATE(Dim)                                                                     \

@@ -74,11 +74,17 @@ void adapt_if_needed(Simulation& simulation) {
   Progress& now = simulation.progress();
   const Case::Mesh& mesh = simulation.setup().mesh;
   const Layout& layout = simulation.layout();
-  if (now.step == 0 || layout.level_for(mesh.coarsest) == layout.finest_level) return;
+  if (now.step == 0) return;
+  if (layout.level_for(mesh.coarsest) == layout.finest_level) {
+    // The interface's cost moves over a fixed mesh too.
+    if (now.step % kInterval == 0) simulation.rebalance();
+    return;
+  }
   if (!now.bulk.band_is_thin && now.step - now.adapted_at < kInterval) return;
   const double least_speed = kLeastCourant * layout.finest_spacing() / now.dt_limit;
   simulation.solver().adapt(mesh.velocity_error * std::max(now.bulk.max_speed, least_speed));
   now.adapted_at = now.step;
+  simulation.rebalance();
 }
 
 }  // namespace

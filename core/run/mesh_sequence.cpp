@@ -79,6 +79,7 @@ void Simulation::forget_mesh() {
 
 void Simulation::add_level() {
   solver().add_level();
+  solver_->rebalance();
   const Bulk before = std::exchange(progress_.bulk, solver_->measure());
   // Splitting the cells keeps the gas to about 1e-7, and what can be returned is.
   if (setup_.solver.return_fragments)

@@ -5,8 +5,10 @@
 
 namespace velia {
 
-/// Addresses within a field are 32-bit, halos included.
+/// On one device. Addresses within a field are 32-bit, halos included.
 inline constexpr double kMostCells = 1e9;
+/// On all ranks together, whose tiles have 32-bit numbers.
+inline constexpr double kMostSharedCells = 3e10;
 
 struct MeshSize {
   double cells = 0;  ///< Leaves at the start, without those that the velocity will ask for.

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "amr/layout.h"
+#include "core/flow/field_declaration.h"
 
 namespace velia {
 
@@ -16,8 +17,8 @@ struct TileRecord {
   Index<3> position;  ///< In tiles of its level, from the mesh's origin.
 };
 
-/// Starts the name of an array that holds a field's midway values.
-inline constexpr std::string_view kMidway = "midway_";
+/// The numbers that say how the tree was cut among the ranks.
+inline constexpr const char* kCuts = "ranks/cuts";
 
 using NamedNumbers = std::map<std::string, std::vector<double>>;
 
@@ -27,7 +28,8 @@ struct SavedState {
   std::vector<TileRecord> tiles;
   NamedNumbers numbers;
   std::vector<std::string> warnings;
-  /// An array is a field that a step starts from, or one component or part of it.
+  /// An array is a field that a step starts from, or one component or part of it. While a
+  /// simulation is saved, all its ranks must read, and the first gets the values.
   std::function<std::vector<double>(const std::string& array, int first_tile, int count)> read;
   std::vector<std::string> arrays = {};  ///< To be written. A reader asks for those of its case.
 };

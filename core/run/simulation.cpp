@@ -138,6 +138,10 @@ void Simulation::warn(const std::string& message) {
     warnings.push_back(message);
 }
 
+void Simulation::rebalance() {
+  if (!ranks().is_alone()) rank_account_.compare_work(solver().rebalance());
+}
+
 void Simulation::shift_frame(const Point<3>& change) {
   Progress& now = progress_;
   solver().shift_frame(change);

@@ -9,6 +9,7 @@
 #include "core/run/forcing.h"
 #include "core/run/mesh_sequence.h"
 #include "core/run/progress.h"
+#include "core/run/rank_account.h"
 #include "core/run/solver.h"
 
 namespace velia {
@@ -47,6 +48,8 @@ class Simulation {
   void stop(Status status = Status::stopped);
   /// Goes on with cells half as large.
   void refine();
+  /// Evens out the work of the ranks, if that pays.
+  void rebalance();
   /// Returns to the case's start, on another mesh or the same. The clock runs on.
   void start_over(Layout next);
   /// Keeps a message for the summary. A repeat is dropped.
@@ -85,9 +88,12 @@ class Simulation {
   [[nodiscard]] std::vector<FieldSamples> probe_fields(const std::vector<Point<3>>& points) {
     return observed().probe_fields(points);
   }
+  // These three are of this rank's part of the mesh.
   [[nodiscard]] int leaf_tiles() const { return solver_->leaf_tiles(); }
   [[nodiscard]] LeafTiles leaves(int first, int count) { return observed().leaves(first, count); }
-  [[nodiscard]] std::vector<Facet> facets() { return observed().facets(); }
+  [[nodiscard]] std::vector<Facet> own_facets() { return observed().facets(); }
+
+  [[nodiscard]] std::vector<Facet> facets() { return ranks().joined(own_facets()); }
   [[nodiscard]] std::vector<WallFacet> wall_facets() { return solver_->wall_facets(); }
   /// The connected regions of a fluid, largest first, with velocities in the laboratory frame.
   [[nodiscard]] std::vector<Region> regions(int fluid = kGas);
@@ -110,8 +116,13 @@ class Simulation {
 
   [[nodiscard]] const Case& setup() const { return setup_; }
   [[nodiscard]] const Device& device() const { return device_; }
+  /// All of them run the same events, and make the same calls.
+  [[nodiscard]] const Communicator& ranks() const { return device_.ranks; }
+  [[nodiscard]] RankAccount& rank_account() { return rank_account_; }
   [[nodiscard]] const Layout& layout() const { return solver_->layout(); }
   [[nodiscard]] const Variables& variables() const { return variables_; }
+  [[nodiscard]] std::size_t peak_device_bytes() const { return solver_->peak_device_bytes(); }
+  [[nodiscard]] Profile profile() const { return solver_->profile(); }
   [[nodiscard]] Progress& progress() { return progress_; }
   [[nodiscard]] const Progress& progress() const { return progress_; }
   /// For timing, after a step or more. Running them spoils the simulation.
@@ -169,6 +180,7 @@ class Simulation {
 
   Case setup_;
   Device device_;
+  RankAccount rank_account_{device_.ranks};
   Variables variables_;
   Forcing forcing_;
   std::unique_ptr<Solver> solver_;

@@ -119,16 +119,6 @@ void restore_accounts(const NamedNumbers& saved, const Solver& solver) {
   }
 }
 
-void restore_arrays(const SavedState& state, Solver& solver) {
-  const auto tiles = static_cast<int>(state.tiles.size());
-  solver.restore_mesh(state.tiles);
-  for (const std::string& array : solver.arrays()) {
-    for (int first = 0; first < tiles; first += kTilesAtATime)
-      solver.write(array, first, state.read(array, first, std::min(kTilesAtATime, tiles - first)));
-  }
-  solver.finish_restoring();
-}
-
 }  // namespace
 
 SavedState Simulation::save() {
@@ -149,6 +139,7 @@ SavedState Simulation::save() {
   }
   for (const auto& [name, values] : progress_.notes)
     state.numbers[std::string(kNote) + name] = values;
+  if (!ranks().is_alone()) state.numbers[kCuts] = solver_->cuts();
   state.read = [this](const std::string& array, int first, int count) {
     return solver().read(array, first, count);
   };
@@ -174,7 +165,7 @@ void Simulation::resume(const SavedState& state) {
   looks_ahead_ = false;
   initialised_ = started_ = true;
   restore_accounts(state.numbers, *solver_);
-  restore_arrays(state, *solver_);
+  solver_->restore(state);
   update_tension();
 
   if (!has_control) {

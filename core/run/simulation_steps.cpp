@@ -240,6 +240,7 @@ void Simulation::advance() {
     try {
       if (try_step(limit)) break;
     } catch (const OutOfMemory&) {
+      if (!ranks().is_alone()) throw;  // The others are elsewhere in the step.
       solver_->undo_step();
       status_ = Status::failed;
       throw;
@@ -263,6 +264,7 @@ void Simulation::advance() {
 bool Simulation::step() {
   start();
   if (status_ != Status::running) return false;
+  rank_account_.begin_step();
   try {
     advance();
   } catch (const DeviceError&) {
@@ -280,6 +282,7 @@ bool Simulation::step() {
   const Globals before = variables_.globals();
   run_events();
   if (forcing_.has_leapt(before)) restart_steps();
+  rank_account_.end_step();
   return status_ == Status::running;
 }
 

@@ -38,6 +38,8 @@ class Solver {
   virtual void shift_frame(const Point<3>& change) = 0;
   /// Refines where interpolation misses the velocity by `tolerance`.
   virtual void adapt(double tolerance) = 0;
+  /// Evens out the ranks' work if that pays. Returns the imbalance that it found.
+  virtual double rebalance() = 0;
   /// Fills with liquid the regions that hold less than `share` of the gas.
   virtual void remove_fragments(const Bulk& bulk, double share) = 0;
   /// Drops what is too thin for the mesh, and moves the interface into the liquid by `swelling`.
@@ -53,7 +55,7 @@ class Solver {
   virtual void take_readings() = 0;
   [[nodiscard]] virtual const std::vector<Account*>& accounts() const = 0;
   [[nodiscard]] virtual std::vector<Region> regions(const Bulk& bulk, int fluid) = 0;
-  // These five need a look ahead.
+  // These five need a look ahead. The leaves and the facets are those of this rank.
   [[nodiscard]] virtual double integrate(const Formula& integrand) = 0;
   [[nodiscard]] virtual std::vector<Sample> probe(const std::vector<Point<3>>& points) = 0;
   [[nodiscard]] virtual std::vector<FieldSamples> probe_fields(
@@ -69,11 +71,9 @@ class Solver {
   [[nodiscard]] virtual std::vector<std::string> arrays() const = 0;
   [[nodiscard]] virtual std::vector<double> read(const std::string& array, int first,
                                                  int count) = 0;
-  /// Throws InputError if these are not the tiles of a tree. Then come `write` and
-  /// `finish_restoring`.
-  virtual void restore_mesh(const std::vector<TileRecord>& records) = 0;
-  virtual void write(const std::string& array, int first, const std::vector<double>& values) = 0;
-  virtual void finish_restoring() = 0;
+  [[nodiscard]] virtual std::vector<double> cuts() const = 0;
+  /// Throws InputError if the tiles are not those of a tree.
+  virtual void restore(const SavedState& state) = 0;
   /// Halves the finest cell size.
   virtual void add_level() = 0;
 

@@ -6,45 +6,11 @@
 #include "core/run/declarations.h"
 #include "core/run/modules.h"
 #include "core/run/solver.h"
+#include "core/run/stored_flow.h"
 #include "gpu/errors.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {
-
-/// One array of a checkpoint.
-struct StateArray {
-  std::function<std::vector<double>(int first, int count)> read;
-  std::function<void(int first, const std::vector<double>& values)> write;
-};
-
-template <class Storage>
-StateArray array_of(Storage& field, int component = 0) {
-  return {
-      [&field, component](int first, int count) { return field.download(first, count, component); },
-      [&field, component](int first, const std::vector<double>& values) {
-        field.upload(values, first, component);
-      }};
-}
-
-/// The names are part of the checkpoint format.
-template <int Dim>
-std::map<std::string, StateArray> state_of(Flow<Dim>& flow) {
-  std::map<std::string, StateArray> arrays{{"gas_fraction", array_of(flow.interface.fraction)},
-                                           {"reduced_pressure", array_of(flow.pressure)}};
-  for (int axis = 0; axis < Dim; ++axis) {
-    const std::string name = std::string("velocity_") + "xyz"[axis];
-    arrays[name] = array_of(flow.velocity, axis);
-    arrays["previous_" + name] = array_of(flow.previous, axis);
-  }
-  for (Field& field : flow.fields) {
-    for (Field::Part& part : field.parts) {
-      arrays[part.name] = array_of(part.value);
-      if (field.declaration.has_midway)
-        arrays[std::string(kMidway) + part.name] = array_of(part.midway);
-    }
-  }
-  return arrays;
-}
 
 template <int Dim>
 class TreeSolver final : public Solver {
@@ -56,12 +22,16 @@ class TreeSolver final : public Solver {
         library_(queue_, variables),
         flow_(queue_, setup, layout, library_, declarations_of(setup).fields),
         bulk_(queue_, 1),
-        arrays_(state_of(flow_)) {
+        stored_(flow_) {
     for (const ModuleKind& kind : module_kinds()) {
       if (kind.physics.is_on(setup)) kind.join(flow_);
     }
     for (const auto& module : flow_.modules) {
       if (auto* account = dynamic_cast<Account*>(module.get())) accounts_.push_back(account);
+    }
+    if (flow_.tree.is_cut() && setup.has_gas()) {
+      flow_.tree = flow_.tree.with_partition(
+          {flow_.tree.partition().cuts, tiles_in_column(flow_.interface)});
     }
   }
 
@@ -93,6 +63,11 @@ class TreeSolver final : public Solver {
     const Phase phase(queue_, "adaptation");
     library_.publish();
     VELIA_BACKEND::adapt(flow_, tolerance);
+  }
+
+  double rebalance() override {
+    const Phase phase(queue_, "balancing");
+    return VELIA_BACKEND::rebalance(flow_);
   }
 
   void remove_fragments(const Bulk& bulk, double share) override {
@@ -170,57 +145,13 @@ class TreeSolver final : public Solver {
 
   Point<3> fastest_place() override { return find_fastest_place(flow_); }
 
-  [[nodiscard]] std::vector<TileRecord> tiles() const override {
-    std::vector<TileRecord> records;
-    for (const Tile<Dim>& tile : flow_.tree.download_tiles()) {
-      if (tile.kind != TileKind::none)
-        records.push_back({static_cast<int>(tile.kind), tile.level, resized<3>(tile.position)});
-    }
-    return records;
-  }
-
-  [[nodiscard]] std::vector<std::string> arrays() const override {
-    std::vector<std::string> names;
-    names.reserve(arrays_.size());
-    for (const auto& entry : arrays_) names.push_back(entry.first);
-    return names;
-  }
-
+  [[nodiscard]] std::vector<TileRecord> tiles() const override { return stored_.tiles(); }
+  [[nodiscard]] std::vector<std::string> arrays() const override { return stored_.arrays(); }
   std::vector<double> read(const std::string& array, int first, int count) override {
-    return arrays_.at(array).read(first, count);
+    return stored_.read(array, first, count);
   }
-
-  void restore_mesh(const std::vector<TileRecord>& records) override {
-    std::vector<TileKey> keys;
-    for (const TileRecord& tile : records) {
-      if (tile.kind <= static_cast<int>(TileKind::parent))
-        keys.push_back(key_of(TileGroup::real, tile.level, resized<Dim>(tile.position)));
-    }
-    Buffer<TileKey> buffer(queue_);
-    buffer.upload(keys);
-    flow_.tree =
-        Tree<Dim>(layout(), buffer, static_cast<int>(keys.size()), flow_.tree.version() + 1);
-    const std::vector<TileRecord> rebuilt = tiles();
-    const auto same = [](const TileRecord& a, const TileRecord& b) {
-      return a.kind == b.kind && a.level == b.level &&
-             std::ranges::equal(a.position.items, b.position.items);
-    };
-    if (!std::ranges::equal(rebuilt, records, same))
-      throw InputError("the checkpoint's tiles do not form a tree");
-    const int size = flow_.tree.size();
-    for (auto* field : {&flow_.interface.fraction, &flow_.pressure}) field->resize(size);
-    for (auto* field : {&flow_.velocity, &flow_.previous}) field->resize(size);
-    resize_fields(flow_.fields, size);
-  }
-
-  void write(const std::string& array, int first, const std::vector<double>& values) override {
-    arrays_.at(array).write(first, values);
-  }
-
-  void finish_restoring() override {
-    resize_around_fraction(flow_.interface);
-    settle(flow_);
-  }
+  [[nodiscard]] std::vector<double> cuts() const override { return stored_.cuts(); }
+  void restore(const SavedState& state) override { stored_.restore(state); }
 
   void add_level() override {
     library_.publish();
@@ -252,7 +183,7 @@ class TreeSolver final : public Solver {
   ExpressionLibrary library_;
   Flow<Dim> flow_;
   Buffer<Bulk> bulk_;
-  std::map<std::string, StateArray> arrays_;
+  StoredFlow<Dim> stored_;
   std::vector<Account*> accounts_;
   Look look_;
   bool sees_fields_ = false;

@@ -79,6 +79,7 @@ void choose_hosts(const Tree<Dim>& tree, const WallView walls, const Hosts hosts
                           hosts.host.at(cell) = choice.of(cell);
                         });
   });
+  refresh_addresses(tree, kNeighbours.in_band(), hosts.host);
   for_each_tile(tree, tree.finest(), "list guests", [=] VELIA_KERNEL(const Site<Dim>& site) {
     if (walls.content(site) != kHasWall) return;
     block::spread_where(
@@ -97,6 +98,7 @@ void choose_hosts(const Tree<Dim>& tree, const WallView walls, const Hosts hosts
           }
         });
   });
+  refresh(tree, kNeighbours.in_band(), hosts.members);
 }
 
 template void choose_hosts(const Tree<2>&, WallView, Hosts);

@@ -78,6 +78,9 @@ void fit_menisci(const Tree<Dim>& tree, const Shore<Dim> shore, const StoredMeni
         any_cell(site, [&](const Cell<Dim>& cell) { return stored.weight.at(cell) > 0; });
     block::spread(1, [&](int) { stored.has_line[site.number] = has_line ? 1 : 0; });
   });
+  refresh_by_tile(tree, stored.has_line);
+  refresh(tree, kNeighbours.in_band().of_real(), beneath, stored.weight, stored.foot, stored.normal,
+          stored.up, stored.bends.component(0), stored.bends.component(1));
 }
 
 /// Runs `body(address, place, weight)` on those within three cells, with the cell's own place as
@@ -168,6 +171,7 @@ void continue_into_solids(const Tree<Dim>& tree, const Shore<Dim> shore,
                   });
                 });
   mirror_into(tree, tree.boundaries(level), continued);
+  refresh(tree, kColumns.in_band(), continued);
 }
 
 template <int Dim>
@@ -181,6 +185,7 @@ void keep_feet(const Tree<Dim>& tree, const Shore<Dim> shore, const StoredMenisc
       });
     });
   });
+  for (const CellView<double>& part : shore.feet.items) refresh(tree, kAround.in_band(), part);
 }
 
 /// The line's length in a cell is the wall's area times the fall of the fraction along it. The
@@ -207,6 +212,7 @@ VELIA_DEVICE_COLD Point<Dim> pull_in(const Shore<Dim>& shore, const StoredMenisc
 template <int Dim>
 void find_pulls(const Tree<Dim>& tree, const Shore<Dim> shore, const StoredMenisci<Dim> stored,
                 const CellView<float> curvature, const FaceView<float> pulls) {
+  refresh(tree, kNeighbours.in_band(), curvature);
   for_each_tile(tree, tree.finest(), "pull of lines", [=] VELIA_KERNEL(const Site<Dim>& site) {
     if (shore.walls.content(site) != kHasWall) return;
     spread_faces(site, [&](const Face<Dim>& face) { pulls.at(face) = 0; });

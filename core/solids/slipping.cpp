@@ -77,6 +77,8 @@ void weigh_slip(const Tree<Dim>& tree, const WallView walls) {
                           weigh_cell(walls, Cell<Dim>{&site, n, {}}, spacing);
                         });
   });
+  refresh(tree, kAround.in_band(), walls.slip.mass, walls.slip.stretch, walls.slip.shear,
+          walls.slip.friction);
 }
 
 template void weigh_slip(const Tree<2>&, WallView);

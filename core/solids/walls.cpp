@@ -58,7 +58,7 @@ ChartView view_of(const Chart& chart) {
 template <int Dim>
 void mark_by_chart(const Tree<Dim>& tree, const ChartView chart, const SplitMarks<Dim> marks,
                    bool marks_walls) {
-  launch_items(tree.queue(), "mark walls", tree.real().count, [=] VELIA_KERNEL(int tile) {
+  launch_items(tree.queue(), "mark walls", tree.real_size(), [=] VELIA_KERNEL(int tile) {
     const int content = chart.content(marks.tree.forest, marks.tree.tiles[tile]);
     if (marks_walls && content == kHasWall) marks.split(tile);
     if (!marks_walls && content >= 0) marks.marks[tile] = 0;
@@ -275,7 +275,10 @@ void Walls<Dim>::settle() {
   corners.resize(size);
   look_up(tree_, view_of(chart_), view(), contents_.data(), corners.view());
   cut_walls(tree_, view(), corners.view());
-  if (has_free_wall_) weigh_slip(tree_, view());
+  const WallView walls = view();
+  refresh(tree_, kNeighbours.in_band(), walls.open, walls.clearance, walls.aperture, walls.opening,
+          walls.grip);
+  if (has_free_wall_) weigh_slip(tree_, walls);
   if (setup_.has_gas_and_solids()) {
     for (auto* field : {&host_, &members_}) field->resize(size);
     choose_hosts(tree_, view(), hosts());

@@ -149,8 +149,11 @@ void advect(Interface<Dim>& interface, FaceView<double> velocity, double interva
     sweep.to = (Dim - n) % 2 == 1 ? interface.earlier.view() : interface.scratch.view();
     with_axis<Dim>((first_axis + n) % Dim,
                    [&](auto axis) { run_sweep<decltype(axis)::kValue>(interface, sweep); });
+    const Reach for_next_sweep = interface.hosts.exist() ? kNeighbours : kAround;
+    refresh(interface.tree, (n == Dim - 1 ? kColumns : for_next_sweep).in_band(), sweep.to);
     sweep.from = sweep.to;
   }
+  refresh(interface.tree, kTouching.in_band(), crossing);
   std::swap(interface.fraction, interface.earlier);
 }
 

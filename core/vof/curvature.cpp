@@ -114,6 +114,7 @@ void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& jump_law) {
     });
   });
 
+  refresh(tree, (wetting.has_angles() ? kAround : kTouching).in_band().of_real(), from_heights);
   for_each_tile(tree, tree.finest(), "complete curvature", [=] VELIA_KERNEL(const Site<Dim>& site) {
     if (active[site.number] == 0) return;
     spread_interfacial(fraction, hosts, site, [&](const Cell<Dim>& cell) {
@@ -130,6 +131,15 @@ void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& jump_law) {
   share_with_guests(interface, jump);
 }
 
+template <int Dim>
+int tiles_in_column(const Interface<Dim>& interface) {
+  const int reach =
+      interface.angled_sides != 0 ? Columns<Dim>::kReachAlongWall : Columns<Dim>::kReach;
+  return (kWidth<Dim> - 1 + reach) / kWidth<Dim>;
+}
+
+template int tiles_in_column(const Interface<2>&);
+template int tiles_in_column(const Interface<3>&);
 template void update_curvature(Interface<2>&, const JumpLaw<2>&);
 template void update_curvature(Interface<3>&, const JumpLaw<3>&);
 

@@ -152,9 +152,15 @@ void close_cells(const Interface<Dim>& interface, const CutView cuts) {
 
 template <int Dim>
 void cut(const Interface<Dim>& interface, CutCells<Dim>& cells) {
-  place_planes(interface, cells.view(), cells.offset.view());
-  open_faces(interface, cells.view(), cells.offset.view());
-  close_cells(interface, cells.view());
+  const Tree<Dim>& tree = interface.tree;
+  const CutView cuts = cells.view();
+  place_planes(interface, cuts, cells.offset.view());
+  refresh(tree, kBeside.in_band(), cuts.normal, cells.offset.view());
+  open_faces(interface, cuts, cells.offset.view());
+  refresh(tree, kTouching, cuts.aperture);
+  close_cells(interface, cuts);
+  refresh(tree, kAround.in_band().of_real(), cuts.area, cuts.normal, cuts.middle,
+          cuts.liquid_centroid, cuts.gas_centroid);
 }
 
 template void cut(const Interface<2>&, CutCells<2>&);

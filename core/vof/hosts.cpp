@@ -109,6 +109,7 @@ void add_gains(const Interface<Dim>& interface, const CellView<double> from,
                const CellView<double> to) {
   const Hosts hosts = interface.hosts;
   const CellView<double> gains = interface.gains.view();
+  refresh(interface.tree, kTouching.in_band(), gains);
   for_each_tile(interface.tree, interface.tree.finest(), "gather in hosts",
                 [=] VELIA_KERNEL(const Site<Dim>& site) {
                   if (!hosts.is_walled(site.number)) return;
@@ -140,6 +141,7 @@ template <int Dim>
 void sweep_at_walls(Interface<Dim>& interface, const Sweep<Dim>& sweep, int axis) {
   const GroupSweep<Dim> groups{sweep, interface.hosts, interface.tree.view(),
                                interface.continued.view(), axis};
+  refresh(interface.tree, kNeighbours.in_band(), sweep.velocity.component(axis));
   with_axis<Dim>(axis, [&](auto known) {
     find_gains<decltype(known)::kValue>(interface.tree, groups, interface.gains.view());
   });
@@ -150,6 +152,7 @@ template <int Dim, class T>
 void share_with_guests(const Interface<Dim>& interface, const CellView<T> field) {
   const Hosts hosts = interface.hosts;
   if (!hosts.exist()) return;
+  refresh(interface.tree, kNeighbours.in_band().of_real(), field);
   for_each_tile(interface.tree, interface.tree.finest(), "share with guests",
                 [=] VELIA_KERNEL(const Site<Dim>& site) {
                   if (!hosts.is_walled(site.number)) return;

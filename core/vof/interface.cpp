@@ -49,6 +49,7 @@ void settle(Interface<Dim>& interface) {
   restrict_cells(tree, interface.fraction.view());
   inject_into_halos(tree, interface.fraction.view());
   mirror_into(tree, tree.boundaries(), interface.fraction.view());
+  refresh(tree, kColumns, interface.fraction.view());
   resize_around_fraction(interface);
 }
 

@@ -41,7 +41,7 @@ struct Interface {
   std::uint32_t fed_sides = 0;
   CellField<float> inflow;
 
-  CellField<double> fraction;
+  CellField<double> fraction;  ///< It is kept fresh as far as `kColumns`.
   /// The fraction before the last advection. Outside the band it equals `fraction`.
   CellField<double> earlier;
   /// Outside the band it too equals `fraction`.
@@ -110,11 +110,15 @@ void undo_advection(Interface<Dim>& interface) {
 template <int Dim>
 void trim(Interface<Dim>& interface, double swelling);
 
+/// How many tiles beyond its own a column of heights may reach into.
+template <int Dim>
+int tiles_in_column(const Interface<Dim>& interface);
+
 /// Sets the curvature, the jump and the active tiles.
 template <int Dim>
 void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& law);
 
-/// The polygons of the interface, in the mesh's frame. The curvature must be up to date.
+/// The polygons in the own tiles, in the mesh's frame. The curvature must be up to date.
 template <int Dim>
 std::vector<Facet> list_facets(const Interface<Dim>& interface);
 

@@ -74,6 +74,7 @@ void trim(Interface<Dim>& interface, double swelling) {
   });
   share_with_guests(interface, to);
   mirror_into(tree, tree.boundaries(tree.layout().finest_level), to);
+  refresh(tree, kColumns.in_band(), to);
   std::swap(interface.fraction, interface.earlier);
 }
 

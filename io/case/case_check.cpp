@@ -118,10 +118,10 @@ void check_mesh(const Case& setup, const Node& root) {
   } catch (const InputError& error) {
     fail_at(root, path, error.what());
   }
-  if (size.cells > kMostCells)
+  if (size.cells > kMostSharedCells)
     fail_at(root, path,
             fmt::format("the mesh would have about {:.2g} cells, and the limit is {:.0g}",
-                        size.cells, kMostCells));
+                        size.cells, kMostSharedCells));
   if (!size.shape_is_finite)
     fail_at(root, "initial.gas", "the expression is not a number in part of the domain");
   const bool is_meant_empty =

@@ -45,8 +45,7 @@ void seal(const std::filesystem::path& path) {
   if (!(file.seekp(0) << preamble).flush()) fail_to_write(path);
 }
 
-/// Returns the format.
-int verify(const std::filesystem::path& path) {
+void verify(const std::filesystem::path& path) {
   std::ifstream file(path, std::ios::binary);
   if (!file) throw RunError(fmt::format("cannot read {}: {}", path.string(), std::strerror(errno)));
   std::string preamble(kPreambleBytes, '\0');
@@ -64,7 +63,6 @@ int verify(const std::filesystem::path& path) {
     throw InputError(fmt::format("{} is damaged, or is no checkpoint: its checksum does not match",
                                  path.string()));
   }
-  return format;
 }
 
 std::string path_of_array(const std::string& array, int format = kCheckpointFormat) {
@@ -148,15 +146,21 @@ void read_mesh(const Hdf5File& file, SavedState& state) {
   }
 }
 
-void write_fields(Hdf5File& file, const SavedState& state) {
+/// Calls `take(array, first tile, values)` for each piece of each array.
+template <class Take>
+void read_pieces(const SavedState& state, const Take& take) {
   const auto tiles = static_cast<int>(state.tiles.size());
   for (const std::string& array : state.arrays) {
-    file.create<double>(path_of_array(array), tiles, kTileCells);
-    for (int first = 0; first < tiles; first += kTilesAtATime) {
-      file.write_rows<double>(path_of_array(array), first,
-                              state.read(array, first, std::min(kTilesAtATime, tiles - first)));
-    }
+    for (int first = 0; first < tiles; first += kTilesAtATime)
+      take(array, first, state.read(array, first, std::min(kTilesAtATime, tiles - first)));
   }
+}
+
+void write_fields(Hdf5File& file, const SavedState& state) {
+  read_pieces(state, [&](const std::string& array, int first, const std::vector<double>& values) {
+    if (first == 0) file.create<double>(path_of_array(array), state.tiles.size(), kTileCells);
+    file.write_rows<double>(path_of_array(array), first, values);
+  });
 }
 
 }  // namespace
@@ -176,9 +180,18 @@ void write_checkpoint(const std::filesystem::path& path, const Checkpoint& check
   replace_file(path, write, true);
 }
 
+void feed_checkpoint(const SavedState& state) {
+  read_pieces(state, [](const std::string&, int, const std::vector<double>&) {});
+}
+
 Checkpoint read_checkpoint(const std::filesystem::path& path) {
-  const int format = verify(path);
+  verify(path);
+  return read_sound_checkpoint(path);
+}
+
+Checkpoint read_sound_checkpoint(const std::filesystem::path& path) {
   const auto file = std::make_shared<const Hdf5File>(path);
+  const int format = file->read_rows<int>("format_version", 0, 1, 1).front();
   Checkpoint checkpoint{read_characters(*file, "case"), {}};
   SavedState& state = checkpoint.state;
   state.warnings = read_lines(*file, "warnings");

@@ -23,9 +23,13 @@ class NewerCheckpoint : public InputError {
 
 /// The file is whole or as it was. Throws RunError if it cannot be written.
 void write_checkpoint(const std::filesystem::path& path, const Checkpoint& checkpoint);
+/// What the other ranks do while the first writes.
+void feed_checkpoint(const SavedState& state);
 
 /// Checks every byte before it reads any. Throws InputError if the file is damaged. The file stays
 /// open for as long as the result lives.
 Checkpoint read_checkpoint(const std::filesystem::path& path);
+/// For a file that another rank has checked.
+Checkpoint read_sound_checkpoint(const std::filesystem::path& path);
 
 }  // namespace velia

@@ -35,7 +35,7 @@ bool is_printed_case(const fs::path& path) {
 bool is_own(const fs::path& folder, const fs::path& file) {
   static const std::regex kNames(
       R"((summary\.json|(series|bubbles|wall|interface)\.csv|(fields|interface)\.pvd|case\.toml|report\.html|solids\.vtp|)"
-      R"(checkpoint(\.previous)?\.h5|fields/\d{6,}(_\d+)?\.vtu|interface/\d{6,}\.vtp|pictures/\d{6,}\.png)((\.[0-9a-f]+)?\.partial)?)");
+      R"(checkpoint(\.previous)?\.h5|fields/\d{6,}(_\d+)?\.vtu|interface/\d{6,}(_\d+)?\.vtp|pictures/\d{6,}\.png)((\.[0-9a-f]+)?\.partial)?)");
   const std::string name = file.lexically_relative(folder).generic_string();
   if (name == "case.toml") return is_printed_case(file);
   return std::regex_match(name, kNames) ||

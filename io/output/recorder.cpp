@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <numeric>
 #include <set>
 
 #include "core/run/bubble_tracker.h"
@@ -84,7 +85,7 @@ void Recorder::handle(const CaseEvent& event) {
 void Recorder::write_state() {
   write_fields();
   write_interface();
-  if (!simulation_.setup().solids.empty())
+  if (!simulation_.setup().solids.empty() && is_first_rank())
     write_walls(folder_ / "solids.vtp", simulation_.wall_facets(), moment());
   if (simulation_.setup().output.bubbles_every_steps > 0) write_bubbles();
 }
@@ -107,12 +108,15 @@ void Recorder::flush() {
   for (auto& [name, writing] : writing_) {
     if (writing.valid()) writing.get();
   }
+  if (!simulation_.ranks().has_failed()) simulation_.ranks().meet();
   for (auto& [name, frames] : unlisted_frames_) {
-    if (std::exchange(frames, 0) > 0) write_collection(folder_ / (name + ".pvd"), entries_of(name));
+    if (std::exchange(frames, 0) > 0 && is_first_rank() && !simulation_.ranks().has_failed())
+      write_collection(folder_ / (name + ".pvd"), entries_of(name));
   }
 }
 
 void Recorder::write_row() {
+  if (!is_first_rank()) return;
   std::vector<double> row;
   for (const std::string& column : series_columns_) row.push_back(simulation_.value(column));
   csv("series.csv", series_columns_).add(row);
@@ -127,6 +131,7 @@ void Recorder::write_probe(const Probe& probe) {
   const int dimensions = simulation_.setup().dimensions();
   const std::vector<Sample> samples = simulation_.probe(probe.points);
   const std::vector<FieldSamples> fields = simulation_.probe_fields(probe.points);
+  if (!is_first_rank()) return;
   CsvFile& file = csv("probes/" + probe.name + ".csv", probe_columns(simulation_.setup()));
   for (std::size_t n = 0; n < samples.size(); ++n) {
     const Point<3> place = probe.points[n] + simulation_.frame_position();
@@ -143,10 +148,12 @@ void Recorder::write_bubbles() {
   const bool has_gas = simulation_.progress().first_volume > 0 || simulation_.setup().is_fed();
   if (!is_new("bubbles") || !has_gas) return;
   const int dimensions = simulation_.setup().dimensions();
+  const std::map<int, Region> bubbles = track_bubbles(simulation_);
+  if (!is_first_rank()) return;
   CsvFile& file = csv("bubbles.csv", std::vector<std::string>{"time", "step", "bubble", "volume"} +
                                          by_axis("centroid_", simulation_.setup()) +
                                          by_axis("velocity_", simulation_.setup()));
-  for (const auto& [number, region] : track_bubbles(simulation_)) {
+  for (const auto& [number, region] : bubbles) {
     std::vector<double> row{simulation_.time(), static_cast<double>(simulation_.steps()),
                             static_cast<double>(number), region.volume};
     row.insert(row.end(), region.centroid.items, region.centroid.items + dimensions);
@@ -173,6 +180,7 @@ std::vector<CollectionEntry> Recorder::entries_of(const std::string& name, std::
 }
 
 void Recorder::rewind() {
+  if (!is_first_rank()) return;
   std::set<std::string> kept;
   for (const std::string name : {"fields", "interface"}) {
     const std::vector<CollectionEntry> entries = entries_of(name);
@@ -213,31 +221,41 @@ void Recorder::write_picture() {
   std::vector<double>& times = simulation_.progress().notes["times of pictures"];
   const std::filesystem::path path = folder_ / picture_name(times.size());
   times.push_back(simulation_.time());
-  writing_["picture"] =
-      std::async(std::launch::async, [path, scene = capture_scene(simulation_, units_)] {
-        std::error_code reported_by_the_write;
-        std::filesystem::create_directories(path.parent_path(), reported_by_the_write);
-        write_text(path, draw_picture(scene));
-      });
+  Scene seen = capture_scene(simulation_, units_);
+  if (!is_first_rank()) return;
+  writing_["picture"] = std::async(std::launch::async, [path, scene = std::move(seen)] {
+    std::error_code reported_by_the_write;
+    std::filesystem::create_directories(path.parent_path(), reported_by_the_write);
+    write_text(path, draw_picture(scene));
+  });
 }
 
 void Recorder::write_later(const std::string& name, int parts,
                            std::function<void(const std::filesystem::path&, int)> write) {
+  const Communicator& ranks = simulation_.ranks();
+  // This also tells that all ranks have written the snapshot before.
+  const std::vector<int> counts = ranks.each(parts);
+  const int first = std::accumulate(counts.begin(), counts.begin() + ranks.rank(), 0);
+  const int all = std::accumulate(counts.begin(), counts.end(), 0);
   std::vector<double>& times = simulation_.progress().notes["times of " + name];
   times.push_back(simulation_.time());
-  simulation_.progress().notes["parts of " + name].push_back(parts);
+  simulation_.progress().notes["parts of " + name].push_back(all);
   // The list is written whole. So that its cost stays in proportion, a long one waits until it has
   // grown by a share, or for the next flush.
   constexpr std::size_t kGrowth = 16;
-  const bool lists = ++unlisted_frames_[name] * kGrowth >= times.size();
-  if (lists) unlisted_frames_[name] = 0;
-  const std::vector<CollectionEntry> entries = entries_of(name, lists ? 0 : times.size() - 1);
-  writing_[name] = std::async(std::launch::async, [folder = folder_, name, parts, entries, lists,
+  const bool lists = ++unlisted_frames_[name] * kGrowth >= times.size() && ranks.is_first();
+  std::vector<CollectionEntry> entries = lists ? entries_of(name) : std::vector<CollectionEntry>{};
+  if (lists) {
+    // It names no file that another rank may still be writing.
+    unlisted_frames_[name] = ranks.is_alone() ? 0 : 1;
+    entries.resize(entries.size() - unlisted_frames_[name] * all);
+  }
+  writing_[name] = std::async(std::launch::async, [=, folder = folder_, number = times.size() - 1,
                                                    write = std::move(write)] {
     std::error_code reported_by_the_write;
     std::filesystem::create_directories(folder / name, reported_by_the_write);
-    for (const CollectionEntry& entry : std::span(entries).last(parts))
-      write(folder / entry.file, entry.part);
+    for (int part = 0; part < parts; ++part)
+      write(folder / file_name(name, number, first + part, all), part);
     if (lists) write_collection(folder / (name + ".pvd"), entries);
   });
 }
@@ -262,8 +280,14 @@ void Recorder::write_fields() {
 void Recorder::write_interface() {
   if (!is_new("interface")) return;
   if (writing_["interface"].valid()) writing_["interface"].get();
-  const auto facets = std::make_shared<std::vector<Facet>>(simulation_.facets());
-  write_later("interface", 1,
+  // Outlines run from one rank's facets to another's.
+  const auto facets = std::make_shared<std::vector<Facet>>(
+      simulation_.setup().dimensions() == 2
+          ? simulation_.ranks().joined_on_first(simulation_.own_facets())
+          : simulation_.own_facets());
+  const bool has_part =
+      simulation_.ranks().any(!facets->empty()) ? !facets->empty() : is_first_rank();
+  write_later("interface", has_part ? 1 : 0,
               [facets, dimensions = simulation_.setup().dimensions(), when = moment()](
                   const std::filesystem::path& path, int) {
                 velia::write_interface(path, std::exchange(*facets, {}), dimensions, when);

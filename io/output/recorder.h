@@ -15,6 +15,7 @@ Words series_columns(const Case& setup);
 Words probe_columns(const Case& setup);
 
 /// What it has written is kept in the simulation's notes, so a resumed run goes on with no gap.
+/// Each rank writes its own parts of the fields and of a 3D interface, and the first all the rest.
 class Recorder {
  public:
   /// Adds its events to the simulation, which must not outlive it. `units` are for pictures.
@@ -49,13 +50,15 @@ class Recorder {
   CsvFile& csv(const std::string& name, const std::vector<std::string>& columns);
   /// Whether `output` has yet to be written at this step. Says so once.
   bool is_new(const std::string& output);
-  /// Enters a snapshot in the collection `name`, and writes it while the next steps run.
+  /// Enters a snapshot in the collection `name`, and writes this rank's `parts` of it while the
+  /// next steps run.
   void write_later(const std::string& name, int parts,
                    std::function<void(const std::filesystem::path&, int part)> write);
   /// From the snapshot `first` on.
   [[nodiscard]] std::vector<CollectionEntry> entries_of(const std::string& name,
                                                         std::size_t first = 0);
   [[nodiscard]] Moment moment() const;
+  [[nodiscard]] bool is_first_rank() const { return simulation_.ranks().is_first(); }
 
   Simulation& simulation_;
   std::filesystem::path folder_;

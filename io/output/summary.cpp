@@ -5,6 +5,7 @@
 #include <fstream>
 
 #include "io/json.h"
+#include "io/output/rank_costs.h"
 #include "io/text_file.h"
 
 namespace velia {
@@ -62,6 +63,8 @@ Summary summarise(Simulation& simulation, Results results, double wall_seconds) 
   summary.time = progress.time;
   summary.steps = progress.step;
   summary.device = simulation.device();
+  summary.device.ranks = {};  // It may outlive them.
+  summary.ranks = simulation.ranks().size();
   summary.wall_seconds = wall_seconds;
   summary.mean_cells =
       progress.step > 0 ? progress.cell_steps / steps : static_cast<double>(progress.bulk.cells);
@@ -71,9 +74,14 @@ Summary summarise(Simulation& simulation, Results results, double wall_seconds) 
   summary.passes = progress.passes / steps;
   summary.rejected_steps = progress.rejected_steps;
   summary.peak_memory_bytes = peak_resident_bytes();
-  summary.peak_device_bytes = simulation.solver().peak_device_bytes();
+  summary.peak_device_bytes = simulation.peak_device_bytes();
   summary.results = std::move(results);
-  summary.profile = simulation.solver().profile();
+  summary.profile = simulation.profile();
+  if (const Communicator& ranks = simulation.ranks(); !ranks.is_alone() && !ranks.has_failed()) {
+    summary.rank_costs = simulation.rank_account().costs();
+    for (std::size_t* bytes : {&summary.peak_memory_bytes, &summary.peak_device_bytes})
+      *bytes = std::ranges::max(ranks.each(*bytes));
+  }
   return summary;
 }
 
@@ -100,6 +108,7 @@ void write_summary(const std::filesystem::path& path, const Summary& summary) {
             {"device", summary.device.label()},
             {"device_name", summary.device.name},
             {"threads", summary.device.threads},
+            {"ranks", summary.ranks},
             {"wall_seconds", summary.wall_seconds},
             {"mean_cells", summary.mean_cells},
             {"cell_steps_per_second", summary.cell_steps_per_second},
@@ -109,6 +118,7 @@ void write_summary(const std::filesystem::path& path, const Summary& summary) {
             {"rejected_steps", summary.rejected_steps},
             {"peak_memory_bytes", summary.peak_memory_bytes},
             {"peak_device_bytes", summary.peak_device_bytes}};
+  if (summary.rank_costs) add_rank_costs(json, *summary.rank_costs);
   if (!summary.error.empty()) json["error"] = summary.error;
   if (!summary.profile.empty()) json["profile_seconds"] = summary.profile;
   add_results(json, summary.results);

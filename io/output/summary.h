@@ -25,6 +25,9 @@ struct Summary {
   double viscous_iterations = 0;
   double passes = 0;
   std::int64_t rejected_steps = 0;
+  int ranks = 1;
+  std::optional<RankCosts> rank_costs;
+  // These two are the most of any rank.
   std::size_t peak_memory_bytes = 0;
   std::size_t peak_device_bytes = 0;
   Results results;

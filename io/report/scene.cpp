@@ -202,7 +202,8 @@ Scene capture_scene(Simulation& simulation, const std::optional<Units>& units) {
   Scene scene{};
   scene.time = simulation.time();
   scene.units = units;
-  std::vector<Facet> facets = simulation.facets();
+  const Communicator& ranks = simulation.ranks();
+  std::vector<Facet> facets = ranks.joined_on_first(simulation.own_facets());
   const std::vector<Facet> bubble = main_surface(facets, layout);
   const Extent extent = extent_of(bubble);
   // Off the faces of cells, where a facet could be missed.
@@ -212,7 +213,10 @@ Scene capture_scene(Simulation& simulation, const std::optional<Units>& units) {
   choose_view(simulation,
               simulation.progress().follow == Follow::none || layout.periodic[0] ? facets : bubble,
               scene);
-  sample_grid(simulation, z, scene);
+  scene.low = ranks.from_first(scene.low);
+  scene.high = ranks.from_first(scene.high);
+  sample_grid(simulation, ranks.from_first(z), scene);
+  if (!ranks.is_first()) return scene;
   trace_mesh(simulation, z, scene);
   scene.streamlines = StreamTracer(scene).trace_all();
   for (const Facet& facet : facets) {

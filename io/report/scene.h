@@ -32,6 +32,7 @@ struct Scene {
   bool surface_is_closed;
 };
 
+/// All ranks must call it, and the first gets the whole scene.
 Scene capture_scene(Simulation& simulation, const std::optional<Units>& units);
 
 }  // namespace velia

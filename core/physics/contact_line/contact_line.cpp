@@ -300,8 +300,10 @@ class ContactLines final : public Module<Dim>, public ContactLineAccount {
   }
 
   void start() override {
-    for (const Edge edge : edges_)
+    for (const Edge edge : edges_) {
       place_feet(flow_.tree, edge, flow_.interface.fraction.view(), lead_of(edge));
+      fill_field(flow_, flow_.field(lead_field(edge.axis())), &Field::Part::value);
+    }
   }
 
   void transport(const Step& step) override {

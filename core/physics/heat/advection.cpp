@@ -185,6 +185,7 @@ void centre_in_time(const Tree<Dim>& tree, const Balance balance) {
     const float mass = greater(balance.inertia.at(cell), outflow);
     balance.lead.at(cell) = block::zero_if(mass == 0, balance.gain.at(cell) / (2 * mass));
   });
+  refresh(tree, kBeside, balance.lead);
   for_each_cell(tree, tree.leaves(), "carry lead", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
     const auto carried = [&](const Face<Dim>& face) {
       return greater(balance.smooth_flux[face], 0.0F) * balance.lead[face.below()] +
@@ -208,11 +209,13 @@ VELIA_DEVICE float sum_beside(const CellView<float>& field, const Cell<Dim>& cel
 /// What a sliver could not hold goes to the same fluid beside it (Chern and Colella 1987).
 template <int Dim>
 void share_out_excess(const Tree<Dim>& tree, const Balance balance) {
+  refresh(tree, kBeside.in_band(), balance.capacity);
   for_each_cell(tree, tree.finest(), "scalar's excess", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
     const float excess = balance.inertia.at(cell) - balance.capacity.at(cell);
     const float room = greater(sum_beside(balance.capacity, cell), excess);
     balance.lead.at(cell) = block::zero_if(excess == 0, balance.gain.at(cell) * (excess / room));
   });
+  refresh(tree, kBeside.in_band(), balance.lead);
   for_each_cell(tree, tree.finest(), "share out excess", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
     balance.gain.at(cell) += sum_beside(balance.lead, cell);
   });
@@ -227,6 +230,7 @@ void find_carried_change(Transport<Dim>& work, const CarriedScalar<Dim>& scalar,
   const Balance balance{work.flux.view(),     work.smooth_flux.view(), work.carried_change.view(),
                         work.capacity.view(), work.inertia.view(),     work.lead.view()};
   set_fluxes(flow, carried, work.leaks, balance);
+  refresh(flow.tree, kBeside, balance.flux, balance.smooth_flux);
   sum_on_cells(flow, carried, balance, static_cast<float>(1 / interval));
   for (int axis = 0; axis < Dim; ++axis) sum_on_seams(flow.tree, carried.value, balance, axis);
   if (carried.active_sides != 0) add_inflows(flow, carried, balance);

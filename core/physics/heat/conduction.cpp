@@ -48,6 +48,7 @@ void set_conductances(Flow<Dim>& flow, const Scalar<Dim> scalar, const EllipticO
 template <int Dim>
 void add_diffusion(const Tree<Dim>& tree, const CellView<double> value,
                    const PairedField equations) {
+  refresh(tree, kBeside, equations.matrix.conductance);
   for_each_cell(tree, tree.leaves(), "diffusion", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
     float gain = 0;
     unrolled<2 * Dim>([&](int side) {
@@ -167,6 +168,7 @@ void guess(Transport<Dim>& work, CarriedScalar<Dim>& scalar, const Step& step,
         equations.matrix.mass.at(cell) = mass / static_cast<float>(share);
         equations.right.at(cell) = -mass * change;
       });
+  refresh(flow.tree, kTouching, midway);
 }
 
 template <int Dim>
@@ -187,8 +189,10 @@ void conduct(Transport<Dim>& work, const Group<Dim>& group, const Step& step) {
   work.solver.solve(static_cast<int>(group.scalars.size()),
                     std::min(work.flow.setup.accuracy(), kLoosest));
   finish(work, group, step.second_order_implicitness());
-  if (!work.flow.walls.exist()) return;
   for (const CarriedScalar<Dim>& scalar : group.scalars) {
+    refresh(work.flow.tree, kTouching.in_band(), scalar.part.value.view(),
+            scalar.part.midway.view());
+    if (!work.flow.walls.exist()) continue;
     extend_into_solids(work.flow, scalar.part.value.view());
     extend_into_solids(work.flow, scalar.part.midway.view());
   }

@@ -109,7 +109,7 @@ std::vector<SurfaceSample> list_surface_samples(const Heat<Dim>& heat, const Law
                   resized<3>(vector_at<Dim>(surface.cuts.normal, address[n])),
                   surface.cuts.area[address[n]], exchange.temperature, exchange.mass_flux};
   });
-  return buffer.download();
+  return buffer.download_whole();
 }
 
 }  // namespace velia::VELIA_BACKEND

@@ -13,6 +13,27 @@ VELIA_DEVICE void set_surface(HeatTotals& totals, int surface, double heat, doub
   totals.area[surface] = area;
 }
 
+struct CellTemperature {
+  CellView<double> fraction;
+  CellView<double> liquid;
+  CellView<double> gas;
+  VELIA_DEVICE double operator()(int address) const {
+    return block::blend(fraction[address] == 1, gas[address], liquid[address]);
+  }
+};
+
+/// That of one cell, which the rise and the fall are counted from.
+template <int Dim>
+void sample_temperature(const Flow<Dim>& flow, const CellTemperature temperature, double* sample) {
+  using Sum = Tally<1, 0>;
+  reduce_cells<Sum>(
+      flow.tree, flow.tree.first_leaf(), "sample temperature",
+      [=] VELIA_KERNEL(const Cell<Dim>& cell, Sum& tally) {
+        tally.add(0, cell.n, block::zero_if(cell.n > 0, temperature(cell.address())));
+      },
+      [=] VELIA_KERNEL(const Sum::Result& totals) { *sample = totals.sum(0); });
+}
+
 template <int Dim>
 void survey_solid(Heat<Dim>& heat, const Vec<Scalar<Dim>, 2> fluids, int solid) {
   using Sums = Tally<3, 0>;
@@ -55,16 +76,14 @@ void survey_heat(Heat<Dim>& heat) {
   const Vec<Scalar<Dim>, 2> fluids{heat.fluids[kLiquid].view(&Field::Part::midway),
                                    heat.fluids[kGas].view(&Field::Part::midway)};
   const CellView<double> fraction = flow.interface.fraction.view();
-  const Tiles leaves = flow.tree.leaves();
+  const CellTemperature temperature{fraction, fluids[kLiquid].value, fluids[kGas].value};
   HeatTotals* result = heat.totals_on_device;
+  FlowScalars* scalars = flow.scalars.data();
+  sample_temperature(flow, temperature, &scalars->integral);
   reduce_tiles<Sums>(
-      flow.tree, leaves, "survey heat",
+      flow.tree, flow.tree.leaves(), "survey heat",
       [=] VELIA_KERNEL(const Site<Dim>& site, Sums& tally) {
-        const auto temperature = [&](int address) {
-          return block::blend(fraction[address] == 1, fluids[kGas].value[address],
-                              fluids[kLiquid].value[address]);
-        };
-        const double first = temperature(leaves[0] * kTileCells);
+        const double first = scalars->integral;
         if (fluids[kLiquid].walls.content(site) >= 0) return;
         spread_cells(site, [&](const Cell<Dim>& cell) {
           tally.raise(0, cell.n, temperature(cell.address()) - first);

@@ -105,6 +105,7 @@ void add_update(Flow<Dim>& flow, const CellView<double> update, double share,
   for_each_cell(
       flow.tree, flow.tree.finest(), "add to multiplier",
       [=] VELIA_KERNEL(const Cell<Dim>& cell) { multiplier.at(cell) += share * update.at(cell); });
+  refresh(flow.tree, kBeside.in_band(), multiplier);
 }
 
 template <int Dim>

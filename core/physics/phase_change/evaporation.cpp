@@ -69,6 +69,7 @@ void receive(PhaseChange<Dim>& change, double interval) {
   const double density = vapour_density(flow.setup);
   VapourTotals* result = change.totals_on_device;
   Squeeze* squeeze = change.squeeze.data();
+  refresh(flow.tree, kTouching.in_band(), to_liquid, to_gas);
   reduce_tiles<Sums>(
       flow.tree, flow.tree.leaves(), "receive vapour",
       [=] VELIA_KERNEL(const Site<Dim>& site, Sums& tally) {

@@ -18,6 +18,7 @@ void smooth_ripples(Flow<Dim>& flow, double tension) {
   const CellView<double> fraction = flow.interface.fraction.view();
   const CellView<float> curvature = flow.interface.curvature.view();
   const CellView<double> jump = flow.interface.jump.view();
+  refresh(flow.tree, kAround.in_band(), curvature);
   for_each_tile(
       flow.tree, flow.tree.finest(), "smooth ripples", [=] VELIA_KERNEL(const Site<Dim>& site) {
         spread_interfacial(fraction, site, [&](const Cell<Dim>& cell) {

@@ -63,12 +63,14 @@ void set_slopes(Flow<Dim>& flow, const FaceView<float> slope) {
   const TreeView<Dim> tree = flow.tree.view();
   const CutView cuts = flow.cuts.view();
   const CellView<double> tension = flow.terms.tension->view();
+  refresh(flow.tree, kTouching.in_band(), tension);
   for_each_tile(flow.tree, flow.tree.finest(), "slope of tension",
                 [=] VELIA_KERNEL(const Site<Dim>& site) {
                   cuts.spread(site, [&](const Cell<Dim>& cell) {
                     set_vector(slope, cell, surface_gradient(tree, cuts, tension, cell));
                   });
                 });
+  refresh(flow.tree, kAround.in_band(), slope);
 }
 
 /// The interface near a face.
