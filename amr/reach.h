@@ -40,7 +40,7 @@ inline constexpr Reach kTouching{1, true};
 inline constexpr Reach kAround{2, true};
 /// All of each neighbouring tile.
 inline constexpr Reach kNeighbours{Reach::kOneTile, true};
-/// Those, and the columns of `Partition::band_reach`.
+/// Those, and the columns of `Partition::band_reach`, for a field that has room for them.
 inline constexpr Reach kColumns{Reach::kBeyondLinks, true};
 
 }  // namespace velia

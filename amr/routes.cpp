@@ -97,8 +97,10 @@ Routes<Dim>::Routes(const Tree<Dim>& tree)
     : queue_(&tree.queue()),
       finest_level_(tree.layout().finest_level),
       borrowed_(queue_->ranks().size()) {
-  for (const TileGroup group : {TileGroup::real, TileGroup::halo, TileGroup::boundary}) {
-    for (const RemoteTile& remote : describe_remote(tree, tree.remote(group))) {
+  for (const Tiles& tiles : {tree.remote(TileGroup::real), tree.remote(TileGroup::halo),
+                             tree.remote(TileGroup::boundary),
+                             Tiles{tree.size(), tree.size_with_columns() - tree.size()}}) {
+    for (const RemoteTile& remote : describe_remote(tree, tiles)) {
       const TileKey place = place_on_curve(tree.view().forest, remote.key);
       borrowed_[tree.partition().template owner_of<Dim>(place)].push_back(remote);
     }
@@ -149,7 +151,8 @@ const Route& Routes<Dim>::to_readers(const Reach& reach) {
 
 template <int Dim>
 const Route& Routes<Dim>::by_tile() {
-  if (!by_tile_) by_tile_ = route_of(false, 1, [](const RemoteTile&) { return std::uint64_t{1}; });
+  const auto cells_of = [](const RemoteTile& remote) { return remote.served != 0 ? 1U : 0U; };
+  if (!by_tile_) by_tile_ = route_of(false, 1, cells_of);
   return *by_tile_;
 }
 

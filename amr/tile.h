@@ -118,6 +118,10 @@ struct Tiles {
   VELIA_DEVICE int operator[](int n) const {
     return list != nullptr ? block::unchanging(list[n]) : first + n + (n < before_gap ? 0 : gap);
   }
+  /// For a range with no gap.
+  [[nodiscard]] VELIA_ANYWHERE bool has(int tile) const {
+    return tile >= first && tile < first + count;
+  }
 };
 
 /// Two ranges as one.
@@ -130,10 +134,7 @@ struct Ownership {
   Vec<Tiles, 3> groups;
 
   [[nodiscard]] VELIA_ANYWHERE bool has(int tile) const {
-    bool found = false;
-    for (const Tiles& own : groups.items)
-      found = found || (tile >= own.first && tile < own.first + own.count);
-    return found;
+    return groups[0].has(tile) || groups[1].has(tile) || groups[2].has(tile);
   }
 };
 

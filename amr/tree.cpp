@@ -114,9 +114,8 @@ VELIA_DEVICE Tile<Dim> tile_of(TileKey key, const WholeTree<Dim>& whole, const R
 
 template <int Dim>
 void thread_tiles(Queue& queue, const WholeTree<Dim> whole, const Renumbering here,
-                  const KeyList held, Tile<Dim>* tiles, int* links) {
-  const int none = held.count;
-  launch_items(queue, "thread tiles", held.count + 1, [=] VELIA_KERNEL(int number) {
+                  const TileKey* keys, int count, int none, Tile<Dim>* tiles, int* links) {
+  launch_items(queue, "thread tiles", count, [=] VELIA_KERNEL(int number) {
     int* own_links = links + static_cast<std::ptrdiff_t>(number) * kLinks<Dim>;
     for (int link = 0; link < kLinks<Dim>; ++link) own_links[link] = none;
     if (number == none) {
@@ -124,7 +123,7 @@ void thread_tiles(Queue& queue, const WholeTree<Dim> whole, const Renumbering he
       tiles[number].first_child = -1;
       return;
     }
-    Tile<Dim> tile = tile_of(held.keys[number], whole, here);
+    Tile<Dim> tile = tile_of(keys[number], whole, here);
     for (int link = 0; link < kLinks<Dim>; ++link) {
       const int other = whole.find(tile.level, tile.position + link_direction<Dim>(link));
       if (other >= 0 && other < whole.real.count) tile.real_neighbours |= 1U << link;
@@ -136,8 +135,9 @@ void thread_tiles(Queue& queue, const WholeTree<Dim> whole, const Renumbering he
 
 void pick_keys(Queue& queue, const TileKey* whole, const Buffer<int>& numbers, TileKey* keys) {
   const int* number = numbers.data();
-  launch_items(queue, "pick keys", static_cast<int>(numbers.size()),
-               [=] VELIA_KERNEL(int tile) { keys[tile] = whole[number[tile]]; });
+  launch_items(queue, "pick keys", static_cast<int>(numbers.size()), [=] VELIA_KERNEL(int tile) {
+    keys[tile] = number[tile] < 0 ? kNoKey : whole[number[tile]];
+  });
 }
 
 VELIA_DEVICE bool is_seam(TileKind leaf, TileKind other) {
@@ -285,13 +285,15 @@ void Tree<Dim>::find_tiles(const KeyList real_keys) {
     keys_.resize(numbers_.size());
     pick_keys(queue(), all.keys, held->numbers, keys_.data());
   }
-  const int count = static_cast<int>(keys_.size());
-  if (count >= std::numeric_limits<int>::max() / kTileCells)
+  size_ =
+      1 + (held ? static_cast<int>(std::ranges::find(numbers_, -1) - numbers_.begin()) : all.count);
+  const int count = held ? static_cast<int>(numbers_.size()) : size_;
+  if (count > std::numeric_limits<int>::max() / kTileCells)
     throw RunError("the mesh has outgrown the limit of 2^31 cells on one device");
-  tiles_.resize(count + 1);
+  tiles_.resize(count);
   links_.resize(tiles_.size() * kLinks<Dim>);
-  thread_tiles(queue(), whole, {held ? held->places.data() : nullptr}, {keys_.data(), count},
-               tiles_.data(), links_.data());
+  thread_tiles(queue(), whole, {held ? held->places.data() : nullptr}, keys_.data(), count,
+               size_ - 1, tiles_.data(), links_.data());
 }
 
 template <int Dim>

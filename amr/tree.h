@@ -84,7 +84,9 @@ class Tree {
   [[nodiscard]] bool has_halos() const { return whole_count(TileGroup::halo, kMostLevels) > 0; }
   [[nodiscard]] SmallLevels small_levels() const;
   /// The tiles that a field must hold.
-  [[nodiscard]] int size() const { return static_cast<int>(tiles_.size()); }
+  [[nodiscard]] int size() const { return size_; }
+  /// Likewise one that is read as far as `kColumns`.
+  [[nodiscard]] int size_with_columns() const { return static_cast<int>(tiles_.size()); }
   /// Likewise one that has only the real tiles.
   [[nodiscard]] int real_size() const { return halos().first; }
   /// Of the whole tree.
@@ -115,7 +117,7 @@ class Tree {
   [[nodiscard]] Tiles among(const Tiles& held, const Tiles& in_whole) const;
 
   [[nodiscard]] std::vector<TileKey> download_whole_keys() const { return whole_keys().download(); }
-  [[nodiscard]] std::vector<TileKey> download_keys() const { return keys_.download(); }
+  [[nodiscard]] std::vector<TileKey> download_keys() const { return keys_.download(0, size_ - 1); }
   [[nodiscard]] std::vector<int> download_leaves() const {
     return leaves_.entries.download(0, leaves_.count);
   }
@@ -154,6 +156,7 @@ class Tree {
   std::unique_ptr<Routes<Dim>> routes_;
   std::vector<int> whole_starts_;
   Buffer<TileKey> keys_;
+  int size_ = 0;
   Buffer<Tile<Dim>> tiles_;
   Buffer<int> links_;
   std::vector<int> level_starts_;

@@ -1,5 +1,6 @@
 #include "amr/tree_part.h"
 
+#include "gpu/atomic.h"
 #include "gpu/launch.h"
 
 namespace velia::VELIA_BACKEND {
@@ -37,20 +38,24 @@ struct Stretch {
   }
 };
 
+/// Why a rank holds a remote tile. The lowest counts.
+enum Need : int { kAsNeighbour = -2, kForColumns, kNotNeeded };
+
 template <int Dim>
 struct Wanted {
   WholeTree<Dim> whole;
-  int* flags;
+  int* needs;
 
-  VELIA_DEVICE void add(int level, const Index<Dim>& position) const {
-    if (const int number = whole.find(level, position); number >= 0) flags[number] = 1;
+  VELIA_DEVICE void add(int level, const Index<Dim>& position, Need need) const {
+    if (const int number = whole.find(level, position); number >= 0)
+      atomic_lower(needs[number], need);
   }
 
   VELIA_DEVICE void add_around(TileKey key) const {
     const Index<Dim> position = position_of<Dim>(key);
     VELIA_KEEP_ROLLED
     for (int link = 0; link < kLinks<Dim>; ++link)
-      add(level_of(key), position + link_direction<Dim>(link));
+      add(level_of(key), position + link_direction<Dim>(link), kAsNeighbour);
   }
 
   /// A column along an axis may start in a neighbour across it.
@@ -61,7 +66,7 @@ struct Wanted {
         const int steps = 2 + n / (kLinks<Dim> / 3);
         const Index<Dim> across =
             unravel_layer<Dim>(n % (kLinks<Dim> / 3), 3, side / 2) - Index<Dim>::filled(1);
-        add(level, position + with(across, side / 2, side % 2 == 1 ? steps : -steps));
+        add(level, position + with(across, side / 2, side % 2 == 1 ? steps : -steps), kForColumns);
       }
     }
   }
@@ -96,6 +101,9 @@ VELIA_ANYWHERE std::uint64_t order_of(TileGroup group, bool is_remote, int numbe
   return (2 * static_cast<std::uint64_t>(group) + (is_remote ? 1 : 0)) << 32U |
          static_cast<std::uint64_t>(number);
 }
+
+/// As a group, this comes after the others.
+constexpr auto kOnlyInColumns = static_cast<TileGroup>(kTileGroups);
 
 }  // namespace
 
@@ -148,16 +156,20 @@ HeldTiles choose_tiles(Queue& queue, const WholeTree<Dim> whole, int depth,
   launch_items(queue, "order tiles", whole.all.count, [=] VELIA_KERNEL(int number) {
     const TileKey key = whole.all.keys[number];
     const bool is_own = own.has(place_on_curve(whole.forest, key));
+    const TileGroup group =
+        is_own || places[number] == kAsNeighbour ? group_of(key) : kOnlyInColumns;
     order[number] =
-        is_own || places[number] != 0 ? order_of(group_of(key), !is_own, number) : kNoKey;
+        is_own || places[number] != kNotNeeded ? order_of(group, !is_own, number) : kNoKey;
     places[number] = -1;
   });
   const int count = sort_unique(queue, order, whole.all.count);
-  held.numbers.resize(count);
+  held.numbers.resize(count + 1);
   int* numbers = held.numbers.data();
-  launch_items(queue, "number tiles", count, [=] VELIA_KERNEL(int tile) {
-    numbers[tile] = static_cast<int>(static_cast<std::uint32_t>(order[tile]));
-    places[numbers[tile]] = tile;
+  launch_items(queue, "number tiles", count + 1, [=] VELIA_KERNEL(int tile) {
+    const int none = lower_bound<std::uint64_t>(order, count, order_of(kOnlyInColumns, false, 0));
+    numbers[tile] =
+        tile == none ? -1 : static_cast<int>(order[tile > none ? tile - 1 : tile] & ~0U);
+    if (tile != none) places[numbers[tile]] = tile;
   });
 
   const Buffer<int> starts(queue, kLevelStarts);

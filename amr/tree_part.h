@@ -1,7 +1,9 @@
 // The tiles of a tree that one rank holds: its own, and the remote ones that those read or write.
 //
 // A rank serves its own tiles, their parents and their children, and holds all the neighbours of
-// what it serves. In each group its own tiles come first.
+// what it serves. In each group its own tiles come first. The tiles that only columns of heights
+// read come last of all, after the one that stands for none, so that most fields can leave them
+// out.
 #pragma once
 
 #include "amr/partition.h"
@@ -33,7 +35,7 @@ template <int Dim>
 Buffer<TileKey> own_keys(Queue& queue, KeyList real, const Partition& partition);
 
 struct HeldTiles {
-  Buffer<int> numbers;  ///< Of each, in the whole tree.
+  Buffer<int> numbers;  ///< Of each, in the whole tree, and -1 for the one that stands for none.
   Buffer<int> places;   ///< For each tile of the whole tree: its number here, or -1.
   /// For each group and level, and after each group's last level: the first own tile.
   std::vector<int> level_starts;

@@ -2,6 +2,7 @@
 #include "cases/job/device_choice.h"
 #include "cases/job/job.h"
 #include "cases/job/own_events.h"
+#include "cases/job/shared_run.h"
 #include "gpu/errors.h"
 #include "io/text_file.h"
 #include "velia/velia.h"
@@ -10,6 +11,7 @@ namespace velia {
 namespace {
 
 Summary run_without_output(const Problem& problem, const JobOptions& options) {
+  check_same_case(options.device.ranks, problem.setup);
   Simulation simulation(problem.setup, options.device);
   watch(problem, simulation);
   options.prepare(simulation);
@@ -36,18 +38,22 @@ void Experiment::add_event(When when, std::function<void(State&)> action) {
 }
 
 Outcome Experiment::run(const RunSettings& settings) const {
-  Node root = parse_document(text_, name_);
-  for (const std::string& assignment : overrides_) override_key(root, assignment);
-  const Problem problem = read_problem_with(events_, root);
-  JobOptions options;
-  options.folder = settings.folder;
-  options.device = device_for(problem.setup, settings.device, settings.threads);
-  options.force = settings.force;
-  options.resume = settings.resume;
-  options.quiet = true;
-  options.prepare = [this](Simulation& simulation) { add_own_events(events_, simulation); };
-  const Summary summary =
-      settings.folder.empty() ? run_without_output(problem, options) : run_job(problem, options);
+  const Communicator ranks = settings.over_ranks ? ranks_for(settings.folder) : Communicator();
+  Summary summary;
+  work_together(ranks, [&] {
+    Node root = parse_document(text_, name_);
+    for (const std::string& assignment : overrides_) override_key(root, assignment);
+    const Problem problem = read_problem_with(events_, root);
+    JobOptions options;
+    options.folder = settings.folder;
+    options.device = device_for(problem.setup, settings.device, settings.threads, ranks);
+    options.force = settings.force;
+    options.resume = settings.resume;
+    options.quiet = true;
+    options.prepare = [this](Simulation& simulation) { add_own_events(events_, simulation); };
+    summary =
+        settings.folder.empty() ? run_without_output(problem, options) : run_job(problem, options);
+  });
   if (summary.status == Status::failed) throw RunError(summary.error);
   Outcome outcome{name_of(summary.status), {}, summary.results.warnings};
   for (const Result& result : summary.results.values) {

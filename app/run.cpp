@@ -76,7 +76,7 @@ int run_command(RunOptions options) {
   if (options.job.folder.empty()) options.job.folder = options.input.usual_folder();
   if (is_one_of_several() && !has_mpi())
     say("warning: this program was built without MPI, so each process runs alone");
-  const Communicator ranks = ranks_for(options.job.folder);
+  const Communicator ranks = has_mpi() ? ranks_for(options.job.folder) : Communicator();
   return with_one_voice(ranks, [&] {
     const Summary summary = run_case(options, ranks);
     if (ranks.is_first()) report(summary);

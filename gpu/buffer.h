@@ -42,9 +42,9 @@ class Buffer {
     if (size_ > 0) queue_->zero(data_, size_ * sizeof(T));
   }
 
-  /// Copies a buffer of the same size.
+  /// Copies a buffer that is no larger to its start.
   void copy_from(const Buffer& other) {
-    if (size_ > 0) queue_->copy(data_, other.data_, size_ * sizeof(T));
+    if (other.size_ > 0) queue_->copy(data_, other.data_, other.size_ * sizeof(T));
   }
 
   void upload(std::span<const T> values) {

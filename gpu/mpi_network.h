@@ -2,12 +2,9 @@
 #pragma once
 
 #include "gpu/communicator.h"
+#include "gpu/launcher.h"
 
 namespace velia {
-
-/// Whether a launcher has started this process as one of several. `has_shard` says that it has been
-/// given work of its own.
-bool is_one_of_several(bool has_shard = false);
 
 /// Whether this build has MPI.
 bool has_mpi();

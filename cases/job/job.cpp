@@ -231,7 +231,7 @@ std::string describe(const Problem& problem) {
 
 Summary run_job(const Problem& problem, const JobOptions& options) {
   const Communicator& ranks = options.device.ranks;
-  if (!ranks.is_alone()) check_same_case(ranks, print_case(problem.setup));
+  check_same_case(ranks, problem.setup);
   if (const std::string obstacle = memory_obstacle(problem.setup, options.device);
       !obstacle.empty())
     throw InputError(obstacle);

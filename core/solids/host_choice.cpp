@@ -64,15 +64,14 @@ struct HostChoice {
 template <int Dim>
 void choose_hosts(const Tree<Dim>& tree, const WallView walls, const Hosts hosts) {
   const HostChoice<Dim> choice{tree.view(), walls};
-  const int finest_level = tree.layout().finest_level;
+  const Tiles band = tree.finest();
   for_each_tile(tree, tree.all(), "choose hosts", [=] VELIA_KERNEL(const Site<Dim>& site) {
     spread_cells(site, [&](const Cell<Dim>& cell) {
       const bool is_large = walls.open.at(cell) >= kLeastHost;
       hosts.host.at(cell) = block::blend(is_large, cell.address(), int{kNoHost});
       hosts.members.at(cell) = 1 << kLinks<Dim> / 2;
     });
-    const bool is_leaf = site.tile->kind == TileKind::leaf && site.tile->level == finest_level;
-    if (!is_leaf || walls.content(site) != kHasWall) return;
+    if (!band.has(site.number) || walls.content(site) != kHasWall) return;
     block::spread_where([&](int n) { return walls.open.in_tile(site.number)[n] < kLeastHost; },
                         [&](int n) {
                           const Cell<Dim> cell{&site, n, {}};

@@ -268,7 +268,8 @@ void Menisci<Dim>::settle() {
   interface_.hosts = walls_.hosts();
   if (!interface_.hosts.exist()) return;
   const int size = interface_.tree.size();
-  for (auto* field : {&interface_.continued, &interface_.gains}) field->resize(size);
+  interface_.continued.resize(interface_.tree.size_with_columns());
+  interface_.gains.resize(size);
   has_line_.resize(size);
   weight_.resize(size);
   for (auto* field : {&foot_, &normal_, &up_, &pulls_}) field->resize(size);

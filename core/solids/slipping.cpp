@@ -65,13 +65,14 @@ template <int Dim>
 void weigh_slip(const Tree<Dim>& tree, const WallView walls) {
   const double spacing = tree.layout().finest_spacing();
   const int finest_level = tree.layout().finest_level;
+  const Ownership own = tree.ownership();
   for_each_tile(tree, tree.all(), "weigh slip", [=] VELIA_KERNEL(const Site<Dim>& site) {
     const SlipView& slip = walls.slip;
     spread_faces(site, [&](const Face<Dim>& face) {
       slip.mass.at(face) = slip.stretch.at(face) = slip.shear.at(face) = 1;
     });
     const bool is_cut = walls.content(site) == kHasWall && site.tile->level == finest_level;
-    if (!is_cut || site.tile->kind == TileKind::halo) return;
+    if (!is_cut || site.tile->kind == TileKind::halo || !own.has(site.number)) return;
     block::spread_where([&](int n) { return slip.is_free(walls.solid.in_tile(site.number)[n]); },
                         [&](int n) {
                           weigh_cell(walls, Cell<Dim>{&site, n, {}}, spacing);

@@ -114,7 +114,8 @@ void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& jump_law) {
     });
   });
 
-  refresh(tree, (wetting.has_angles() ? kAround : kTouching).in_band().of_real(), from_heights);
+  refresh(tree, (interface.angled_sides != 0 ? kAround : kTouching).in_band().of_real(),
+          from_heights);
   for_each_tile(tree, tree.finest(), "complete curvature", [=] VELIA_KERNEL(const Site<Dim>& site) {
     if (active[site.number] == 0) return;
     spread_interfacial(fraction, hosts, site, [&](const Cell<Dim>& cell) {

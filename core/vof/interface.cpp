@@ -49,7 +49,6 @@ void settle(Interface<Dim>& interface) {
   restrict_cells(tree, interface.fraction.view());
   inject_into_halos(tree, interface.fraction.view());
   mirror_into(tree, tree.boundaries(), interface.fraction.view());
-  refresh(tree, kColumns, interface.fraction.view());
   resize_around_fraction(interface);
 }
 
@@ -76,10 +75,17 @@ void sharpen(Interface<Dim>& interface) {
 template <int Dim>
 void resize_around_fraction(Interface<Dim>& interface) {
   const Tree<Dim>& tree = interface.tree;
-  for (CellField<double>* copy : {&interface.earlier, &interface.scratch}) {
-    copy->resize(tree.size());
-    copy->copy_from(interface.fraction);
+  const auto copy_into = [&](CellField<double>& copy) {
+    copy.resize(tree.size_with_columns());
+    copy.copy_from(interface.fraction);
+  };
+  if (tree.is_cut()) {
+    copy_into(interface.earlier);
+    std::swap(interface.fraction, interface.earlier);
+    refresh(tree, kColumns, interface.fraction.view());
   }
+  copy_into(interface.earlier);
+  copy_into(interface.scratch);
   interface.curvature.resize(tree.size());
   interface.jump.resize(tree.size());
   if (interface.fed_sides != 0) interface.inflow.resize(tree.size());

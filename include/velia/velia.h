@@ -56,6 +56,9 @@ struct RunSettings {
   bool resume = false;
   std::string device = "auto";
   int threads = 0;  ///< One for each core.
+  /// Under mpirun, one run over all processes that name the same folder. Each runs the same events,
+  /// and gets the same outcome.
+  bool over_ranks = false;
 };
 
 struct Outcome {

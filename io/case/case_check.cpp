@@ -9,6 +9,7 @@
 #include "core/run/solver.h"
 #include "core/run/step_limits.h"
 #include "gpu/errors.h"
+#include "gpu/launcher.h"
 #include "io/case/case_file.h"
 
 namespace velia {
@@ -118,10 +119,13 @@ void check_mesh(const Case& setup, const Node& root) {
   } catch (const InputError& error) {
     fail_at(root, path, error.what());
   }
-  if (size.cells > kMostSharedCells)
-    fail_at(root, path,
-            fmt::format("the mesh would have about {:.2g} cells, and the limit is {:.0g}",
-                        size.cells, kMostSharedCells));
+  if (size.cells > (is_one_of_several() ? kMostSharedCells : kMostCells)) {
+    fail_at(
+        root, path,
+        fmt::format("the mesh would have about {:.2g} cells, and the limit is {:.0g}, or {:.0g} "
+                    "under mpirun",
+                    size.cells, kMostCells, kMostSharedCells));
+  }
   if (!size.shape_is_finite)
     fail_at(root, "initial.gas", "the expression is not a number in part of the domain");
   const bool is_meant_empty =

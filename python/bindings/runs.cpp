@@ -4,6 +4,7 @@
 
 #include "cases/job/device_choice.h"
 #include "cases/job/own_events.h"
+#include "cases/job/shared_run.h"
 #include "gpu/errors.h"
 #include "python/bindings/bindings.h"
 #include "study/conduct.h"
@@ -132,11 +133,16 @@ bool run_case(const Node& root, const nb::list& listed, nb::handle settings, nb:
                       nb::cast<bool>(watch.attr("rewrites"))};
   options.prepare = [&](Simulation& simulation) { add_own_events(events, simulation); };
   Summary summary;
+  const bool is_shared = nb::cast<bool>(settings.attr("over_ranks"));
   {
     const nb::gil_scoped_release released;
-    const Problem problem = read_problem_with(events, root);
-    options.device = device_for(problem.setup, wanted.device, wanted.threads);
-    summary = run_job(problem, options);
+    const Communicator ranks = is_shared ? ranks_for(options.folder) : Communicator();
+    work_together(ranks, [&] {
+      const Problem problem = read_problem_with(events, root);
+      JobOptions own = options;
+      own.device = device_for(problem.setup, wanted.device, wanted.threads, ranks);
+      summary = run_job(problem, own);
+    });
   }
   supervisor.raise_again();
   if (summary.status == Status::failed) throw RunError(summary.error);

@@ -24,6 +24,7 @@ def run(
     threads: int | None = None,
     max_wall: float | None = None,
     progress: bool | None = None,
+    over_ranks: bool = False,
     **keys: Any,
 ) -> Run:
     """Runs a case: a path, TOML, a dictionary, or keywords such as problem="slug", Ca=0.05, Re=10.
@@ -40,6 +41,7 @@ def run(
         threads: On the CPU. By default one for each core.
         max_wall: Stops with a checkpoint after this many seconds.
         progress: By default it is shown in a terminal and in a notebook.
+        over_ranks: Under mpirun, one run over all processes that name the same `folder`.
     """
     experiment = Experiment._of(document_of(case, keys, "case"))
     experiment.set(set or {})
@@ -53,6 +55,7 @@ def run(
         threads=threads,
         max_wall=max_wall,
         progress=progress,
+        over_ranks=over_ranks,
     )
 
 

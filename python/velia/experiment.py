@@ -88,11 +88,19 @@ class Experiment:
         threads: int | None = None,
         max_wall: float | None = None,
         progress: bool | None = None,
+        over_ranks: bool = False,
     ) -> Run:
         """With the settings of `velia.run`. Any number may run at once, on threads of their own."""
+        if over_ranks and folder is None:
+            raise InputError("over_ranks needs a folder that all ranks see: give folder=")
         output = folder_for(folder, resume)
         settings = Settings(
-            output.path, str(device), count_of("threads", threads), bool(force), bool(resume)
+            output.path,
+            str(device),
+            count_of("threads", threads),
+            bool(force),
+            bool(resume),
+            over_ranks=bool(over_ranks),
         )
         try:
             with Watch(output, progress, max_wall) as watch:

@@ -62,6 +62,7 @@ class Settings:
     force: bool
     resume: bool
     jobs: int = 0
+    over_ranks: bool = False
 
 
 def count_of(name: str, value: int | None) -> int:
