@@ -173,13 +173,18 @@ template <int Dim>
 void fill_viscosity(Flow<Dim>& flow) {
   const CellView<double> fraction = flow.interface.fraction.view();
   const FaceView<float> points = flow.viscosity.view().points;
-  const Mixture mixture(flow.setup.fluids);
-  for_each_cell(flow.tree, flow.tree.all(), "fill viscosity",
-                [=] VELIA_KERNEL(const Cell<Dim>& cell) {
-                  const float viscosity = mixture.viscosity(static_cast<float>(fraction.at(cell)));
-                  unrolled<kStressPoints<Dim>>(
-                      [&](int point) { points.component(point).at(cell) = viscosity; });
-                });
+  const Case::Fluids& fluids = flow.setup.fluids;
+  const Mixture mixture(fluids);
+  // Like fluids are never mixed again, and would keep the rounding of where the interface is now.
+  const bool are_alike =
+      static_cast<float>(fluids.liquid.viscosity) == static_cast<float>(fluids.gas.viscosity);
+  for_each_cell(
+      flow.tree, flow.tree.all(), "fill viscosity", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+        const float viscosity =
+            mixture.viscosity(block::zero_if(are_alike, static_cast<float>(fraction.at(cell))));
+        unrolled<kStressPoints<Dim>>(
+            [&](int point) { points.component(point).at(cell) = viscosity; });
+      });
 }
 
 template <int Dim>

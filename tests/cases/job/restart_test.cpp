@@ -129,6 +129,23 @@ TEST_F(Resume, EqualsTheUnbrokenRunInThreeDimensions) {
       "--set 'fluids.force=[\"0.1 * f * push\", 0, 0]' --set 'event.0.probe.points=[[1, 0, 0]]'");
 }
 
+TEST_F(Resume, EqualsTheUnbrokenRunWithEqualViscosities) {
+  write("case.toml", R"case(
+geometry = "planar"
+domain.size = [2, 1]
+fluids.liquid = { density = 1, viscosity = 0.013 }
+fluids.gas = { density = 0.1, viscosity = 0.013 }
+fluids.surface_tension = 0.1
+fluids.gravity = [-1, 0]
+initial.gas = "0.09 - (x - 0.9)^2 - (y - 0.45)^2"
+mesh = { finest = 0.03125, coarsest = 0.03125 }
+time.max_steps = 60
+output.bubbles_every_steps = 7
+event = [{ every_steps = 20, do = "fields" }]
+)case");
+  expect_unbroken("");
+}
+
 TEST_F(Resume, EqualsTheUnbrokenRunWithHeatAndVapour) {
   write("case.toml",
         shipped("cavity") +
