@@ -200,7 +200,6 @@ class MpiNetwork final : public Network {
 
   /// Afterwards no receive is under way, so the callers' buffers may go.
   Failure agree(const std::optional<Failure>& own, std::size_t receives) {
-    abandon_mpi();
     for (MPI_Request& request : std::span(requests_).first(receives)) {
       if (request != MPI_REQUEST_NULL) MPI_Cancel(&request);
     }

@@ -18,7 +18,8 @@ add_library(no_locks MODULE support/no_locks.cpp)
 
 add_executable(velia_tests ${kernel_tests}
   amr/layout_test.cpp app/first_gpu_run_test.cpp app/clusters_test.cpp app/input_faults_test.cpp
-  app/library_test.cpp app/report_test.cpp app/run_test.cpp core/measure/outlines_test.cpp
+  app/library_test.cpp app/rank_failures_test.cpp app/ranks_test.cpp app/report_test.cpp
+  app/run_test.cpp core/measure/outlines_test.cpp
   gpu/memory_limit_test.cpp
   cases/job/device_choice_test.cpp cases/job/restart_test.cpp
   cases/models/models_test.cpp cases/problems/problems_test.cpp
@@ -36,11 +37,19 @@ add_executable(velia_tests ${kernel_tests}
 velia_in_batches(velia_tests)
 target_link_libraries(velia_tests PRIVATE
   velia_study velia::velia GTest::gtest_main nlohmann_json::nlohmann_json ${VTK_LIBRARIES})
-target_compile_definitions(velia_tests PRIVATE
-  VELIA_PROGRAM="$<TARGET_FILE:velia>" VELIA_MPIRUN="${VELIA_MPIRUN}" VELIA_SOURCE="${PROJECT_SOURCE_DIR}"
+set(program_paths
+  VELIA_PROGRAM="$<TARGET_FILE:velia>" VELIA_MPIRUN="${VELIA_MPIRUN}" VELIA_SOURCE="${PROJECT_SOURCE_DIR}")
+target_compile_definitions(velia_tests PRIVATE ${program_paths}
   VELIA_EXAMPLE_PROGRAM="$<TARGET_FILE:velia_with_example>" VELIA_NO_LOCKS="$<TARGET_FILE:no_locks>")
 add_dependencies(velia_tests no_locks velia velia_with_example)
-gtest_discover_tests(velia_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 300)
+
+# Ranks wait for each other, and so crawl while another test takes a core.
+function(velia_discover_tests program prefix)
+  set(discovery TEST_PREFIX "${prefix}" DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 300)
+  gtest_discover_tests(${program} ${discovery} TEST_FILTER "-*Ranks*.*" PROPERTIES TIMEOUT 3000 ${ARGN})
+  gtest_discover_tests(${program} ${discovery} TEST_FILTER "*Ranks*.*" PROPERTIES TIMEOUT 3000 RUN_SERIAL ON)
+endfunction()
+velia_discover_tests(velia_tests "")
 
 add_subdirectory(${PROJECT_SOURCE_DIR}/examples examples)
 add_test(NAME Example.RunsItsOwnEvent COMMAND own_event)
@@ -64,7 +73,7 @@ if(VELIA_PYTHON)
     add_test(NAME Python.${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/python
              COMMAND ${Python_EXECUTABLE} -B -m pytest --quiet -p no:cacheprovider ${file})
     set_tests_properties(Python.${name} PROPERTIES COST 100 ENVIRONMENT
-      "PYTHONPATH=${PROJECT_BINARY_DIR}/python;VELIA_BUILD=${PROJECT_BINARY_DIR};PYTHONDONTWRITEBYTECODE=1")
+      "PYTHONPATH=${PROJECT_BINARY_DIR}/python;VELIA_BUILD=${PROJECT_BINARY_DIR};VELIA_MPIRUN=${VELIA_MPIRUN};PYTHONDONTWRITEBYTECODE=1")
   endforeach()
 endif()
 
@@ -76,10 +85,10 @@ if(VELIA_HAS_CUDA)
   add_executable(take_steps gpu/take_steps.cpp)
   target_link_libraries(take_steps PRIVATE velia_cases)
 
-  add_executable(velia_cuda_tests ${kernel_tests} gpu/devices_test.cpp)
-  target_compile_definitions(velia_cuda_tests PRIVATE
-    VELIA_BACKEND_CUDA VELIA_SOURCE="${PROJECT_SOURCE_DIR}")
-  target_link_libraries(velia_cuda_tests PRIVATE velia_cases GTest::gtest_main)
+  add_executable(velia_cuda_tests ${kernel_tests} gpu/devices_test.cpp gpu/ranks_test.cpp)
+  target_compile_definitions(velia_cuda_tests PRIVATE VELIA_BACKEND_CUDA ${program_paths})
+  target_link_libraries(velia_cuda_tests PRIVATE velia_cases GTest::gtest_main nlohmann_json::nlohmann_json)
+  add_dependencies(velia_cuda_tests velia)
 
   add_executable(velia_cuda_fault_tests gpu/cuda_faults_test.cpp gpu/cuda_seam.cu)
   target_compile_definitions(velia_cuda_fault_tests PRIVATE VELIA_SOURCE="${PROJECT_SOURCE_DIR}")
@@ -90,7 +99,6 @@ if(VELIA_HAS_CUDA)
 
   foreach(program velia_cuda_tests velia_cuda_fault_tests)
     set_target_properties(${program} PROPERTIES CROSSCOMPILING_EMULATOR "${VELIA_CUDA_TEST_LAUNCHER}")
-    gtest_discover_tests(${program} TEST_PREFIX cuda. DISCOVERY_MODE PRE_TEST
-                         DISCOVERY_TIMEOUT 300 PROPERTIES TIMEOUT 3000 COST 1000)
+    velia_discover_tests(${program} cuda. COST 1000)
   endforeach()
 endif()

@@ -31,9 +31,7 @@ void work_together(const Communicator& ranks, const std::function<void()>& work)
     const bool is_of_input = dynamic_cast<const InputError*>(&error) != nullptr;
     const Failure failure = ranks.end_all({error.what(), is_of_input});
     // What a caller's event has thrown stays the caller's own.
-    if (!is_of_input && dynamic_cast<const RunError*>(&error) == nullptr &&
-        failure.message == error.what())
-      throw;
+    if (!is_of_input && dynamic_cast<const RunError*>(&error) == nullptr) throw;
     if (failure.is_of_input) throw InputError(failure.message);
     throw RunError(failure.message);
   }
