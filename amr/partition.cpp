@@ -28,7 +28,7 @@ template <int Dim>
 std::vector<TileKey> cut_by_cost(const Communicator& ranks, std::vector<LeafCost> leaves) {
   // As a share of one rank's cost.
   constexpr double kMostMiss = 0.015;
-  std::ranges::sort(leaves, starts_before<Dim>, &LeafCost::key);
+  std::ranges::sort(std::span<LeafCost>(leaves), starts_before<Dim>, &LeafCost::key);
   double own = 0;
   for (const LeafCost& leaf : leaves) own += leaf.cost;
   const std::vector<double> costs = ranks.each(own);

@@ -1,7 +1,7 @@
 // How far beyond its tile a kernel reads.
 #pragma once
 
-#include <compare>
+#include <tuple>
 
 namespace velia {
 
@@ -29,7 +29,10 @@ struct Reach {
     return {cells, has_corners, level, Kinds::others};
   }
 
-  auto operator<=>(const Reach&) const = default;
+  [[nodiscard]] bool operator<(const Reach& other) const {
+    return std::tie(cells, has_corners, level, kinds) <
+           std::tie(other.cells, other.has_corners, other.level, other.kinds);
+  }
 };
 
 /// The cells across each face, and across each seam.

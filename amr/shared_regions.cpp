@@ -13,6 +13,8 @@ namespace {
 struct RegionPart {
   int rank;
   int root;
+  // NOLINTNEXTLINE(modernize-use-nullptr): it takes the comparison with zero for one with a
+  // pointer.
   auto operator<=>(const RegionPart&) const = default;
 };
 
