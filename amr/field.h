@@ -157,6 +157,24 @@ VELIA_DEVICE double mean_at(const FaceView<double>& field, const Cell<Dim>& cell
   return (field[cell.low_face(axis)] + field[cell.high_face(axis)]) / 2;
 }
 
+/// Multilinear. `offset` is in cells, and up to one, from the value that is stored with `cell`.
+template <int Dim>
+VELIA_DEVICE double interpolated(const CellView<double>& field, const Cell<Dim>& cell,
+                                 const Point<Dim>& offset) {
+  double sum = 0;
+  for (int corner = 0; corner < kChildren<Dim>; ++corner) {
+    Index<Dim> index = cell.index();
+    double weight = 1;
+    for (int axis = 0; axis < Dim; ++axis) {
+      const bool far = has_bit(corner, axis);
+      if (far) index[axis] += offset[axis] < 0 ? -1 : 1;
+      weight *= far ? std::abs(offset[axis]) : 1 - std::abs(offset[axis]);
+    }
+    sum += weight * field.read(*cell.site, index);
+  }
+  return sum;
+}
+
 /// The volume that leaves a cell in unit time.
 template <int Dim>
 VELIA_DEVICE double outflow(const FaceView<double>& velocity, const Cell<Dim>& cell) {

@@ -20,7 +20,8 @@ velia_kernel_sources(velia_kernels
 
 add_library(velia_core
   case/case_keys.cpp case/document.cpp case/expression/bounds.cpp case/expression/compiler.cpp
-  case/expression/spelling.cpp case/expression/variables.cpp case/key.cpp case/places.cpp case/surroundings.cpp
+  case/expression/spelling.cpp case/expression/variables.cpp case/key.cpp case/place_code.cpp
+  case/places.cpp case/surroundings.cpp
   measure/facets.cpp measure/outlines.cpp run/bubble_tracker.cpp
   run/built_in_events.cpp run/common_results.cpp run/declarations.cpp run/event.cpp run/forcing.cpp
   run/fragments.cpp run/long_steps.cpp run/mesh_sequence.cpp run/mesh_size.cpp run/rank_account.cpp run/settling.cpp
@@ -30,16 +31,25 @@ add_library(velia_core
 # The modules. Their list is compiled alone, so that a program may bring its own.
 velia_host_sources(velia_kernels run/modules.cpp)
 velia_kernel_sources(velia_kernels
-  physics/heat/advection.cpp physics/heat/buoyancy.cpp physics/heat/conduction.cpp
+  physics/transport/advection.cpp physics/transport/conduction.cpp physics/transport/ledger.cpp
+  physics/transport/wall_conduction.cpp physics/heat/buoyancy.cpp
   physics/heat/heat.cpp physics/heat/survey.cpp physics/held_interface/holding.cpp
   physics/phase_change/evaporation.cpp physics/phase_change/phase_change.cpp
   physics/phase_change/smoothing.cpp physics/varying_tension/marangoni.cpp
-  physics/contact_line/contact_line.cpp physics/heat/wall_conduction.cpp)
+  physics/contact_line/contact_line.cpp)
+velia_kernel_sources(velia_kernels
+  physics/species/dissolved.cpp physics/species/species.cpp physics/species/survey.cpp
+  physics/surfactant/adsorption.cpp physics/surfactant/diffusion.cpp physics/surfactant/motion.cpp
+  physics/surfactant/spreading.cpp physics/surfactant/surfactant.cpp
+  physics/rheology/rheology.cpp physics/rheology/strain.cpp)
 target_sources(velia_core PRIVATE
   physics/heat/account.cpp physics/heat/keys.cpp physics/held_interface/keys.cpp
   physics/phase_change/account.cpp physics/phase_change/keys.cpp physics/varying_tension/keys.cpp
   physics/contact_line/account.cpp physics/contact_line/keys.cpp physics/solids/account.cpp
-  physics/solids/keys.cpp solids/closed_surface.cpp solids/shapes.cpp solids/wall_map.cpp)
+  physics/solids/keys.cpp solids/closed_surface.cpp solids/shapes.cpp solids/wall_map.cpp
+  physics/species/account.cpp physics/species/keys.cpp
+  physics/surfactant/account.cpp physics/surfactant/keys.cpp
+  physics/rheology/account.cpp physics/rheology/keys.cpp)
 
 target_link_libraries(velia_kernels PUBLIC velia_amr velia_models)
 target_sources(velia_core PRIVATE $<TARGET_OBJECTS:velia_kernels>)

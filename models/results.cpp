@@ -15,7 +15,7 @@ std::vector<double> Table::column(const std::string& name) const {
 }
 
 const char* symbol_of(Dimension dimension) {
-  constexpr const char* kSymbols[] = {"", "m", "m/s", "s", "Pa"};
+  constexpr const char* kSymbols[] = {"", "m", "m/s", "s", "Pa", "1/s"};
   return kSymbols[static_cast<int>(dimension)];
 }
 
@@ -25,6 +25,7 @@ double Units::of(Dimension dimension) const {
     case Dimension::speed: return speed;
     case Dimension::time: return length / speed;
     case Dimension::pressure: return pressure;
+    case Dimension::rate: return speed / length;
     default: return 1;
   }
 }

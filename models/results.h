@@ -16,7 +16,7 @@ struct Table {
   [[nodiscard]] std::vector<double> column(const std::string& name) const;
 };
 
-enum class Dimension { none, length, speed, time, pressure };
+enum class Dimension { none, length, speed, time, pressure, rate };
 
 /// In SI.
 const char* symbol_of(Dimension dimension);

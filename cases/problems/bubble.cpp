@@ -166,8 +166,13 @@ Problem expand_bubble(const ShortCase& input) {
   const RiseGroups groups = input.rise_groups();
   const RiseGroups solved = with_eddy_viscosity(input, groups);
   const FluidRatios ratios = input.ratios;
-  const double speed = estimated_rise_speed(solved.bond, solved.galilei, ratios);
-  const double reynolds = solved.galilei * speed;
+  const auto speed_if = [&](double thickening) {
+    return estimated_rise_speed(solved.bond, solved.galilei / thickening, ratios);
+  };
+  // The shear rate around a bubble is about its speed over its diameter.
+  const double thickening = input.real.thickening(1 / solved.galilei, speed_if);
+  const double speed = speed_if(thickening);
+  const double reynolds = solved.galilei / thickening * speed;
 
   Problem problem;
   problem.title = title_of(groups, ratios);
@@ -177,7 +182,8 @@ Problem expand_bubble(const ShortCase& input) {
   setup.fluids.gravity = {-1, 0, 0};
   setup.initial.gas = "0.25 - x^2 - " + input.radius_squared();
   if (input.starts_near) setup.initial = predicted_start(input, solved);
-  const double cells = wanted_cells(solved, reynolds, input.geometry);
+  const double cells = std::max(wanted_cells(solved, reynolds, input.geometry),
+                                input.real.cells_for_transfer(speed, input.geometry));
   // An eddy viscosity's error is far larger than that of half the cells.
   const bool is_modelled = solved.galilei < groups.galilei;
   set_domain(setup, input.cells_for(is_modelled ? cells / 2 : cells),

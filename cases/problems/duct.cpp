@@ -1,6 +1,7 @@
 #include "cases/problems/duct.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <numbers>
@@ -30,6 +31,30 @@ double duct_mean_speed() {
   return mean;
 }
 
+/// Its profile bulges everywhere, so it is the least of the chords.
+Formula developed_by_law(const ShortCase& input, double mean) {
+  if (input.tube() == Geometry::three_d) {
+    input.root.require("geometry")
+        .fail(
+            "the flow that enters a square duct is known only for a viscosity that is a number: "
+            "use section = \"round\", or a general case");
+  }
+  const std::vector<double> speeds =
+      duct_flow(*input.real.curve, std::abs(mean), input.geometry != Geometry::planar).speeds;
+  const double step = kWall / static_cast<double>(speeds.size() - 1);
+  const std::string radius =
+      input.geometry == Geometry::three_d ? "sqrt(y^2 + z^2)" : std::string("abs(y)");
+  Words chords;
+  for (std::size_t n = 0; n + 1 < speeds.size(); ++n) {
+    const double fall = (speeds[n] - speeds[n + 1]) / step;
+    chords.push_back(fmt::format("{:.9g} - {:.9g} * {}",
+                                 speeds[n] + fall * step * static_cast<double>(n), fall, radius));
+  }
+  // It goes on through a round wall, but not far.
+  return fmt::format("{}max(min({}), {:.9g})", mean < 0 ? "-" : "", fmt::join(chords, ", "),
+                     -std::abs(mean));
+}
+
 double thinnest_film(const std::vector<OutlinePoint>& outline) {
   double widest = 0;
   for (const OutlinePoint& point : outline) widest = std::max(widest, point.radius);
@@ -56,12 +81,14 @@ Table wall_profiles(Simulation& simulation, const std::vector<OutlinePoint>& fla
     points.insert(points.end(), {{x, kWall, 0}, {x, kWall - depth, 0}});
   }
   const std::vector<Sample> samples = simulation.probe(points);
+  std::vector<double> viscosities(points.size(), simulation.setup().fluids.liquid.viscosity);
+  if (has_rheology(simulation.setup()))
+    viscosities = values_of(simulation.probe_fields(points), kViscosity.name);
   Table table{kWallColumns, {}};
   for (std::size_t n = 0; n < points.size(); n += 2) {
     // A probe on a solid's wall would see the mean of the fluid and the solid.
     const double wall = simulation.setup().solids.empty() ? samples[n].velocity[0] : 0.0;
-    const double shear =
-        simulation.setup().fluids.liquid.viscosity * (samples[n + 1].velocity[0] - wall) / depth;
+    const double shear = viscosities[n + 1] * (samples[n + 1].velocity[0] - wall) / depth;
     table.rows.push_back({points[n][0] - nose,
                           samples[n].pressure - samples[samples.size() - 2].pressure, shear,
                           film_at(flank, points[n][0])});
@@ -109,6 +136,7 @@ void set_duct(const ShortCase& input, Case& setup, double length, bool exact,
 Formula developed_flow(const ShortCase& input, double mean) {
   const Geometry geometry = input.geometry;
   if (mean == 0) return "0";
+  if (input.real.curve) return developed_by_law(input, mean);
   if (geometry != Geometry::three_d)
     return fmt::format("{} * (1 - 4 * y^2)", (geometry == Geometry::planar ? 1.5 : 2) * mean);
   // It goes on smoothly through the wall, but not far.
@@ -119,7 +147,10 @@ Formula developed_flow(const ShortCase& input, double mean) {
   return fmt::format("{:.12g} * ({})", mean / duct_mean_speed(), series);
 }
 
-double developed_gradient(Geometry geometry) {
+double developed_gradient(const ShortCase& input) {
+  const Geometry geometry = input.tube();
+  if (input.real.curve)
+    return duct_flow(*input.real.curve, 1, geometry != Geometry::planar).gradient;
   if (geometry == Geometry::three_d) return 1 / duct_mean_speed();
   return geometry == Geometry::planar ? 12 : 32;
 }

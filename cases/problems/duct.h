@@ -29,7 +29,7 @@ void set_duct(const ShortCase& input, Case& setup, double length, bool exact,
 Formula developed_flow(const ShortCase& input, double mean);
 
 /// The pressure gradient of that flow by mu U / D^2.
-double developed_gradient(Geometry geometry);
+double developed_gradient(const ShortCase& input);
 
 /// The largest cells that hold a film this thick, and resolve the duct.
 double roughest_for_film(double film);

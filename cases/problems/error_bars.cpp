@@ -23,8 +23,9 @@ bool is_among(const std::string& name, std::initializer_list<const char*> names)
 
 /// These describe the run itself, and are no estimates.
 bool is_exact(const Result& result) {
-  return is_among(result.name, {"volume_drift", "mass_drift", "heat_imbalance", "film_cells",
-                                "shed_gas", "returned_gas"});
+  return result.name.starts_with("returned_") ||
+         is_among(result.name, {"volume_drift", "mass_drift", "heat_imbalance", "film_cells",
+                                "shed_gas", "creep_share"});
 }
 
 /// These come from the speed's means over time, and not from one instant.

@@ -22,12 +22,18 @@ Words joined(Words words, const Words& more) {
   return words;
 }
 
-/// In SI the `fluids` table has been turned into groups, all but its choice of a mean.
+/// In SI the `fluids` table has been turned into groups, all but its choice of a mean and its laws.
 Node without_si_fluids(Node root) {
+  const auto is_in_groups = [](const Node& entry) {
+    const std::string key = lower_case(entry.key);
+    return key == "density" || (key == "viscosity" && entry.kind == Node::Kind::number);
+  };
   for (Node& table : root.children) {
     if (lower_case(table.key) != "fluids") continue;
-    std::erase_if(table.children,
-                  [](const Node& entry) { return lower_case(entry.key) != "viscosity_mean"; });
+    std::erase_if(table.children, [](const Node& entry) {
+      return lower_case(entry.key) != "viscosity_mean" && entry.kind != Node::Kind::table;
+    });
+    for (Node& fluid : table.children) std::erase_if(fluid.children, is_in_groups);
   }
   return root;
 }
@@ -84,10 +90,10 @@ Words key_names_of(ProblemKind kind) {
   return keys_of(given).names();
 }
 
-Problem expand(const Node& root, ProblemKind kind, bool seeks) {
+Problem expand_for(const RealLiquid& liquid, const Node& root, ProblemKind kind, bool seeks) {
   constexpr std::array kExpansions{expand_bubble, expand_slug, expand_taylor, expand_cavity};
-  ShortCase input(root, kind);
-  input.starts_near = seeks && !changes_flow(root) && !follows_the_way(root);
+  ShortCase input(root, kind, liquid);
+  input.starts_near = seeks && liquid.is_clean && !changes_flow(root) && !follows_the_way(root);
   Problem problem = kExpansions.at(static_cast<int>(kind))(input);
   Case& setup = problem.setup;
   if (input.target_error) {
@@ -96,7 +102,19 @@ Problem expand(const Node& root, ProblemKind kind, bool seeks) {
     setup.mesh.target_error = *input.target_error;
     setup.time.steady = std::min(setup.time.steady, kShareOfWait * *input.target_error);
   }
-  setup = amend_case(setup, problem.units ? without_si_fluids(root) : root);
+  setup = amend_case(setup, problem.units ? without_si_fluids(root) : root, problem.units);
+  return problem;
+}
+
+Problem expand(const Node& root, ProblemKind kind, bool seeks) {
+  Problem problem = expand_for({}, root, kind, seeks);
+  const RealLiquid found(problem);
+  if (kind != ProblemKind::cavity && (found.has_species || !found.is_clean)) {
+    // In SI the unit of pressure may go by the viscosity that has just been found.
+    const RealLiquid liquid(expand_for(found, root, kind, seeks));
+    problem = expand_for(liquid, root, kind, seeks);
+    add_real_results(problem, liquid, kind != ProblemKind::bubble);
+  }
   if (seeks) plan_sequence(root, problem);
   return problem;
 }
@@ -146,7 +164,9 @@ void check_misplaced_keys(const Node& root) {
   };
   Case setup;
   for (const Key& key : keys_of(setup).children) {
-    if (key.type == Key::Type::table) check(root.find(key.name), key.names());
+    const Node* node = key.type == Key::Type::table ? root.find(key.name) : nullptr;
+    const bool has_entries = node != nullptr && key.entry && !node->children.empty();
+    check(has_entries ? &node->children.back() : node, key.names());
   }
   const Node* events = root.find("event");
   if (events != nullptr && !events->children.empty()) check(&events->children.back(), {});

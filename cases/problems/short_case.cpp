@@ -13,9 +13,12 @@ const NamedFluid* named(const ShortKeys::SiFluid& fluid) {
   return fluid.name == ShortKeys::kNotChosen ? nullptr : &named_fluids()[fluid.name];
 }
 
-Fluid properties_of(const ShortKeys::SiFluid& fluid) {
-  const NamedFluid* known = named(fluid);
-  return known != nullptr ? Fluid{known->density, known->viscosity} : fluid.properties;
+/// A viscosity that is an expression counts as `nominal`, or until that is known as water's.
+Fluid properties_of(const ShortKeys::SiFluid& fluid, double nominal) {
+  constexpr double kStandIn = 1e-3;
+  if (const NamedFluid* known = named(fluid)) return {known->density, known->viscosity};
+  if (fluid.law.viscosity.empty()) return fluid.properties;
+  return {fluid.properties.density, nominal > 0 ? nominal : kStandIn};
 }
 
 /// For a key that only some cases need.
@@ -50,8 +53,8 @@ double sensible(double value, const Node& cause, const char* name) {
 
 }  // namespace
 
-ShortCase::ShortCase(const Node& document, ProblemKind problem)
-    : ShortKeys(problem), root(document) {
+ShortCase::ShortCase(const Node& document, ProblemKind problem, RealLiquid known)
+    : ShortKeys(problem), root(document), real(std::move(known)) {
   KeyReader(KeyReader::Needs::all).read_entries(keys_of(*this), root);
   for (const auto& [name, other_name] : {std::pair{"Bo", "Eo"}, {"Ga", "Nf"}}) {
     if (const Node* second = root.find(other_name); second != nullptr && root.find(name) != nullptr)
@@ -81,14 +84,14 @@ void ShortCase::read_si() {
   add_si_fluids(*this, keys);
   KeyReader(KeyReader::Needs::all).read_entries(keys, root);
   std::ignore = fluids.require("liquid");
-  si_ = {needed(diameter, root, "diameter"), properties_of(liquid), tension_of(*this, fluids),
-         magnitude_of(gravity)};
+  si_ = {needed(diameter, root, "diameter"), properties_of(liquid, real.si_viscosity[kLiquid]),
+         tension_of(*this, fluids), magnitude_of(gravity)};
   const Node* table = fluids.find("gas");
   if (table == nullptr) return;
   for (const char* ratio : {"density_ratio", "viscosity_ratio"}) {
     if (const Node* node = root.find(ratio)) node->fail("fluids.gas sets this already");
   }
-  const Fluid other = properties_of(gas);
+  const Fluid other = properties_of(gas, real.si_viscosity[kGas]);
   ratios = {sensible(si_->liquid.density / other.density, *table, "density_ratio"),
             sensible(si_->liquid.viscosity / other.viscosity, *table, "viscosity_ratio")};
 }
@@ -161,7 +164,7 @@ Case ShortCase::begin(const Fluid& own_liquid, double tension) const {
   if (geometry == Geometry::axisymmetric) setup.boundary[2].type = BoundaryType::axis;
   if (geometry == Geometry::planar) setup.boundary[2].type = BoundaryType::slip;
   setup.frame.follow = Follow::gas;
-  setup.solver.return_fragments = starts_near;
+  setup.solver.return_fragments = starts_near && !real.has_species;
   return setup;
 }
 

@@ -1,7 +1,7 @@
 // What the short cases have in common: their groups, which they may give in SI, and their defaults.
 #pragma once
 
-#include "cases/problems/problem.h"
+#include "cases/problems/real_liquid.h"
 #include "cases/problems/short_keys.h"
 
 namespace velia {
@@ -23,7 +23,7 @@ struct SlugGroups {
 class ShortCase : public ShortKeys {
  public:
   /// The caller has checked the top-level keys.
-  ShortCase(const Node& document, ProblemKind problem);
+  ShortCase(const Node& document, ProblemKind problem, RealLiquid known = {});
 
   [[nodiscard]] RiseGroups rise_groups() const;
   [[nodiscard]] SlugGroups slug_groups() const;
@@ -52,6 +52,7 @@ class ShortCase : public ShortKeys {
   [[nodiscard]] int space() const { return geometry == Geometry::planar ? 2 : 3; }
 
   const Node& root;
+  RealLiquid real;
   /// Whether the run is to start near its steady state, and keep its bubble whole on the way.
   bool starts_near = false;
 

@@ -82,6 +82,7 @@ void add_si_fluid(Key& fluids, const std::string& name, ShortKeys::SiFluid& flui
   keys.group = "Each fluid";
   keys.number("density", fluid.properties.density, kPositive).needed().means("In kg/m3.");
   keys.number("viscosity", fluid.properties.viscosity, kPositive).needed().means("In Pa s.");
+  add_law_keys(keys, fluid.law);
   fluids.choice(name, fluid.name, names).by_default(usual).means("Or its name.");
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/case/key.h"
+#include "core/physics/rheology/keys.h"
 #include "models/correlations.h"
 #include "models/volatile_fluid.h"
 
@@ -21,6 +22,7 @@ struct ShortKeys {
 
   struct SiFluid {
     int name = kNotChosen;  ///< Its place among the named fluids.
+    RheologySettings::Law law;
     Fluid properties;
   };
 

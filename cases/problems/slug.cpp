@@ -30,7 +30,7 @@ double wanted_clearance(const SlugGroups& groups) {
   return 1 + std::min(groups.reynolds / 100, 5.0);
 }
 
-void measure_pressure_drops(Simulation& simulation, Geometry tube, double bubble_length,
+void measure_pressure_drops(Simulation& simulation, double gradient, double bubble_length,
                             Results& results) {
   const Case::Domain& domain = simulation.setup().domain;
   const double halfway_to_wall = 0.25;
@@ -38,9 +38,21 @@ void measure_pressure_drops(Simulation& simulation, Geometry tube, double bubble
       simulation.probe({{domain.origin[0], halfway_to_wall, 0},
                         {domain.origin[0] + domain.size[0], halfway_to_wall, 0}});
   const double total = ends[0].pressure - ends[1].pressure;
-  const double liquid = developed_gradient(tube) * (domain.size[0] - bubble_length);
+  const double liquid = gradient * (domain.size[0] - bubble_length);
   results.values.push_back({"bubble_pressure_drop", total - liquid, Dimension::pressure});
   results.values.push_back({"total_pressure_drop", total, Dimension::pressure});
+}
+
+/// The groups of a Newtonian liquid that would leave the same film, roughly.
+SlugGroups as_in_film(SlugGroups groups, const RealLiquid& liquid) {
+  const double thickening = liquid.thickening(1, [&](double factor) {
+    const double speed = langewisch_speed(factor * groups.capillary, groups.reynolds / factor);
+    // The film is drawn out by about a third of the shear that it would have under a rigid bubble.
+    return speed / (3 * film_for_speed(speed));
+  });
+  groups.capillary *= thickening;
+  groups.reynolds /= thickening;
+  return groups;
 }
 
 void compare(const SlugGroups& groups, Results& results) {
@@ -59,7 +71,8 @@ void compare(const SlugGroups& groups, Results& results) {
 }  // namespace
 
 Problem expand_slug(const ShortCase& input) {
-  const SlugGroups groups = input.slug_groups();
+  const SlugGroups given = input.slug_groups();
+  const SlugGroups groups = as_in_film(given, input.real);
   const double speed = langewisch_speed(groups.capillary, groups.reynolds);
   // The correlation holds up to a film of about this share of the diameter.
   constexpr double kThickestFilm = 0.18;
@@ -76,11 +89,13 @@ Problem expand_slug(const ShortCase& input) {
 
   Problem problem;
   problem.title =
-      fmt::format("Capillary slug, Ca = {:.4g}, Re = {:.4g}", groups.capillary, groups.reynolds);
+      fmt::format("Capillary slug, Ca = {:.4g}, Re = {:.4g}", given.capillary, given.reynolds);
   problem.units = groups.units;
-  Case& setup = problem.setup = input.begin({groups.reynolds, 1}, 1 / groups.capillary);
+  Case& setup = problem.setup = input.begin({given.reynolds, 1}, 1 / given.capillary);
   set_duct(input, setup, given_length.value_or(bubble.length() + 2 * wanted_clearance(groups)),
-           given_length.has_value(), input.cells_for(cells_for_film(groups, film, input)));
+           given_length.has_value(),
+           input.cells_for(std::max(cells_for_film(groups, film, input),
+                                    input.real.cells_for_transfer(speed, input.geometry))));
   input.keep_solved_part(setup);
   problem.roughest = roughest_for_film(film);
   problem.error_of_setup = disturbance_ahead;
@@ -104,12 +119,13 @@ Problem expand_slug(const ShortCase& input) {
   };
   problem.own_results = {"bubble_length", "bubble_pressure_drop", "total_pressure_drop"};
   declare_film(problem);
-  problem.measure = [groups, tube = input.tube(), is_long = bubble.straight > bubble.radius](
-                        Simulation& simulation, Results& results) {
+  problem.measure = [groups, tube = input.tube(), gradient = developed_gradient(input),
+                     is_long = bubble.straight > bubble.radius](Simulation& simulation,
+                                                                Results& results) {
     const std::vector<OutlinePoint> outline = measure_film(simulation, results);
     const double length = outline.empty() ? 0.0 : outline.back().x - outline.front().x;
     results.values.push_back({"bubble_length", length, Dimension::length});
-    measure_pressure_drops(simulation, tube, length, results);
+    measure_pressure_drops(simulation, gradient, length, results);
     if (is_long && tube == Geometry::axisymmetric) compare(groups, results);
   };
   return problem;

@@ -75,6 +75,17 @@ struct Taylor {
   }
 };
 
+/// With a Newtonian liquid that would fall in the same film, roughly.
+Taylor as_in_film(Taylor taylor, const RealLiquid& liquid) {
+  taylor.groups.galilei /= liquid.thickening(1 / taylor.groups.galilei, [&](double factor) {
+    Taylor thickened = taylor;
+    thickened.groups.galilei /= factor;
+    // The mean over a film that bears its own weight.
+    return thickened.groups.galilei * thickened.film(kUnlimited) / 2;
+  });
+  return taylor;
+}
+
 double read_liquid_velocity(const ShortCase& input, const RiseGroups& groups) {
   if (!input.mean_velocity || !groups.units) return input.liquid_velocity;
   const double fastest = kFastestLiquid * groups.units->speed;
@@ -175,7 +186,8 @@ Problem expand_taylor(const ShortCase& input) {
     input.refuse_densities("the gas must be lighter than the liquid to rise");
   check_inclination(input);
   const RiseGroups groups = input.rise_groups();
-  const Taylor taylor{groups, input.tube(), read_liquid_velocity(input, groups), input.inclination};
+  const Taylor taylor = as_in_film(
+      {groups, input.tube(), read_liquid_velocity(input, groups), input.inclination}, input.real);
   const std::optional<double> volume = input.bubble_volume;
   const std::optional<double> given_length = input.length;
   const bool open =
@@ -193,7 +205,7 @@ Problem expand_taylor(const ShortCase& input) {
   const double radius = 0.5 - std::clamp(film, 1e-3, 0.2);
   const Capsule closed = volume ? Capsule::holding(*volume, radius, input.geometry)
                                 : Capsule{radius, kBubbleLength - 2 * radius};
-  const double wake = std::clamp(groups.galilei / 40, 1.5, 5.0);
+  const double wake = std::clamp(taylor.groups.galilei / 40, 1.5, 5.0);
   const double least_length = kHeadroom + (open ? 1 : closed.length() + 1);
   if (given_length && *given_length < least_length)
     input.root.require("length").fail(
@@ -209,7 +221,9 @@ Problem expand_taylor(const ShortCase& input) {
   setup.fluids.gravity = {-std::cos(lean), 0 - std::sin(lean), 0};
   set_duct(input, setup,
            given_length.value_or(kHeadroom + (open ? kOpenLength : closed.length() + wake)),
-           given_length.has_value(), input.cells_for(cells_for_film_and_nose(taylor, film)));
+           given_length.has_value(),
+           input.cells_for(std::max(cells_for_film_and_nose(taylor, film),
+                                    input.real.cells_for_transfer(taylor.pace(), input.geometry))));
   setup.domain.origin[0] = kHeadroom - setup.domain.size[0];
   input.keep_solved_part(setup);
   hold_nose_together(problem);

@@ -147,6 +147,8 @@ struct Case {
     double surface_tension = 0;
     /// A tension that a module puts on the shortest waves alone, and keeps up likewise.
     double ripple_tension = 0;
+    /// The most by which the tension rises as the surface stretches, A d(sigma)/dA. Likewise.
+    double elasticity = 0;
     /// The flow does not carry the interface, and a module's constraint keeps each fluid to its
     /// side.
     bool has_fixed_interface = false;
@@ -158,7 +160,7 @@ struct Case {
 
     /// The surface tension that resists a move of the interface.
     [[nodiscard]] double stiffness() const {
-      return has_fixed_interface ? 0.0 : std::max(surface_tension, ripple_tension);
+      return has_fixed_interface ? 0.0 : std::max({surface_tension, ripple_tension, elasticity});
     }
   } fluids;
 

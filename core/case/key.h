@@ -75,6 +75,22 @@ struct Key {
   }
   /// Finds the table, or adds it.
   Key& table(const std::string& key);
+  /// A list of tables, each with the keys that `add_keys` binds to one of the entries.
+  template <class Entry>
+  Key& tables(const std::string& key, std::vector<Entry>& values,
+              void (*add_keys)(Entry& entry, Key& keys)) {
+    Key& added = add(key, Type::table, Shape::list);
+    const auto untouched = std::make_shared<Entry>();
+    add_keys(*untouched, added);
+    added.count = [&values, untouched] { return values.size(); };
+    added.entry = [&values, add_keys](std::size_t number) {
+      if (number == values.size()) values.emplace_back();
+      Key keys;
+      add_keys(values.at(number), keys);
+      return keys;
+    };
+    return added;
+  }
 
   // Each of these says more of this key, and returns it.
   Key& means(std::string words);
@@ -122,6 +138,10 @@ struct Key {
   std::function<Node()> get;
   std::function<void(const Node&)> set;  ///< For a value that has been checked.
   Action afterwards;
+  // Of a list of tables, whose children only show what an entry has. The entry after the last is
+  // added when it is asked for.
+  std::function<std::size_t()> count;
+  std::function<Key(std::size_t)> entry;
   std::list<Key> children;
 
  private:

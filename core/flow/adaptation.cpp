@@ -239,6 +239,7 @@ void add_level(Flow<Dim>& flow) {
     pool_with_guests(flow.interface);
   }
   settle(flow);
+  for (const auto& module : flow.modules) module->follow_split();
 }
 
 #define VELIA_INSTANTIATE(Dim)          \

@@ -22,13 +22,15 @@ struct Packing {
   bool is_constrained;
   CellView<float> content;
   Mixture mixture;
+  CellView<float> viscosity;  ///< Null unless it follows a law.
   double dt;
 
   /// The speed that a unit of pressure in one cell gives.
   [[nodiscard]] VELIA_DEVICE double compliance(const Cell<Dim>& cell) const {
     const double fraction = content.at(cell);
     const double length = cell.spacing(0);
-    return 1 / (mixture.viscosity(fraction) / length + mixture.density(fraction) * length / dt);
+    const double own = viscosity.data != nullptr ? viscosity.at(cell) : mixture.viscosity(fraction);
+    return 1 / (own / length + mixture.density(fraction) * length / dt);
   }
 
   /// Whether a face of a face holder has a value of its own, that no filling of halos sets.
@@ -64,18 +66,26 @@ struct Packing {
 template <int Dim>
 Packing<Dim> packing_of(const Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass) {
   const Case::Fluids& fluids = flow.setup.fluids;
-  return {flow.tree.view().forest,          pass.velocity,       pass.pressure,   pass.multiplier,
-          flow.terms.constraint != nullptr, flow.content.view(), Mixture(fluids), step.dt};
+  return {flow.tree.view().forest,
+          pass.velocity,
+          pass.pressure,
+          pass.multiplier,
+          flow.terms.constraint != nullptr,
+          flow.content.view(),
+          Mixture(fluids),
+          flow.varying_viscosity(),
+          step.dt};
 }
 
-/// fields = kept * fields + vector
+/// fields = kept * fields + share * vector
 template <int Dim>
-void unpack(const Tree<Dim>& tree, const Packed vector, double kept, const Packing<Dim> fields) {
+void unpack(const Tree<Dim>& tree, const Packed vector, double kept, const Packing<Dim> fields,
+            double share = 1) {
   for_each_packed(tree, tree.face_holders(), "unpack",
                   [=] VELIA_KERNEL(const Site<Dim>& site, int place) {
                     fields.spread(site, [&](int component, const Cell<Dim>& cell,
                                             const CellView<double>& field, double weight) {
-                      const double value = vector.at(place, component, cell.n) / weight;
+                      const double value = share * vector.at(place, component, cell.n) / weight;
                       field.at(cell) = kept * field.at(cell) + block::zero_if(weight == 0, value);
                     });
                   });
@@ -218,7 +228,7 @@ struct Trial {
 }  // namespace
 
 template <int Dim>
-bool converge(Flow<Dim>& flow, const Step& step, Effort& effort) {
+bool converge(Flow<Dim>& flow, const Step& step, Effort& effort, double share) {
   // The basis is as long as the weakest response needs, and a restart finds the residual anew.
   constexpr int kShortestBasis = 3;
   constexpr int kBasisPerDecade = 14;
@@ -274,7 +284,7 @@ bool converge(Flow<Dim>& flow, const Step& step, Effort& effort) {
     }
     iterations += outcome.iterations;
     goal.weakest = outcome.weakest;
-    unpack(tree, gmres.vector(), 1, state);
+    unpack(tree, gmres.vector(), 1, state, share);
     flow.boundaries.fill(tree, flow.velocity.view());
     tolerance = allowed();
     effort.first_pass_error += size_of(flow, gmres.vector(), Dim) / tolerance;
@@ -289,7 +299,7 @@ bool converge(Flow<Dim>& flow, const Step& step, Effort& effort) {
   return true;
 }
 
-template bool converge(Flow<2>&, const Step&, Effort&);
-template bool converge(Flow<3>&, const Step&, Effort&);
+template bool converge(Flow<2>&, const Step&, Effort&, double);
+template bool converge(Flow<3>&, const Step&, Effort&, double);
 
 }  // namespace velia::VELIA_BACKEND

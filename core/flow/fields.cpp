@@ -3,6 +3,7 @@
 #include "amr/halo.h"
 #include "amr/loops.h"
 #include "amr/transfer.h"
+#include "core/case/place_code.h"
 #include "core/flow/flow.h"
 
 namespace velia::VELIA_BACKEND {
@@ -12,6 +13,7 @@ namespace {
 template <class Action>
 void for_each_level(std::vector<Field>& fields, const Action& action) {
   for (Field& field : fields) {
+    if (!field.declaration.is_state) continue;
     for (Field::Part& part : field.parts) {
       action(part.value, part.spare);
       if (field.declaration.has_midway) action(part.midway, part.spare_midway);
@@ -19,35 +21,19 @@ void for_each_level(std::vector<Field>& fields, const Action& action) {
   }
 }
 
-/// `centroid` may be null, for the centres of the cells.
 template <int Dim>
-bool set_part(const Tree<Dim>& tree, const CellView<double> value, const FaceView<float> centroid,
-              const Expression given, double least, double most) {
-  using Faults = Tally<1, 0>;
-  const Buffer<Faults::Result> result(tree.queue(), 1);
-  reduce_cells<Faults>(
-      tree, tree.leaves(), "set field",
-      [=] VELIA_KERNEL(const Cell<Dim>& cell, Faults& tally) {
-        const Point<Dim> offset =
-            centroid.data != nullptr ? vector_at<Dim>(centroid, cell.address()) : Point<Dim>{};
-        const double own = given.at(physical_point(cell, offset));
-        value.at(cell) = own;
-        tally.add(0, cell.n, own >= least && own <= most ? 0 : 1);
-      },
-      KeepIn<Faults::Result>{result.data()});
-  return result.read().entries[0] == 0;
-}
-
-template <int Dim>
-void match_fluids(Flow<Dim>& flow, const CellView<double> liquid, const CellView<double> gas) {
+void match_fluids(Flow<Dim>& flow, const CellView<double> liquid, const CellView<double> gas,
+                  double ratio) {
   const CellView<double> fraction = flow.interface.fraction.view();
   const CellView<float> area = flow.cuts.area.view();
-  for_each_cell(
-      flow.tree, flow.tree.leaves(), "match fluids", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
-        liquid.at(cell) = block::blend(fraction.at(cell) == 1, gas.at(cell), liquid.at(cell));
-        gas.at(cell) =
-            block::blend(fraction.at(cell) + area.at(cell) == 0, liquid.at(cell), gas.at(cell));
-      });
+  const double inverse = 1 / ratio;
+  for_each_cell(flow.tree, flow.tree.leaves(), "match fluids",
+                [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+                  liquid.at(cell) =
+                      block::blend(fraction.at(cell) == 1, ratio * gas.at(cell), liquid.at(cell));
+                  gas.at(cell) = block::blend(fraction.at(cell) + area.at(cell) == 0,
+                                              inverse * liquid.at(cell), gas.at(cell));
+                });
 }
 
 /// Gas may pass through a liquid cell within one step, and would take up its stale value.
@@ -70,6 +56,49 @@ void extend_from_gas(Flow<Dim>& flow, const CellView<double> value) {
       });
 }
 
+/// Likewise for either fluid, into all cells that touch it. Those beyond get zero.
+template <int Dim>
+void extend_from(Flow<Dim>& flow, int fluid, const CellView<double> value) {
+  const TreeView<Dim> tree = flow.tree.view();
+  const CellView<double> fraction = flow.interface.fraction.view();
+  const Hosts hosts = flow.interface.hosts;
+  refresh(flow.tree, kTouching.in_band(), value);
+  for_each_tile(
+      flow.tree, flow.tree.leaves(), "extend fluid", [=] VELIA_KERNEL(const Site<Dim>& site) {
+        const auto cell_of = [&](int n) { return Cell<Dim>{&site, n, {}}; };
+        const auto lacks_it = [&](int n) { return share_of(fluid, fraction.at(cell_of(n))) == 0; };
+        if (site.tile->level < tree.forest.finest_level) {
+          spread_cells(site, [&](const Cell<Dim>& cell) {
+            value.at(cell) = block::zero_if(lacks_it(cell.n), value.at(cell));
+          });
+          return;
+        }
+        block::Lanes near;
+        spread_cells(site, [&](const Cell<Dim>& cell) {
+          double sum = 0;
+          unrolled<kLinks<Dim>>([&](auto link) {
+            sum += share_of(fluid, fraction[Cell<Dim>{&site, cell.n, link_direction<Dim>(link)}]);
+          });
+          near[cell.n] = static_cast<float>(sum);
+          value.at(cell) = block::zero_if(sum == 0, value.at(cell));
+        });
+        block::spread_where(
+            [&](int n) { return lacks_it(n) & (near[n] > 0); },
+            [&](int n) {
+              double sum = 0;
+              double weights = 0;
+              visit_around(tree, cell_of(n), [&](int address, const Index<Dim>& direction) {
+                const double weight = share_of(fluid, fraction[address]) *
+                                      hosts.open_share(address) * nearness(direction);
+                if (weight == 0) return;
+                sum += weight * value[address];
+                weights += weight;
+              });
+              if (weights > 0) value.at(cell_of(n)) = sum / weights;
+            });
+      });
+}
+
 }  // namespace
 
 Field::Part::Part(Queue& queue, std::string own_name)
@@ -84,32 +113,74 @@ Field::Field(Queue& queue, const FieldDeclaration& declared) : declaration(decla
 }
 
 std::vector<Field::Level> Field::levels() const {
+  if (!declaration.is_state) return {};
   if (declaration.has_midway) return {&Part::value, &Part::midway};
   return {&Part::value};
 }
 
-ShownField shown(const Field& field, const Variables& variables) {
-  ShownField result{field.declaration.place, variables.slots().at(field.declaration.variable), {}};
-  for (int part = 0; part < std::ssize(field.parts); ++part)
-    result.parts[part] = (field.parts[part].*field.seen()).view();
+ShownField shown(const Field& field, Field::Level level, int part) {
+  if (part != FieldDeclaration::kWhole) return {Place::cells, {(field.parts[part].*level).view()}};
+  ShownField result{field.declaration.place, {}};
+  for (int each = 0; each < std::ssize(field.parts); ++each)
+    result.parts[each] = (field.parts[each].*level).view();
   return result;
+}
+
+std::pair<const Field*, int> find_variable(const std::vector<Field>& fields,
+                                           const std::string& variable) {
+  for (const Field& field : fields) {
+    for (const FieldDeclaration::Aspect& aspect : field.declaration.aspects()) {
+      if (aspect.variable == variable) return {&field, aspect.part};
+    }
+  }
+  throw std::logic_error("no field has the variable '" + variable + "'");
+}
+
+template <int Dim>
+double set_part(Flow<Dim>& flow, Field& field, int part, const Formula& formula, double least,
+                double most) {
+  using Fault = Tally<0, 1>;
+  const Expression given = flow.library.load(formula, Scope::position);
+  const Place place = field.declaration.place;
+  const int fluid = place == Place::gas ? kGas : part;
+  FaceView<float> centroid{};
+  if (place == Place::each_fluid || place == Place::gas)
+    centroid = flow.cuts.view().centroid(fluid);
+  // A fluid's own formula need not hold in the other.
+  const bool is_own = field.declaration.shows_each_fluid;
+  const CellView<double> fraction = flow.interface.fraction.view();
+  const CellView<double> value = field.view(part);
+  const PlaceCode code(flow.setup);
+  const Buffer<Fault::Result> result(flow.tree.queue(), 1);
+  reduce_cells<Fault>(
+      flow.tree, flow.tree.leaves(), "set field",
+      [=] VELIA_KERNEL(const Cell<Dim>& cell, Fault& tally) {
+        const Point<Dim> point =
+            physical_point(cell, centroid.data != nullptr ? vector_at<Dim>(centroid, cell.address())
+                                                          : Point<Dim>{});
+        const double own = given.at(point);
+        const bool is_possible = own >= least && own <= most;
+        const bool is_absent = is_own && share_of(fluid, fraction.at(cell)) == 0;
+        value.at(cell) = is_possible ? own : 0.0;
+        if (!is_possible && !is_absent) tally.raise(0, cell.n, code(point));
+      },
+      KeepIn<Fault::Result>{result.data()});
+  return result.read().entries[0];
+}
+
+template <int Dim>
+void start_field(Flow<Dim>& flow, Field& field) {
+  fill_field(flow, field, &Field::Part::value);
+  if (!field.declaration.has_midway) return;
+  for (Field::Part& part : field.parts) part.midway.copy_from(part.value);
 }
 
 template <int Dim>
 bool set_field(Flow<Dim>& flow, Field& field, const Formula& formula, double least, double most) {
-  const Expression given = flow.library.load(formula, Scope::position);
-  const Place place = field.declaration.place;
-  const bool is_of_fluid = place == Place::each_fluid || place == Place::gas;
   for (int part = 0; part < std::ssize(field.parts); ++part) {
-    const FaceView<float> centroid =
-        is_of_fluid ? flow.cuts.view().centroid(place == Place::gas ? kGas : part)
-                    : FaceView<float>{};
-    if (!set_part(flow.tree, field.view(part), centroid, given, least, most)) return false;
+    if (set_part(flow, field, part, formula, least, most) > 0) return false;
   }
-  fill_field(flow, field, &Field::Part::value);
-  if (field.declaration.has_midway) {
-    for (Field::Part& part : field.parts) part.midway.copy_from(part.value);
-  }
+  start_field(flow, field);
   return true;
 }
 
@@ -119,7 +190,11 @@ void fill_field(Flow<Dim>& flow, Field& field, Field::Level level) {
   const auto view = [&](int part) { return (field.parts[part].*level).view(); };
   if (place == Place::cut_cells || place == Place::sides)
     return refresh(flow.tree, kNeighbours.in_band(), view(0));
-  if (place == Place::each_fluid) match_fluids(flow, view(kLiquid), view(kGas));
+  const double ratio = field.declaration.ratio;
+  if (place == Place::each_fluid && ratio > 0) match_fluids(flow, view(kLiquid), view(kGas), ratio);
+  if (place == Place::each_fluid && ratio == 0 && flow.setup.has_gas()) {
+    for (const int fluid : {kLiquid, kGas}) extend_from(flow, fluid, view(fluid));
+  }
   if (place == Place::gas && !flow.setup.fluids.has_fixed_interface) extend_from_gas(flow, view(0));
   for (int part = 0; part < std::ssize(field.parts); ++part) fill_cells(flow.tree, view(part));
 }
@@ -135,8 +210,9 @@ template <int Dim>
 void transfer_fields(Flow<Dim>& flow, const Tree<Dim>& adapted) {
   const bool splits_band = adapted.depth() > flow.tree.depth();
   for (Field& field : flow.fields) {
-    // What means nothing in the liquid has no slope across the interface.
-    const bool lacks_slope = splits_band && field.declaration.place == Place::gas;
+    // What means nothing in the other fluid has no slope across the interface.
+    const bool lacks_slope =
+        splits_band && (field.declaration.place == Place::gas || field.declaration.ratio == 0);
     const Prolongation prolongation =
         lacks_slope ? Prolongation::constant : field.declaration.prolongation;
     for (Field::Part& part : field.parts) {
@@ -160,12 +236,17 @@ void resize_fields(std::vector<Field>& fields, int tiles) {
 
 void resize_spares(std::vector<Field>& fields, int tiles) {
   for_each_level(fields, [&](auto& /*state*/, auto& spare) { spare.resize(tiles); });
+  for (Field& field : fields) {
+    if (!field.declaration.is_state) field.parts.front().spare.resize(tiles);
+  }
 }
 
-#define VELIA_INSTANTIATE(Dim)                                                 \
-  template bool set_field(Flow<Dim>&, Field&, const Formula&, double, double); \
-  template void fill_field(Flow<Dim>&, Field&, Field::Level);                  \
-  template void fill_fields(Flow<Dim>&);                                       \
+#define VELIA_INSTANTIATE(Dim)                                                       \
+  template double set_part(Flow<Dim>&, Field&, int, const Formula&, double, double); \
+  template void start_field(Flow<Dim>&, Field&);                                     \
+  template bool set_field(Flow<Dim>&, Field&, const Formula&, double, double);       \
+  template void fill_field(Flow<Dim>&, Field&, Field::Level);                        \
+  template void fill_fields(Flow<Dim>&);                                             \
   template void transfer_fields(Flow<Dim>&, const Tree<Dim>&);
 VELIA_INSTANTIATE(2)
 VELIA_INSTANTIATE(3)

@@ -32,7 +32,9 @@ struct Field {
   /// Those that are state.
   [[nodiscard]] std::vector<Level> levels() const;
   /// That which output sees.
-  [[nodiscard]] Level seen() const { return declaration.has_midway ? &Part::spare : &Part::value; }
+  [[nodiscard]] Level seen() const {
+    return declaration.has_midway || !declaration.is_state ? &Part::spare : &Part::value;
+  }
 
   FieldDeclaration declaration;
   std::vector<Part> parts;
@@ -41,8 +43,6 @@ struct Field {
 /// A field as an expression or a sample reads it.
 struct ShownField {
   Place place;
-  /// That of its variable. The liquid's and the gas's own follow it, if they have any.
-  int slot;
   Vec<CellView<double>, 2> parts;
 
   [[nodiscard]] VELIA_DEVICE double at(int address, double fraction) const {
@@ -52,28 +52,37 @@ struct ShownField {
   }
 };
 
+/// Those that one expression reads, in the order of their slots.
 struct ShownFields {
   int count = 0;
-  Vec<ShownField, slot::kFirstGlobal - slot::kFirstModuleLocal> fields{};
+  Vec<ShownField, slot::kModuleLocals> fields{};
 
   void add(const ShownField& field) { fields[count++] = field; }
 
   VELIA_DEVICE void set_locals(int address, double fraction, Locals& locals) const {
-    for (int n = 0; n < count; ++n) {
-      const ShownField& field = fields[n];
-      locals[field.slot] = field.at(address, fraction);
-      if (field.place != Place::each_fluid) continue;
-      for (int fluid = 0; fluid < 2; ++fluid)
-        locals[field.slot + 1 + fluid] = field.parts[fluid][address];
-    }
+    for (int n = 0; n < count; ++n)
+      locals[slot::kFirstModuleLocal + n] = fields[n].at(address, fraction);
   }
 };
 
-/// For a field that has a variable.
-ShownField shown(const Field& field, const Variables& variables);
+/// One level of a field, or of one fluid's part of it.
+ShownField shown(const Field& field, Field::Level level, int part = FieldDeclaration::kWhole);
 
-/// Sets a field to a formula of the position: in a cut cell, that of its fluid's centroid. Returns
-/// whether all values are from `least` to `most`.
+/// The field that has a variable, and the part that the variable stands for.
+std::pair<const Field*, int> find_variable(const std::vector<Field>& fields,
+                                           const std::string& variable);
+
+/// Sets one part of a field on the leaves to a formula of the position: in a cut cell, that of its
+/// fluid's centroid. Returns the `PlaceCode` of a value that is not from `least` to `most`.
+template <int Dim>
+[[nodiscard]] double set_part(Flow<Dim>& flow, Field& field, int part, const Formula& formula,
+                              double least, double most);
+
+/// Then fills the other tiles, and the midway values.
+template <int Dim>
+void start_field(Flow<Dim>& flow, Field& field);
+
+/// Both, with one formula for all parts. Returns whether all values are in that range.
 template <int Dim>
 [[nodiscard]] bool set_field(Flow<Dim>& flow, Field& field, const Formula& formula, double least,
                              double most);

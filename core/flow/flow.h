@@ -17,6 +17,7 @@
 #include "core/flow/viscosity.h"
 #include "core/solids/menisci.h"
 #include "core/vof/cut_cells.h"
+#include "gpu/errors.h"
 
 namespace velia::VELIA_BACKEND {
 
@@ -49,6 +50,14 @@ struct Flow {
 
   /// One that was declared.
   [[nodiscard]] Field& field(const FieldDeclaration& declaration);
+  /// One that the case has, for a module that builds on it.
+  template <class Own>
+  [[nodiscard]] Own& module() {
+    for (const auto& each : modules) {
+      if (auto* own = dynamic_cast<Own*>(each.get())) return *own;
+    }
+    throw InputError("a module of the case needs another, which it lacks");
+  }
   /// Positive where gas enters by a side. Empty if the fluid beside it does.
   [[nodiscard]] const Formula& entering_gas(int side) const;
 
@@ -103,6 +112,10 @@ struct Flow {
   /// Whether this step has begun to change the velocity and the pressure.
   bool has_extrapolated = false;
 
+  /// That of the cells if it follows a law, and null if the fraction tells it.
+  [[nodiscard]] CellView<float> varying_viscosity() const {
+    return terms.viscosity != nullptr ? viscosity.view().points.component(0) : CellView<float>{};
+  }
   [[nodiscard]] bool is_floating() const { return floats[0] || floats[1] || floats[2]; }
 };
 
@@ -225,6 +238,14 @@ void fill_viscosity(Flow<Dim>& flow);
 /// Sets the viscosity in the band around the interface. It overwrites `force`.
 template <int Dim>
 void mix_viscosity(Flow<Dim>& flow);
+
+/// Likewise on all tiles, from a module's law and `strained`.
+template <int Dim>
+void follow_viscosity_law(Flow<Dim>& flow);
+
+/// Sets `strained` to the velocity whose stress acts in the step.
+template <int Dim>
+void set_strained(Flow<Dim>& flow, const Step& step);
 
 template <int Dim>
 Pass<Dim> own_pass(const Flow<Dim>& flow) {
@@ -355,9 +376,9 @@ void restore_momentum(Flow<Dim>& flow, const Pass<Dim>& pass);
 double longest_wave(const Case& setup);
 
 /// After the first pass: solves the step's coupled equations to its tolerance. Returns whether that
-/// took a change, and then leaves the halos to be filled.
+/// took a change, of which it makes `share`, and then leaves the halos to be filled.
 template <int Dim>
-bool converge(Flow<Dim>& flow, const Step& step, Effort& effort);
+bool converge(Flow<Dim>& flow, const Step& step, Effort& effort, double share = 1);
 
 /// Leaves the velocity's variation among the scalars.
 template <int Dim>

@@ -5,6 +5,7 @@
 #include "amr/refinement.h"
 #include "core/flow/fields.h"
 #include "core/flow/step.h"
+#include "core/flow/viscosity.h"
 
 namespace velia::VELIA_BACKEND {
 
@@ -26,9 +27,13 @@ class Module {
   /// Marks where it needs finer cells. `scale` loosens tolerances on the coarse meshes of a
   /// sequence.
   virtual void mark(Refinement<Dim>& /*refinement*/, double /*scale*/) {}
+  /// After the finest cells have been split.
+  virtual void follow_split() {}
 
   // The step, in order.
 
+  /// While the interface is still where the last step left it.
+  virtual void before_move(const Step& /*step*/) {}
   /// Moves its fields on, with the interface that has just moved. The flow then fills their halos.
   virtual void transport(const Step& /*step*/) {}
   /// Sets `Terms::tension` and `Terms::traction`, once the curvature is known.
@@ -44,8 +49,8 @@ class Module {
 
   /// Sets what output sees of each field that has a midway value.
   virtual void look_ahead(const Look& /*look*/) {}
-  /// Adds the values in interfacial cells of the variables that it has on the surface.
-  virtual void show_surface(ShownFields& /*variables*/) {}
+  /// The values in interfacial cells of a variable that it has on the surface, or else null.
+  virtual CellView<double> show_surface(const std::string& /*variable*/) { return {}; }
 };
 
 /// The fields that a pass improves, and how.
@@ -80,6 +85,21 @@ class Constraint {
   virtual FaceView<float> find_leaks(const Step& step) = 0;
 };
 
+/// Viscosities that follow from the state. The case's own numbers are then their least values.
+template <int Dim>
+class ViscosityLaw {
+ public:
+  virtual ~ViscosityLaw() = default;
+
+  /// Sets each fluid's, from `Flow::strained`. It may overwrite `Flow::viscosity`.
+  virtual void evaluate() = 0;
+  [[nodiscard]] virtual ViscosityView<Dim> of(int fluid) const = 0;
+  // Of d ln(stress) / d ln(shear rate), which is one in a Newtonian fluid: the mean by the
+  // dissipation, and the largest, but at least one.
+  [[nodiscard]] virtual double mean_slope() const = 0;
+  [[nodiscard]] virtual double steepest_slope() const = 0;
+};
+
 /// The terms of the flow's equations that only a module can give. It points them at its own fields,
 /// and the rest stay null.
 template <int Dim>
@@ -88,6 +108,7 @@ struct Terms {
   const CellField<double>* tension = nullptr;  ///< In interfacial cells. Its jump is the module's.
   const FaceField<float, Dim>* traction = nullptr;  ///< Along the interface, per unit volume.
   Constraint<Dim>* constraint = nullptr;
+  ViscosityLaw<Dim>* viscosity = nullptr;
 };
 
 }  // namespace velia::VELIA_BACKEND

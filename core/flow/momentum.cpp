@@ -279,11 +279,16 @@ void sum_on_seams(Flow<Dim>& flow, const CellView<double> pressure) {
 }  // namespace
 
 template <int Dim>
+void set_strained(Flow<Dim>& flow, const Step& step) {
+  strain(flow, flow.tree.all(), flow.velocity.view(), step.implicitness, 1 - step.implicitness);
+}
+
+template <int Dim>
 void add_forces(Flow<Dim>& flow, const Step& step, bool is_as_guessed) {
   const Tree<Dim>& tree = flow.tree;
   const FaceView<double> velocity = flow.velocity.view();
   const double share = step.implicitness;
-  if (!is_as_guessed) strain(flow, tree.all(), velocity, share, 1 - share);
+  if (!is_as_guessed) set_strained(flow, step);
   refresh(tree, kBeside, flow.pressure.view());
   add_on_faces(flow, step, is_as_guessed);
   add_wall_drag(flow, false);
@@ -313,6 +318,7 @@ void sum_resisting_forces(Flow<Dim>& flow, const Step& step, const Pass<Dim>& in
 }
 
 #define VELIA_INSTANTIATE(Dim)                             \
+  template void set_strained(Flow<Dim>&, const Step&);     \
   template void add_forces(Flow<Dim>&, const Step&, bool); \
   template void sum_resisting_forces(Flow<Dim>&, const Step&, const Pass<Dim>&);
 VELIA_INSTANTIATE(2)

@@ -53,6 +53,7 @@ void predict_on(Flow<Dim>& flow, const Edge edge, const Pass<Dim>& pass, const M
   const CellView<float> content = flow.content.view();
   const CellView<float> damping = flow.damping.view();
   const Mixture mixture(flow.setup.fluids);
+  const CellView<float> varying = flow.varying_viscosity();
   const bool has_impedance = flow.outlets.has_impedance;
   const CellView<float> impedance =
       has_impedance ? flow.outlets.impedance.view() : CellView<float>{};
@@ -61,8 +62,9 @@ void predict_on(Flow<Dim>& flow, const Edge edge, const Pass<Dim>& pass, const M
       [=] VELIA_KERNEL(const Cell<Dim>& cell) {
         const int own = address_of(cell);
         const double spacing = cell.spacing(edge.axis());
-        const double viscous =
-            stiffness * (mixture.viscosity(content[own]) + damping[own]) / square(spacing);
+        const float viscosity =
+            varying.data != nullptr ? varying[own] : mixture.viscosity(content[own]);
+        const double viscous = stiffness * (viscosity + damping[own]) / square(spacing);
         const double on_side = inertia.density(content[own]) + viscous;
         const double inside =
             inertia.density((content[own] + content[address_of(edge.inward(cell, 1))]) / 2) +

@@ -30,6 +30,36 @@ void reconcile(Flow<Dim>& flow, const Step& step, const Pass<Dim>& pass, bool is
   if (flow.boundaries.has_outlet()) predict_outlets(flow, step, pass, is_free);
 }
 
+/// A fluid that thickens resists a change with more than its viscosity, and a pass would overshoot.
+template <int Dim>
+Step stiffened(const Flow<Dim>& flow, Step step) {
+  if (flow.terms.viscosity != nullptr) step.implicitness *= flow.terms.viscosity->steepest_slope();
+  return step;
+}
+
+/// Picard's iteration: solves with the viscosity of the last solution, until that changes little.
+/// In a fluid that thins, each round makes only about the mean slope of what is left.
+template <int Dim>
+void converge_with_law(Flow<Dim>& flow, Step step, Effort& effort) {
+  constexpr int kMostRounds = 50;
+  constexpr double kLeastSlope = 0.05;
+  const ViscosityLaw<Dim>& law = *flow.terms.viscosity;
+  step.tolerance *= std::clamp(law.mean_slope(), kLeastSlope, 1.0);
+  for (int round = 0; round < kMostRounds; ++round) {
+    set_strained(flow, step);
+    follow_viscosity_law(flow);
+    const double before = std::exchange(effort.first_pass_error, 0);
+    effort.last_pass_error = 0;
+    const bool has_changed = converge(flow, step, effort, 1 / law.steepest_slope());
+    const double change = effort.first_pass_error;
+    effort.first_pass_error = has_changed || round == 0 ? before + change : before;
+    if (!has_changed) return;
+    fill_velocity(flow);
+    effort.last_pass_error = std::max(effort.last_pass_error, change);
+    if (change <= 1) return;
+  }
+}
+
 }  // namespace
 
 template <int Dim>
@@ -38,8 +68,11 @@ void begin_momentum(Flow<Dim>& flow, const Step& step) {
     const Phase phase(flow.tree.queue(), "momentum");
     extrapolate(flow, step);
     flow.has_extrapolated = true;
-    // A traction has needed the viscosity already.
-    if (step.has_gas && flow.terms.traction == nullptr) mix_viscosity(flow);
+    if (flow.terms.viscosity != nullptr) {
+      follow_viscosity_law(flow);
+    } else if (step.has_gas && flow.terms.traction == nullptr) {
+      mix_viscosity(flow);  // A traction has needed it already.
+    }
   }
   if (step.pressures_vary) {
     const Phase phase(flow.tree.queue(), "pressure");
@@ -92,13 +125,18 @@ Effort solve_momentum(Flow<Dim>& flow, const Step& step) {
   begin_momentum(flow, step);
   if (is_constrained && !step.converges) constraint->relax();
   if (is_viscous(flow.setup, step)) {
-    make_pass(flow, step, own_pass(flow), effort);
+    make_pass(flow, stiffened(flow, step), own_pass(flow), effort);
   } else {
     make_free_pass(flow, step, effort);
   }
   fill_velocity(flow);
   const bool may_be_off = is_viscous(flow.setup, step) || is_constrained;
-  if (step.converges && may_be_off && converge(flow, step, effort)) fill_velocity(flow);
+  if (!step.converges || !may_be_off) return effort;
+  if (flow.terms.viscosity != nullptr) {
+    converge_with_law(flow, step, effort);
+  } else if (converge(flow, step, effort)) {
+    fill_velocity(flow);
+  }
   return effort;
 }
 

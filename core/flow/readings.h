@@ -28,7 +28,7 @@ class Readings {
   }
 
  private:
-  static constexpr std::size_t kCapacity = 256;
+  static constexpr std::size_t kCapacity = 2048;
 
   struct Copy {
     void* on_host;

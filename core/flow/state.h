@@ -15,6 +15,7 @@ void for_each_state_field(Flow<Dim>& flow, const Visit& visit) {
   visit("velocity", flow.velocity);
   visit("previous_velocity", flow.previous);
   for (Field& field : flow.fields) {
+    if (!field.declaration.is_state) continue;
     for (Field::Part& part : field.parts) {
       visit(part.name, part.value);
       if (field.declaration.has_midway) visit(std::string(kMidway) + part.name, part.midway);

@@ -15,6 +15,7 @@ void keep_state(Flow<Dim>& flow, const Step& step) {
 
 template <int Dim>
 void move_interface(Flow<Dim>& flow, const Step& step) {
+  for (const auto& module : flow.modules) module->before_move(step);
   const Phase phase(flow.tree.queue(), "interface");
   if (flow.setup.fluids.has_fixed_interface) return flow.mass_flux.copy_from(flow.cuts.aperture);
   feed_inlets(flow);

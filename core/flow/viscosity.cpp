@@ -55,8 +55,8 @@ struct SharpMean {
     return lesser(face(0, 1) * inverse_mean * face(2, 3), face(0, 2) * inverse_mean * face(1, 3));
   }
 
-  [[nodiscard]] VELIA_DEVICE float lacking_fluidity(float fraction, float viscosity) const {
-    return (1 - fraction) / liquid + fraction / gas - 1 / viscosity;
+  [[nodiscard]] VELIA_DEVICE float fluidity(float fraction) const {
+    return (1 - fraction) / liquid + fraction / gas;
   }
 
   /// The share of what is lacking that a point takes: all in the thin fluid, and none where it
@@ -64,6 +64,26 @@ struct SharpMean {
   [[nodiscard]] VELIA_DEVICE float taken(float viscosity) const {
     constexpr float kStiff = 3;
     return clamped(kStiff - viscosity / lesser(liquid, gas), 0.0F, 1.0F);
+  }
+};
+
+/// The two fluids' viscosities at one kind of stress point: everywhere the same, or a module's.
+struct SameFluids {
+  SharpMean mean;
+
+  template <int Dim>
+  [[nodiscard]] VELIA_DEVICE SharpMean at(const Cell<Dim>& /*cell*/) const {
+    return mean;
+  }
+};
+
+struct LocalFluids {
+  CellView<float> liquid;
+  CellView<float> gas;
+
+  template <int Dim>
+  [[nodiscard]] VELIA_DEVICE SharpMean at(const Cell<Dim>& cell) const {
+    return {liquid.at(cell), gas.at(cell)};
   }
 };
 
@@ -90,23 +110,37 @@ void mix_plainly(Flow<Dim>& flow) {
 }
 
 template <int Point, int Dim>
-void find_lack(Flow<Dim>& flow, const SharpMean mean, const Spare spare) {
+void mix_locally(Flow<Dim>& flow, const LocalFluids fluids, bool is_harmonic) {
+  const CellView<float> content = flow.content.view();
+  const CellView<float> viscosity = flow.viscosity.view().points.component(Point);
+  for_each_cell(
+      flow.tree, flow.tree.all(), "mix local viscosity", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+        const SharpMean mean = fluids.at(cell);
+        const float fraction = mean_of(around<Point>(content, cell));
+        viscosity.at(cell) =
+            block::blend(is_harmonic, 1 / mean.fluidity(fraction), mean.arithmetic(fraction));
+      });
+}
+
+template <int Point, int Dim, class Fluids>
+void find_lack(Flow<Dim>& flow, const Fluids fluids, const Spare spare) {
   const Tree<Dim>& tree = flow.tree;
   const CellView<float> content = flow.content.view();
   for_each_cell(tree, tree.halos(tree.layout().finest_level), "viscosity around band",
                 [=] VELIA_KERNEL(const Cell<Dim>& cell) {
-                  spare.viscosity.at(cell) = mean.arithmetic(content.at(cell));
+                  spare.viscosity.at(cell) = fluids.at(cell).arithmetic(content.at(cell));
                   spare.lacking.at(cell) = 0;
                 });
-  for_each_cell(tree, band_and_its_sides(tree), "lacking fluidity",
-                [=] VELIA_KERNEL(const Cell<Dim>& cell) {
-                  const Vec<float, 4> corners = around<Point>(content, cell);
-                  const float fraction = mean_of(corners);
-                  const float viscosity = mean.released(corners);
-                  spare.viscosity.at(cell) = viscosity;
-                  spare.lacking.at(cell) = block::zero_if(
-                      fraction * (1 - fraction) == 0, mean.lacking_fluidity(fraction, viscosity));
-                });
+  for_each_cell(
+      tree, band_and_its_sides(tree), "lacking fluidity", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+        const SharpMean mean = fluids.at(cell);
+        const Vec<float, 4> corners = around<Point>(content, cell);
+        const float fraction = mean_of(corners);
+        const float viscosity = mean.released(corners);
+        spare.viscosity.at(cell) = viscosity;
+        spare.lacking.at(cell) =
+            block::zero_if(fraction * (1 - fraction) == 0, mean.fluidity(fraction) - 1 / viscosity);
+      });
 }
 
 constexpr int kGatheredRow = 3;
@@ -140,8 +174,8 @@ VELIA_DEVICE float gathered(const SharpMean& mean, const Spare& spare, const Cel
   return sum / greater(weights, 1e-30F);
 }
 
-template <int Dim>
-void make_up_lack(Flow<Dim>& flow, int point, const SharpMean mean, const Spare spare) {
+template <int Dim, class Fluids>
+void make_up_lack(Flow<Dim>& flow, int point, const Fluids fluids, const Spare spare) {
   const CellView<float> viscosity = flow.viscosity.view().points.component(point);
   refresh(flow.tree, Reach{kGatheredRow, false}.in_band(), spare.viscosity, spare.lacking);
   for_each_tile(
@@ -160,11 +194,24 @@ void make_up_lack(Flow<Dim>& flow, int point, const SharpMean mean, const Spare 
           return;
         }
         spread_cells_short(site, [&](const Cell<Dim>& cell) {
+          const SharpMean mean = fluids.at(cell);
           const float own = spare.viscosity.at(cell);
           const float lacking = spare.lacking.at(cell) + gathered(mean, spare, cell);
           viscosity.at(cell) = own / (1 + own * mean.taken(own) * greater(lacking, 0.0F));
         });
       });
+}
+
+/// A fixed interface is a liquid's surface. The arithmetic mean carries the liquid's profile
+/// through it unbent, so that its speed can be read there.
+bool is_sharp(const Case::Fluids& fluids) {
+  return fluids.viscosity_mean == ViscosityMean::sharp && !fluids.has_fixed_interface &&
+         std::min(fluids.liquid.viscosity, fluids.gas.viscosity) > 0;
+}
+
+template <int Dim>
+Spare spare_of(const Flow<Dim>& flow) {
+  return {flow.force.view().component(0), flow.force.view().component(1)};
 }
 
 }  // namespace
@@ -193,28 +240,49 @@ void mix_viscosity(Flow<Dim>& flow) {
   const SharpMean mean{static_cast<float>(fluids.liquid.viscosity),
                        static_cast<float>(fluids.gas.viscosity)};
   if (mean.liquid == mean.gas) return;
-  // A fixed interface is a liquid's surface. The arithmetic mean carries the liquid's profile
-  // through it unbent, so that its speed can be read there.
-  const bool is_sharp = fluids.viscosity_mean == ViscosityMean::sharp &&
-                        std::min(mean.liquid, mean.gas) > 0 && !fluids.has_fixed_interface;
-  const Spare spare{flow.force.view().component(0), flow.force.view().component(1)};
-  flow.mixing.run(flow.tree.queue(), flow.tree.version(), [&] {
+  const auto launches = [&] {
     for (int point = 0; point < kStressPoints<Dim>; ++point) {
       with_axis<kStressPoints<Dim>>(point, [&](auto known) {
         constexpr int kPoint = decltype(known)::kValue;
-        is_sharp ? find_lack<kPoint>(flow, mean, spare) : mix_plainly<kPoint>(flow);
+        is_sharp(fluids) ? find_lack<kPoint>(flow, SameFluids{mean}, spare_of(flow))
+                         : mix_plainly<kPoint>(flow);
       });
-      if (is_sharp) make_up_lack(flow, point, mean, spare);
+      if (is_sharp(fluids)) make_up_lack(flow, point, SameFluids{mean}, spare_of(flow));
     }
-  });
-  const FaceView<float> points = flow.viscosity.view().points;
-  refresh(flow.tree, kTouching.in_band(), points,
-          Dim == 3 ? points.component(kStressPoints<Dim> - 1) : CellView<float>{});
+  };
+  // A law changes the fluids' numbers from step to step.
+  flow.terms.viscosity != nullptr
+      ? launches()
+      : flow.mixing.run(flow.tree.queue(), flow.tree.version(), launches);
+  refresh_points(flow.tree, kTouching.in_band(), flow.viscosity.view().points);
+}
+
+template <int Dim>
+void follow_viscosity_law(Flow<Dim>& flow) {
+  const Phase phase(flow.tree.queue(), "rheology");
+  const Case::Fluids& fluids = flow.setup.fluids;
+  ViscosityLaw<Dim>& law = *flow.terms.viscosity;
+  law.evaluate();
+  const bool is_harmonic = fluids.viscosity_mean == ViscosityMean::harmonic &&
+                           std::min(fluids.liquid.viscosity, fluids.gas.viscosity) > 0;
+  const bool sharpens = is_sharp(fluids) && flow.setup.has_gas();
+  for (int point = 0; point < kStressPoints<Dim>; ++point) {
+    const LocalFluids local{law.of(kLiquid).points.component(point),
+                            law.of(kGas).points.component(point)};
+    with_axis<kStressPoints<Dim>>(point, [&](auto known) {
+      constexpr int kPoint = decltype(known)::kValue;
+      mix_locally<kPoint>(flow, local, is_harmonic);
+      if (sharpens) find_lack<kPoint>(flow, local, spare_of(flow));
+    });
+    if (sharpens) make_up_lack(flow, point, local, spare_of(flow));
+  }
+  refresh_points(flow.tree, kTouching.in_band(), flow.viscosity.view().points);
 }
 
 #define VELIA_INSTANTIATE(Dim)              \
   template void fill_viscosity(Flow<Dim>&); \
-  template void mix_viscosity(Flow<Dim>&);
+  template void mix_viscosity(Flow<Dim>&);  \
+  template void follow_viscosity_law(Flow<Dim>&);
 VELIA_INSTANTIATE(2)
 VELIA_INSTANTIATE(3)
 

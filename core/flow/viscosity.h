@@ -2,6 +2,7 @@
 #pragma once
 
 #include "amr/field.h"
+#include "amr/refresh.h"
 
 namespace velia::VELIA_BACKEND {
 
@@ -26,6 +27,13 @@ struct ViscosityView {
     return mean_at(points.component(0), face);
   }
 };
+
+/// For a value on each of the stress points.
+template <int Dim>
+void refresh_points(const Tree<Dim>& tree, const Reach& reach, const FaceView<float> points) {
+  refresh(tree, reach, points,
+          Dim == 3 ? points.component(kStressPoints<Dim> - 1) : CellView<float>{});
+}
 
 template <int Dim>
 class ViscosityField : public Storage<float, kStressPoints<Dim>> {

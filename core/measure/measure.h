@@ -25,7 +25,7 @@ struct Observer {
 
 /// The integral of an expression of the fields, over the volume of the fluids.
 template <int Dim>
-double integrate(const Flow<Dim>& flow, const Observer& observer, Expression integrand);
+double integrate(const Flow<Dim>& flow, const Observer& observer, const Formula& formula);
 
 /// The solution at points of the mesh's frame. Those outside the domain move to its edge.
 template <int Dim>

@@ -5,24 +5,6 @@
 namespace velia::VELIA_BACKEND {
 namespace {
 
-/// `offset` is in cells, from the value that is stored with `cell`.
-template <int Dim>
-VELIA_DEVICE double interpolated(const CellView<double>& field, const Cell<Dim>& cell,
-                                 const Point<Dim>& offset) {
-  double sum = 0;
-  for (int corner = 0; corner < kChildren<Dim>; ++corner) {
-    Index<Dim> index = cell.index();
-    double weight = 1;
-    for (int axis = 0; axis < Dim; ++axis) {
-      const bool far = has_bit(corner, axis);
-      if (far) index[axis] += offset[axis] < 0 ? -1 : 1;
-      weight *= far ? std::abs(offset[axis]) : 1 - std::abs(offset[axis]);
-    }
-    sum += weight * field.read(*cell.site, index);
-  }
-  return sum;
-}
-
 template <int Dim>
 struct Sampler {
   FaceView<double> velocity;
@@ -112,10 +94,12 @@ template <int Dim, class Action>
 std::vector<FieldSamples> sample_each_field(const Flow<Dim>& flow, const Action& sample) {
   std::vector<FieldSamples> samples;
   for (const Field& field : flow.fields) {
-    if (field.declaration.variable.empty()) continue;
-    const FieldSampler<Dim> sampler{shown(field, flow.library.variables()),
-                                    flow.interface.fraction.view()};
-    samples.push_back({field.declaration.name, field.declaration.variable, sample(sampler)});
+    for (const FieldDeclaration::Aspect& aspect : field.declaration.aspects()) {
+      if (!aspect.is_written) continue;
+      const FieldSampler<Dim> sampler{shown(field, field.seen(), aspect.part),
+                                      flow.interface.fraction.view()};
+      samples.push_back({aspect.name, aspect.variable, sample(sampler)});
+    }
   }
   return samples;
 }
@@ -202,12 +186,14 @@ std::vector<Result> sample_tiles(const Tree<Dim>& mesh, const Source sampler, co
 }  // namespace
 
 template <int Dim>
-double integrate(const Flow<Dim>& flow, const Observer& observer, const Expression integrand) {
+double integrate(const Flow<Dim>& flow, const Observer& observer, const Formula& formula) {
   using Sum = Tally<1, 0>;
   const Sampler<Dim> sampler(flow, observer);
+  const Expression integrand = flow.library.load(formula, Scope::fields);
   ShownFields fields;
-  for (const Field& field : flow.fields) {
-    if (!field.declaration.variable.empty()) fields.add(shown(field, flow.library.variables()));
+  for (const std::string& variable : flow.library.fields_in(formula, Scope::fields)) {
+    const auto [field, part] = find_variable(flow.fields, variable);
+    fields.add(shown(*field, field->seen(), part));
   }
   const WallView walls = flow.walls.view();
   FlowScalars* scalars = flow.scalars.data();
@@ -286,7 +272,7 @@ Point<3> find_fastest_place(const Flow<Dim>& flow) {
 
 #define VELIA_INSTANTIATE(Dim)                                                                     \
   template Point<3> find_fastest_place(const Flow<Dim>&);                                          \
-  template double integrate(const Flow<Dim>&, const Observer&, Expression);                        \
+  template double integrate(const Flow<Dim>&, const Observer&, const Formula&);                    \
   template std::vector<Sample> probe(const Flow<Dim>&, const Observer&,                            \
                                      const std::vector<Point<3>>&);                                \
   template std::vector<FieldSamples> probe_fields(const Flow<Dim>&, const std::vector<Point<3>>&); \

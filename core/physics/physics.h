@@ -31,6 +31,10 @@ struct Physics {
   /// Likewise for what it takes evaluating an expression to see.
   void (*check_values)(const Case& setup, const Variables& variables, const Node& root) = nullptr;
   void (*add_solid_keys)(Solid& solid, Key& keys) = nullptr;
+  /// Turns the properties that a short case has given in SI into the problem's units.
+  void (*rescale)(Case& setup, const Units& units) = nullptr;
+  /// Sets what follows from the keys, once all are read.
+  void (*complete)(Case& setup, const Variables& variables) = nullptr;
 };
 
 /// Where a run stands.
@@ -53,7 +57,9 @@ struct Demands {
   std::vector<Variation> variations;
   /// What comes in through the sides must be steady too, and in a closed box must all leave again.
   double inflow = 0;
-  double imbalance = 0;  ///< As a share of what passes.
+  double imbalance = 0;        ///< As a share of what passes.
+  std::vector<double> gauges;  ///< So must each of these, by its own size.
+  bool may_creep = false;      ///< The approach may take far longer than the case's scales suggest.
 };
 
 /// Numbers that a checkpoint holds. Their name is part of its format.
@@ -86,12 +92,14 @@ class Account {
   virtual void add_demands(const Standing& /*now*/, Demands& /*demands*/) const {}
   /// Why the run cannot go on from the state that it has reached, or nothing.
   [[nodiscard]] virtual std::string obstacle() const { return {}; }
+  /// Why the flow has no steady speed to find, or nothing.
+  [[nodiscard]] virtual std::string diagnosis() const { return {}; }
   /// Before each try at a step.
   virtual void plan(const Standing& /*now*/, const Step& /*step*/) {}
   /// After a step that stands.
   virtual void record(const Standing& /*now*/, const Step& /*step*/) {}
-  /// Keeps up the tensions in the case that follow from the state.
-  virtual void update_tension(const Standing& /*now*/, Case::Fluids& /*fluids*/) const {}
+  /// Keeps up the properties in the case that follow from the state.
+  virtual void update_fluids(const Standing& /*now*/, Case::Fluids& /*fluids*/) const {}
   /// Gives its variables their values at `lag` after the interface's time.
   virtual void set_variables(double /*lag*/, Variables& /*variables*/) const {}
   /// Besides its reported variables.

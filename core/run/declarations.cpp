@@ -53,12 +53,11 @@ Declarations declarations_of(const Case& setup) {
 Variables variables_of(const Case& setup) {
   Declarations declared = declarations_of(setup);
   for (const FieldDeclaration& field : declared.fields) {
-    if (field.variable.empty()) continue;
-    declared.variables.push_back(
-        {field.variable, field.is_on_surface ? Scope::surface : Scope::fields});
-    if (field.place != Place::each_fluid) continue;
-    for (const char* fluid : {"_liquid", "_gas"})
-      declared.variables.push_back({field.variable + fluid, Scope::fields});
+    for (const FieldDeclaration::Aspect& aspect : field.aspects()) {
+      const bool is_on_surface = field.is_on_surface && aspect.part == FieldDeclaration::kWhole;
+      declared.variables.push_back(
+          {aspect.variable, is_on_surface ? Scope::surface : Scope::fields});
+    }
   }
   return Variables(setup, declared.variables);
 }

@@ -30,12 +30,14 @@ bool is_filling(const Simulation& simulation) {
   return simulation.demands().imbalance > kLoosening * setup.time.steady;
 }
 
-/// Reads the problem's gauges for the last `bins`, and returns whether all have settled.
+/// Reads the problem's and the modules' gauges for the last `bins`, and returns whether all have
+/// settled.
 bool read_gauges(Simulation& simulation, int bins) {
   // A wake's speed wanders more than a bubble's, which sums over it.
   constexpr double kLoosening = 2;
-  if (!simulation.referee.gauges) return true;
-  const std::vector<double> readings = simulation.referee.gauges(simulation);
+  std::vector<double> readings;
+  if (simulation.referee.gauges) readings = simulation.referee.gauges(simulation);
+  std::ranges::copy(simulation.demands().gauges, std::back_inserter(readings));
   bool have_settled = true;
   for (std::size_t n = 0; n < readings.size(); ++n) {
     std::vector<double>& past =

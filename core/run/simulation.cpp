@@ -60,7 +60,7 @@ void Simulation::initialise() {
   now.first_volume = now.bulk.gas_volume;
   solver_->take_readings();
   for (Account* account : solver_->accounts()) account->open(standing());
-  update_tension();
+  update_fluids();
   now.datum = now.bulk.gas_volume > 0 ? now.bulk.centroid : setup_.domain.origin;
   warn_of_bath();
   if (setup_.frame.follow != Follow::none) {
@@ -87,6 +87,13 @@ std::string Simulation::obstacle() const {
   return {};
 }
 
+std::string Simulation::diagnosis() const {
+  for (const Account* account : solver_->accounts()) {
+    if (std::string cause = account->diagnosis(); !cause.empty()) return cause;
+  }
+  return {};
+}
+
 void Simulation::warn_of_bath() {
   const std::optional<Point<3>> surface = Surroundings(setup_, variables_).assumed_surface;
   if (!surface) return;
@@ -98,9 +105,9 @@ void Simulation::warn_of_bath() {
       place_of(*surface)));
 }
 
-void Simulation::update_tension() {
+void Simulation::update_fluids() {
   for (const Account* account : solver_->accounts())
-    account->update_tension(standing(), setup_.fluids);
+    account->update_fluids(standing(), setup_.fluids);
 }
 
 Standing Simulation::standing() const {

@@ -110,6 +110,8 @@ class Simulation {
   }
   [[nodiscard]] Demands demands() const;
   void add_module_results(Results& results) const;
+  /// Why a module finds that there is no steady speed, or nothing.
+  [[nodiscard]] std::string diagnosis() const;
 
   /// Makes the frame faster by `change`, which is subtracted from the velocity on the mesh.
   void shift_frame(const Point<3>& change);
@@ -172,8 +174,8 @@ class Simulation {
   void warn_of_errors(const Effort& effort);
   void warn_of_slip();
   [[nodiscard]] std::string place_of(const Point<3>& point) const;
-  /// Keeps up the tensions in the case that follow from the state.
-  void update_tension();
+  /// Keeps up the properties in the case that follow from the state.
+  void update_fluids();
   void update_variables();
   void run_events();
   [[nodiscard]] bool is_due(std::size_t number);

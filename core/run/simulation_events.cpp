@@ -105,9 +105,11 @@ std::optional<Settled> Simulation::settled() const {
   std::optional<Settled> found = history.settled(setup_.time.steady_window, tolerance);
   // A flow that a pressure drives, or that slips, may relax far more slowly than its window allows
   // for.
-  const bool may_creep = std::ranges::any_of(setup_.boundary, [](const Boundary& side) {
+  const auto drives_or_slips = [](const Boundary& side) {
     return side.type == BoundaryType::pressure || side.slip_length > 0;
-  });
+  };
+  const bool may_creep =
+      std::ranges::any_of(setup_.boundary, drives_or_slips) || demands().may_creep;
   if (found && found->period == 0 && may_creep && history.still_creeps(tolerance))
     return std::nullopt;
   const bool seeks_speed = setup_.refines() && setup_.time.watch.empty() && has_bubble();

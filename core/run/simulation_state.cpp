@@ -166,7 +166,7 @@ void Simulation::resume(const SavedState& state) {
   initialised_ = started_ = true;
   restore_accounts(state.numbers, *solver_);
   solver_->restore(state);
-  update_tension();
+  update_fluids();
 
   if (!has_control) {
     // Before format 3 the modules' fields had come only as far as the interface's time.

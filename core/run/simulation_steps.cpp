@@ -1,9 +1,9 @@
 // Taking a step, and taking it again if it fails or is too far off.
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 
+#include "core/case/place_code.h"
 #include "core/run/simulation.h"
 #include "core/run/step_limits.h"
 #include "gpu/errors.h"
@@ -159,13 +159,12 @@ void Simulation::record(const Step& step, const Bulk& bulk) {
   // The velocity that moved the interface had the source of the step before.
   now.traffic.escaped -= step.interface_interval * demands().gas_growth;
   for (Account* account : solver_->accounts()) account->record(standing(), step);
-  update_tension();
+  update_fluids();
   now.cell_steps += static_cast<double>(bulk.cells);
 }
 
 std::string Simulation::place_of(const Point<3>& point) const {
-  const Point<3> place = frame_position() + point;
-  return fmt::format("({:.4g})", fmt::join(place.items, place.items + setup_.dimensions(), ", "));
+  return text_of_place(frame_position() + point, setup_.dimensions());
 }
 
 void Simulation::warn_of_errors(const Effort& effort) {

@@ -78,6 +78,7 @@ class TreeSolver final : public Solver {
   void trim(double swelling) override {
     const Phase phase(queue_, "interface");
     VELIA_BACKEND::trim(flow_.interface, swelling);
+    if (flow_.has_cuts) cut(flow_.interface, flow_.cuts);
   }
 
   void look_ahead(const Look& look) override {
@@ -111,12 +112,8 @@ class TreeSolver final : public Solver {
 
   double integrate(const Formula& integrand) override {
     library_.publish();
-    const auto is_read = [&](const Field& field) {
-      const std::string& variable = field.declaration.variable;
-      return !variable.empty() && integrand.find(variable) != Formula::npos;
-    };
-    if (std::ranges::any_of(flow_.fields, is_read)) see_fields();
-    return VELIA_BACKEND::integrate(flow_, observer(), library_.load(integrand, Scope::fields));
+    if (!library_.fields_in(integrand, Scope::fields).empty()) see_fields();
+    return VELIA_BACKEND::integrate(flow_, observer(), integrand);
   }
 
   std::vector<Sample> probe(const std::vector<Point<3>>& points) override {
@@ -136,7 +133,13 @@ class TreeSolver final : public Solver {
   std::vector<Facet> facets() override {
     flow_.menisci.continue_interface();
     update_curvature(flow_.interface, {});
-    return list_facets(flow_.interface);
+    std::vector<CellView<double>> values;
+    for (const Field& field : flow_.fields) {
+      if (!field.declaration.is_on_facets()) continue;
+      see_fields();
+      values.push_back((field.parts.front().*field.seen()).view());
+    }
+    return list_facets(flow_.interface, values);
   }
 
   std::vector<WallFacet> wall_facets() override {

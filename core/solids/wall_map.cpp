@@ -180,7 +180,7 @@ class WallSurvey {
     Crossings<Dim> polygon = edge_crossings(plane);
     if (polygon.count < Dim) return;
     order_around(polygon, plane.normal);
-    Facet facet{{}, polygon.count, 0};
+    Facet facet{{}, polygon.count, 0, {}};
     for (int n = 0; n < polygon.count; ++n) {
       facet.vertices[n] = point_at(layout_.finest_level, cell,
                                    resized<3>(polygon.points[n] + Point<Dim>::filled(0.5)));

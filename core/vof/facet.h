@@ -12,6 +12,8 @@ struct Facet {
   Point<3> vertices[kMostVertices];
   int count;
   double curvature;
+  static constexpr int kMostValues = 2;
+  Vec<double, kMostValues> values;  ///< Of the fields that modules have on the facets.
 };
 
 }  // namespace velia

@@ -112,7 +112,8 @@ void mark_band(const Interface<Dim>& interface, const SplitMarks<Dim> marks) {
 }
 
 template <int Dim>
-std::vector<Facet> list_facets(const Interface<Dim>& interface) {
+std::vector<Facet> list_facets(const Interface<Dim>& interface,
+                               const std::vector<CellView<double>>& values) {
   const Tree<Dim>& tree = interface.tree;
   const Tiles band = tree.finest();
   const CellView<double> fraction = interface.geometry();
@@ -132,12 +133,17 @@ std::vector<Facet> list_facets(const Interface<Dim>& interface) {
   const TreeView<Dim> view = tree.view();
   const Wetting<Dim> wetting = interface.wetting();
   const CellView<float> curvature = interface.curvature.view();
+  if (values.size() > Facet::kMostValues) throw std::length_error("too many fields on the facets");
+  Vec<CellView<double>, Facet::kMostValues> fields{};
+  std::ranges::copy(values, fields.items);
   launch_items(tree.queue(), "cut facets", count, [=] VELIA_KERNEL(int n) {
     const Site<Dim> site = view.site(address[n] / kTileCells);
     const Cell<Dim> cell{&site, address[n] % kTileCells, {}};
     facets[n] = facet_of(
         wetting.tilted(reconstruct(fraction, site, cell.index()), view.forest, cell), cell);
     facets[n].curvature = curvature[address[n]];
+    for (int field = 0; field < Facet::kMostValues; ++field)
+      facets[n].values[field] = fields[field].data != nullptr ? fields[field][address[n]] : 0.0;
   });
   return buffer.download();
 }
@@ -148,7 +154,8 @@ std::vector<Facet> list_facets(const Interface<Dim>& interface) {
   template void resize_around_fraction(Interface<Dim>&);           \
   template void settle(Interface<Dim>&);                           \
   template void mark_band(const Interface<Dim>&, SplitMarks<Dim>); \
-  template std::vector<Facet> list_facets(const Interface<Dim>&);
+  template std::vector<Facet> list_facets(const Interface<Dim>&,   \
+                                          const std::vector<CellView<double>>&);
 VELIA_INSTANTIATE(2)
 VELIA_INSTANTIATE(3)
 

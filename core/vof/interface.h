@@ -120,6 +120,7 @@ void update_curvature(Interface<Dim>& interface, const JumpLaw<Dim>& law);
 
 /// The polygons in the own tiles, in the mesh's frame. The curvature must be up to date.
 template <int Dim>
-std::vector<Facet> list_facets(const Interface<Dim>& interface);
+std::vector<Facet> list_facets(const Interface<Dim>& interface,
+                               const std::vector<CellView<double>>& values = {});
 
 }  // namespace velia::VELIA_BACKEND

@@ -4,6 +4,7 @@
 #include "core/case/case.h"
 #include "core/case/document.h"
 #include "io/case/solid_reader.h"
+#include "models/results.h"
 
 namespace velia {
 
@@ -11,8 +12,8 @@ namespace velia {
 Case read_general_case(const Node& root, SolidFiles files = SolidFiles::read);
 
 /// Lays the general tables of a document over the case that a short one stands for. The caller
-/// has checked the top-level keys.
-Case amend_case(const Case& setup, const Node& root);
+/// has checked the top-level keys. With `units`, the properties of modules are given in SI.
+Case amend_case(const Case& setup, const Node& root, const std::optional<Units>& units);
 
 /// Throws InputError if the parts of a case contradict each other. `root` tells where they stand.
 void check_case(const Case& setup, const Node& root);

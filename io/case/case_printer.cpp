@@ -48,6 +48,11 @@ std::string print_case(Case setup, const Words& left_out) {
     return std::ranges::count(left_out, name) == 0;
   };
   for (const Key& key : keys_of(setup).children) {
+    if (key.entry) {
+      for (std::size_t n = 0; n < key.count(); ++n)
+        text += table_text("[" + key.name + "]", printed_value(key.entry(n)).value_or(Node{}));
+      continue;
+    }
     const std::optional<Node> entry = is_wanted(key.name) ? printed_value(key) : std::nullopt;
     if (!entry) continue;
     text +=

@@ -108,6 +108,13 @@ Case read_over(const Case& base, const Node& root, KeyReader::Needs needs, Solid
   return setup;
 }
 
+void complete(Case& setup) {
+  const Variables variables = variables_of(setup);
+  for (const Physics& physics : all_physics()) {
+    if (physics.complete != nullptr) physics.complete(setup, variables);
+  }
+}
+
 bool lets_gas_in(const Case& setup) {
   const Variables variables = variables_of(setup);
   return std::ranges::any_of(setup.boundary, [&](const Boundary& side) {
@@ -126,8 +133,13 @@ Words general_key_names() {
   return names;
 }
 
-Case amend_case(const Case& setup, const Node& root) {
-  return read_over(setup, root, KeyReader::Needs::unset, SolidFiles::read);
+Case amend_case(const Case& setup, const Node& root, const std::optional<Units>& units) {
+  Case amended = read_over(setup, root, KeyReader::Needs::unset, SolidFiles::read);
+  for (const Physics& physics : all_physics()) {
+    if (units && physics.rescale != nullptr) physics.rescale(amended, *units);
+  }
+  complete(amended);
+  return amended;
 }
 
 Case read_general_case(const Node& root, SolidFiles files) {
@@ -149,6 +161,7 @@ Case read_general_case(const Node& root, SolidFiles files) {
     for_each_pair(keys_of_fluid(keys, kGas), keys_of_fluid(keys, kLiquid),
                   [](Key& gas, const Key& liquid) { gas.set(liquid.get()); });
   }
+  complete(setup);
   if (setup.time.steady > 0 && setup.time.steady_window == 0)
     setup.time.steady_window = natural_time(setup);
   check_case(setup, root);

@@ -77,7 +77,14 @@ void KeyReader::read_table(const Key& table, const Node& node) {
   return is_short ? read(table.children.front(), node) : read_entries(table, node);
 }
 
+void KeyReader::read_tables(const Key& list, const Node& node) {
+  if (node.kind == Node::Kind::table)
+    node.fail("this takes double brackets: [[" + list.name + "]]");
+  for (const Node& table : node.list()) read_table(list.entry(list.count()), table);
+}
+
 void KeyReader::read(const Key& key, const Node& node) {
+  if (key.entry) return read_tables(key, node);
   if (key.type == Key::Type::table) return read_table(key, node);
   check(key, node);
   key.set(node);

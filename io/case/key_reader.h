@@ -25,6 +25,7 @@ class KeyReader {
   void check(const Key& key, const Node& node);
   void check_entry(const Key& key, const Node& node);
   void read_table(const Key& table, const Node& node);
+  void read_tables(const Key& list, const Node& node);
 
   Needs needs_;
   std::vector<std::pair<const Node*, Scope>> formulas_;

@@ -56,7 +56,9 @@ Words probe_columns(const Case& setup) {
   components.resize(setup.dimensions());
   Words columns = Words{"time", "point"} + by_axis("", setup) + components + Words{"p", "f"};
   for (const FieldDeclaration& field : declarations_of(setup).fields) {
-    if (!field.variable.empty()) columns.push_back(field.variable);
+    for (const FieldDeclaration::Aspect& aspect : field.aspects()) {
+      if (aspect.is_written) columns.push_back(aspect.variable);
+    }
   }
   return columns;
 }
@@ -287,10 +289,14 @@ void Recorder::write_interface() {
           : simulation_.own_facets());
   const bool has_part =
       simulation_.ranks().any(!facets->empty()) ? !facets->empty() : is_first_rank();
+  Words fields;
+  for (const FieldDeclaration& field : declarations_of(simulation_.setup()).fields) {
+    if (field.is_on_facets()) fields.push_back(field.name);
+  }
   write_later("interface", has_part ? 1 : 0,
-              [facets, dimensions = simulation_.setup().dimensions(), when = moment()](
+              [facets, fields, dimensions = simulation_.setup().dimensions(), when = moment()](
                   const std::filesystem::path& path, int) {
-                velia::write_interface(path, std::exchange(*facets, {}), dimensions, when);
+                velia::write_interface(path, std::exchange(*facets, {}), fields, dimensions, when);
               });
 }
 

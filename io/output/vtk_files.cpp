@@ -197,8 +197,8 @@ void write_fields(const std::filesystem::path& path, const LeafTiles& leaves, co
   save(*vtkNew<vtkXMLUnstructuredGridWriter>(), *grid, moment, path);
 }
 
-void write_interface(const std::filesystem::path& path, std::vector<Facet> facets, int dimensions,
-                     const Moment& moment) {
+void write_interface(const std::filesystem::path& path, std::vector<Facet> facets,
+                     const std::vector<std::string>& fields, int dimensions, const Moment& moment) {
   vtkNew<vtkPolyData> surface;
   double* curvature = add_array(*surface->GetCellData(), "curvature", facets.size());
   if (dimensions == 2) {
@@ -210,6 +210,10 @@ void write_interface(const std::filesystem::path& path, std::vector<Facet> facet
     }
   }
   std::ranges::transform(facets, curvature, &Facet::curvature);
+  for (int field = 0; field < std::ssize(fields); ++field) {
+    double* values = add_array(*surface->GetCellData(), fields[field].c_str(), facets.size());
+    std::ranges::transform(facets, values, [&](const Facet& facet) { return facet.values[field]; });
+  }
   surface->GetCellData()->SetActiveScalars("curvature");
   save_facets(*surface, facets, moment, path);
 }

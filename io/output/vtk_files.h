@@ -23,8 +23,8 @@ void write_fields(const std::filesystem::path& path, const LeafTiles& leaves, co
                   const Moment& moment);
 
 /// In 2D the facets go outline by outline, in their order along each.
-void write_interface(const std::filesystem::path& path, std::vector<Facet> facets, int dimensions,
-                     const Moment& moment);
+void write_interface(const std::filesystem::path& path, std::vector<Facet> facets,
+                     const std::vector<std::string>& fields, int dimensions, const Moment& moment);
 
 void write_walls(const std::filesystem::path& path, std::span<const WallFacet> walls,
                  const Moment& moment);

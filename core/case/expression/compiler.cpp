@@ -172,8 +172,23 @@ std::string explain(const mu::ParserError& error, const Variables& variables) {
   }
 }
 
+void give_fields_slots(Program& program, const Variables& variables) {
+  for (Instruction& next : program.code) {
+    if (next.slot >= 0) continue;
+    const std::string& name = variables.fields().at(-1 - next.slot);
+    const auto place = std::ranges::find(program.fields, name) - program.fields.begin();
+    if (place == std::ssize(program.fields)) program.fields.push_back(name);
+    next.slot = slot::kFirstModuleLocal + static_cast<int>(place);
+  }
+  if (program.fields.size() > slot::kModuleLocals) {
+    throw InputError(fmt::format("an expression may read {} fields besides those of the flow",
+                                 slot::kModuleLocals));
+  }
+}
+
 Program parse(const Formula& text, const Variables& variables, Scope scope) try {
-  Globals values{};
+  std::vector<double> storage(variables.fields().size() + slot::kCount);
+  double* values = &storage[variables.fields().size()];
   mu::Parser parser;
   define_language(parser);
   for (const auto& [name, number] : variables.slots()) parser.DefineVar(name, &values[number]);
@@ -181,11 +196,12 @@ Program parse(const Formula& text, const Variables& variables, Scope scope) try 
   parser.Eval();  // This builds the bytecode.
   if (parser.GetNumResults() != 1)
     throw InputError("a comma stands outside a function's arguments: decimals take a point");
-  Program program = translate(parser.GetByteCode().GetBase(), &values[0]);
+  Program program = translate(parser.GetByteCode().GetBase(), values);
   for (const auto& used : parser.GetUsedVar()) {
     if (!variables.is_within(used.first, scope))
       throw InputError(fmt::format("this expression cannot depend on '{}'", used.first));
   }
+  give_fields_slots(program, variables);
   return program;
 } catch (const mu::ParserError& error) {
   throw InputError(explain(error, variables));

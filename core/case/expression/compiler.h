@@ -13,6 +13,8 @@ inline constexpr std::size_t kLongestFormula = 16000;
 
 struct Program {
   std::vector<Instruction> code;
+  /// The modules' fields that it reads, from the slot `kFirstModuleLocal` on.
+  std::vector<std::string> fields = {};
 
   [[nodiscard]] bool is_constant() const;
   /// Whether it reads a variable from the first slot up to, but not with, the other.

@@ -14,7 +14,7 @@ Expression ExpressionLibrary::load(const Formula& text, Scope scope) {
   const auto known = entries_.find({text, scope});
   if (known != entries_.end()) return known->second.expression;
   const Program program = compile(text, variables_, scope);
-  Entry entry{Buffer<Instruction>(globals_.queue()), {}};
+  Entry entry{Buffer<Instruction>(globals_.queue()), {}, program.fields};
   if (program.is_constant()) {
     entry.expression.constant = program.code.front().value;
   } else {
@@ -27,6 +27,11 @@ Expression ExpressionLibrary::load(const Formula& text, Scope scope) {
         .globals = globals()};
   }
   return entries_.emplace(std::pair{text, scope}, std::move(entry)).first->second.expression;
+}
+
+const std::vector<std::string>& ExpressionLibrary::fields_in(const Formula& text, Scope scope) {
+  load(text, scope);
+  return entries_.at({text, scope}).fields;
 }
 
 Expression ExpressionLibrary::load_shape(const Formula& text) {

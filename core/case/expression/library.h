@@ -16,6 +16,9 @@ class ExpressionLibrary {
   /// Compiles and uploads a formula the first time that it is asked for.
   Expression load(const Formula& text, Scope scope);
 
+  /// The modules' fields that a formula reads, in the order of their slots.
+  const std::vector<std::string>& fields_in(const Formula& text, Scope scope);
+
   /// Likewise for a formula of the place that is positive within a shape, or true there.
   Expression load_shape(const Formula& text);
 
@@ -32,6 +35,7 @@ class ExpressionLibrary {
   struct Entry {
     Buffer<Instruction> code;
     Expression expression;
+    std::vector<std::string> fields;
   };
 
   const Variables& variables_;

@@ -13,6 +13,7 @@ inline constexpr int kPressure = 6;
 inline constexpr int kFraction = 7;
 inline constexpr int kDensity = 8;
 inline constexpr int kViscosity = 9;
+/// The modules' fields that one expression reads, in the order of `Program::fields`.
 inline constexpr int kFirstModuleLocal = 10;
 inline constexpr int kFirstGlobal = 16;
 inline constexpr int kTime = 16;
@@ -29,8 +30,9 @@ inline constexpr int kFrameVelocity = 32;
 inline constexpr int kNose = 35;
 inline constexpr int kNoseVelocity = 36;
 inline constexpr int kFirstModuleGlobal = 37;
-inline constexpr int kFirstNamed = 135;
-inline constexpr int kCount = 184;
+inline constexpr int kFirstNamed = 271;
+inline constexpr int kCount = 320;
+inline constexpr int kModuleLocals = kFirstGlobal - kFirstModuleLocal;
 }  // namespace slot
 
 using Locals = Vec<double, slot::kFirstGlobal>;

@@ -174,4 +174,15 @@ Words names_in(const Formula& text) {
   return names;
 }
 
+Formula substituted(const Formula& text, const std::string& name, const Formula& replacement) {
+  Formula result;
+  std::size_t copied = 0;
+  for (const auto& [start, length] : places_of_words(text)) {
+    if (text.substr(start, length) != name) continue;
+    result += text.substr(copied, start - copied) + "(" + replacement + ")";
+    copied = start + length;
+  }
+  return result + text.substr(copied);
+}
+
 }  // namespace velia

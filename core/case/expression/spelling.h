@@ -22,4 +22,7 @@ Formula as_level_set(const Formula& text, const Variables& variables);
 /// The names in an expression, or in any other text.
 Words names_in(const Formula& text);
 
+/// With another expression, in brackets, in place of each use of a name.
+Formula substituted(const Formula& text, const std::string& name, const Formula& replacement);
+
 }  // namespace velia

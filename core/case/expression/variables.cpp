@@ -12,6 +12,7 @@ namespace {
 
 Scope scope_of(int number) {
   if (number >= slot::kFirstGlobal) return Scope::global;
+  if (number < 0) return Scope::fields;
   if (number < slot::kVelocity) return Scope::position;
   return number < slot::kFraction || number > slot::kViscosity ? Scope::fields : Scope::mixture;
 }
@@ -62,17 +63,21 @@ Variables::Variables(const Case& setup, const std::vector<ModuleVariable>& of_mo
 }
 
 void Variables::add(const std::vector<ModuleVariable>& of_modules) {
-  int next_local = slot::kFirstModuleLocal;
   int next_global = slot::kFirstModuleGlobal;
   for (const ModuleVariable& variable : of_modules) {
-    slots_[variable.name] = variable.scope == Scope::global ? next_global++ : next_local++;
+    if (std::ranges::count(fields_, variable.name) > 0)
+      throw InputError(fmt::format("two of the case's fields have the name '{}'", variable.name));
+    if (variable.scope != Scope::global) fields_.push_back(variable.name);
+    slots_[variable.name] =
+        variable.scope == Scope::global ? next_global++ : -static_cast<int>(fields_.size());
     if (variable.scope == Scope::surface) on_surface_.push_back(variable.name);
     if (variable.is_reported) reported_.push_back(variable.name);
   }
-  if (next_local > slot::kFirstGlobal || next_global > slot::kFirstNamed)
+  if (next_global > slot::kFirstNamed)
     throw InputError("the case's modules have more variables than expressions have room for");
-  for (const ModuleVariable& variable : of_modules)
-    globals_[slots_[variable.name]] = variable.value;
+  for (const ModuleVariable& variable : of_modules) {
+    if (variable.scope == Scope::global) globals_[slots_[variable.name]] = variable.value;
+  }
 }
 
 int Variables::declare(const std::string& name) {
@@ -103,6 +108,7 @@ double Variables::value(const std::string& name) const {
 
 bool Variables::is_within(const std::string& name, Scope scope) const {
   const Scope least = scope_of(slots_.at(name));
+  if (scope == Scope::material) return least <= Scope::position || slots_.at(name) < 0;
   if (scope != Scope::surface) return least <= scope;
   return least <= Scope::position || std::ranges::find(on_surface_, name) != on_surface_.end();
 }

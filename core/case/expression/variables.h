@@ -15,7 +15,8 @@ enum class Scope {
   position,  ///< x, y, z.
   mixture,   ///< f, rho, mu.
   fields,    ///< u, v, w, p, and the fields of modules.
-  surface    ///< But this has the position, and what modules know on the interface.
+  surface,   ///< But this has the position, and what modules know on the interface.
+  material   ///< And this the position, and the fields of modules.
 };
 
 struct ModuleVariable {
@@ -42,8 +43,11 @@ class Variables {
   [[nodiscard]] bool is_within(const std::string& name, Scope scope) const;
   [[nodiscard]] const std::vector<std::string>& reported() const { return reported_; }
 
+  /// A module's field has a negative number, and gets a slot in each program that reads it.
   [[nodiscard]] const std::map<std::string, int>& slots() const { return slots_; }
   [[nodiscard]] const Globals& globals() const { return globals_; }
+  /// In the order of their numbers, from -1 down.
+  [[nodiscard]] const std::vector<std::string>& fields() const { return fields_; }
 
   double& operator[](int slot) { return globals_[slot]; }
   double operator[](int slot) const { return globals_[slot]; }
@@ -60,6 +64,7 @@ class Variables {
   void add(const std::vector<ModuleVariable>& of_modules);
 
   std::map<std::string, int> slots_;
+  std::vector<std::string> fields_;
   std::vector<std::string> on_surface_;
   std::vector<std::string> reported_;
   Globals globals_{};

@@ -118,13 +118,12 @@ void Heat<Dim>::look_ahead(const Look& look) {
 }
 
 template <int Dim>
-void Heat<Dim>::show_surface(ShownFields& variables) {
+CellView<double> Heat<Dim>::show_surface(const std::string& variable) {
+  if (variable != kTemperature.variable) return {};
   if (!surface_temperature_)
     surface_temperature_.emplace(flow.tree.queue()).resize(flow.tree.real().count);
   process->find_surface_temperature(surface_temperature_->view());
-  variables.add({Place::cells,
-                 flow.library.variables().slots().at(kTemperature.variable),
-                 {surface_temperature_->view()}});
+  return surface_temperature_->view();
 }
 
 template <int Dim>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/physics/heat/account.h"
-#include "core/physics/heat/transport.h"
+#include "core/physics/transport/transport.h"
 
 namespace velia::VELIA_BACKEND {
 
@@ -38,7 +38,7 @@ class Heat final : public Module<Dim>, public HeatAccount, public SurfaceProcess
   void transport(const Step& step) override;
   void add_forces() override;
   void look_ahead(const Look& look) override;
-  void show_surface(ShownFields& variables) override;
+  CellView<double> show_surface(const std::string& variable) override;
 
   void warm(double rise) override;
   std::vector<SurfaceSample> surface() override { return process->sample_surface(); }

@@ -1,7 +1,7 @@
 // The heat that passes the sides and the solids, and the range of the temperature.
 #include "amr/loops.h"
 #include "core/physics/heat/heat.h"
-#include "core/physics/heat/wall_conduction.h"
+#include "core/physics/transport/wall_conduction.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {

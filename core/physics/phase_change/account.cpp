@@ -73,7 +73,7 @@ void VapourAccount::record(const Standing& now, const Step& step) {
   gas_.pressure += excess / (1 - pressure_per_amount * amount_per_rate * totals_.evaporation_slope);
 }
 
-void VapourAccount::update_tension(const Standing& now, Case::Fluids& fluids) const {
+void VapourAccount::update_fluids(const Standing& now, Case::Fluids& fluids) const {
   // A wave sixteen cells long feels a sixth of it.
   constexpr double kMargin = 6;
   const double speed = vapour_speed(now.bulk);

@@ -36,7 +36,7 @@ class VapourAccount : public Account {
   void plan(const Standing& now, const Step& step) override;
   void record(const Standing& now, const Step& step) override;
   /// With the tension that balances the stress of phase change on the shortest waves.
-  void update_tension(const Standing& now, Case::Fluids& fluids) const override;
+  void update_fluids(const Standing& now, Case::Fluids& fluids) const override;
   void set_variables(double lag, Variables& variables) const override;
   void add_results(const Standing& now, Results& results) const override;
   std::vector<Memory> memory() override;

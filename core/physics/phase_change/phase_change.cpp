@@ -5,23 +5,12 @@
 #include "gpu/errors.h"
 
 namespace velia::VELIA_BACKEND {
-namespace {
-
-template <int Dim>
-Heat<Dim>& heat_in(Flow<Dim>& flow) {
-  for (const auto& module : flow.modules) {
-    if (auto* heat = dynamic_cast<Heat<Dim>*>(module.get())) return *heat;
-  }
-  throw InputError("phase change needs initial.temperature");
-}
-
-}  // namespace
 
 template <int Dim>
 PhaseChange<Dim>::PhaseChange(Flow<Dim>& carrier)
     : VapourAccount(carrier.setup),
       flow(carrier),
-      heat(heat_in(flow)),
+      heat(flow.template module<Heat<Dim>>()),
       air(has_air(flow.setup) ? &flow.field(kAirFraction) : nullptr),
       source(flow.tree.queue()),
       to_liquid(flow.tree.queue()),

@@ -1,10 +1,14 @@
 #include "core/physics/varying_tension/keys.h"
 
+#include <fmt/format.h>
+
+#include "core/physics/surfactant/keys.h"
+
 namespace velia {
 namespace {
 
 bool varies_tension(const Case& setup) {
-  return !setup.modules.of<TensionSettings>().formula.empty();
+  return !tension_formula(setup).empty();
 }
 
 void add_tension_keys(Case& setup, Key& root) {
@@ -12,7 +16,7 @@ void add_tension_keys(Case& setup, Key& root) {
       .formula("surface_tension", setup.modules.of<TensionSettings>().formula, Scope::surface)
       .after("surface_tension")
       .drives()
-      .means("In place of a number: of the position, `T` and the variables.");
+      .means("In place of a number: of the position, `T`, `surfactant` and the variables.");
 }
 
 void declare_tension(const Case& setup, Declarations& declared) {
@@ -21,6 +25,13 @@ void declare_tension(const Case& setup, Declarations& declared) {
 }
 
 }  // namespace
+
+Formula tension_formula(const Case& setup) {
+  const Formula& given = setup.modules.of<TensionSettings>().formula;
+  if (!has_surfactant(setup) || surfactant_of(setup).elasticity == 0) return given;
+  return surfactant_of(setup).tension(
+      given.empty() ? fmt::format("{}", setup.fluids.surface_tension) : given);
+}
 
 Physics varying_tension_physics() {
   return {"A varying tension", varies_tension, add_tension_keys, declare_tension};

@@ -9,11 +9,28 @@
 namespace velia::VELIA_BACKEND {
 namespace {
 
+/// The largest values on the interface.
+struct Stiffness {
+  double tension = 0;
+  double elasticity = 0;
+};
+
 template <int Dim>
-void evaluate_tension(Flow<Dim>& flow, const Expression given, double* largest) {
-  using Largest = Tally<0, 1>;
+void evaluate_tension(Flow<Dim>& flow, const Formula& formula, Stiffness* largest) {
+  constexpr double kStretch = 1e-4;
+  using Largest = Tally<0, 2>;
   ShownFields variables;
-  for (const auto& module : flow.modules) module->show_surface(variables);
+  // The slot of what lies on the facets, and so thins as they stretch.
+  int thinning = -1;
+  for (const std::string& variable : flow.library.fields_in(formula, Scope::surface)) {
+    if (find_variable(flow.fields, variable).first->declaration.is_on_facets())
+      thinning = slot::kFirstModuleLocal + variables.count;
+    for (const auto& module : flow.modules) {
+      if (const CellView<double> values = module->show_surface(variable); values.data != nullptr)
+        variables.add({Place::cells, {values}});
+    }
+  }
+  const Expression given = flow.library.load(formula, Scope::surface);
   const CellView<double> fraction = flow.interface.fraction.view();
   const FaceView<float> middle = flow.cuts.middle.view();
   const CellView<double> tension = flow.terms.tension->view();
@@ -27,14 +44,19 @@ void evaluate_tension(Flow<Dim>& flow, const Expression given, double* largest) 
           const int address = cell.address();
           Locals locals{};
           variables.set_locals(address, fraction[address], locals);
-          const double value =
-              greater(0.0, given.at(physical_point(cell, vector_at<Dim>(middle, address)), locals));
+          const Point<Dim> place = physical_point(cell, vector_at<Dim>(middle, address));
+          const double value = greater(0.0, given.at(place, locals));
           tension[address] = value;
           tally.raise(0, cell.n, value);
           if (moves) jump[address] += value * curvature[address];
+          if (thinning < 0) return;
+          locals[thinning] *= 1 - kStretch;
+          tally.raise(1, cell.n, (given.at(place, locals) - value) / kStretch);
         });
       },
-      [=] VELIA_KERNEL(const Largest::Result& totals) { *largest = totals.maximum(0); });
+      [=] VELIA_KERNEL(const Largest::Result& totals) {
+        *largest = {totals.maximum(0), totals.maximum(1)};
+      });
 }
 
 /// By least squares in the tangent plane, over the facets around.
@@ -175,8 +197,7 @@ class VaryingTension final : public Module<Dim>, public Account {
  public:
   explicit VaryingTension(Flow<Dim>& flow)
       : flow_(flow),
-        given_(flow.library.load(flow.setup.modules.template of<TensionSettings>().formula,
-                                 Scope::surface)),
+        given_(tension_formula(flow.setup)),
         tension_(flow.tree.queue()),
         slope_(flow.tree.queue()),
         traction_(flow.tree.queue()),
@@ -198,6 +219,8 @@ class VaryingTension final : public Module<Dim>, public Account {
     evaluate_tension(flow_, given_, largest_on_device_);
     set_slopes(flow_, slope_.view());
     copy_cells(flow_.tree, flow_.tree.all(), flow_.interface.fraction.view(), flow_.content.view());
+    // The traction goes by how the fluids' numbers mix, which a law has overwritten.
+    if (flow_.terms.viscosity != nullptr) fill_viscosity(flow_);
     mix_viscosity(flow_);
     for (int axis = 0; axis < Dim; ++axis)
       with_axis<Dim>(
@@ -207,22 +230,39 @@ class VaryingTension final : public Module<Dim>, public Account {
   void open(const Standing& /*now*/) override { largest_ = tried_; }
   void record(const Standing& /*now*/, const Step& /*step*/) override { largest_ = tried_; }
 
-  void update_tension(const Standing& /*now*/, Case::Fluids& fluids) const override {
-    fluids.surface_tension = largest_;
+  void add_demands(const Standing& now, Demands& demands) const override {
+    // A held interface has no beta, so its elasticity is explicit.
+    const Case::Fluids& fluids = flow_.setup.fluids;
+    if (!fluids.has_fixed_interface || fluids.elasticity == 0) return;
+    const double viscous =
+        (fluids.liquid.viscosity + fluids.gas.viscosity) * now.spacing / fluids.elasticity;
+    const double inertial =
+        std::sqrt((fluids.liquid.density + fluids.gas.density) * std::pow(now.spacing, 3) /
+                  (2 * std::numbers::pi * fluids.elasticity));
+    demands.longest_step = std::min(demands.longest_step, std::max(viscous, inertial));
   }
 
-  std::vector<Memory> memory() override { return {{"heat/largest_tension", largest_}}; }
+  /// A number stays, as the clean tension of a surfactant's law.
+  void update_fluids(const Standing& /*now*/, Case::Fluids& fluids) const override {
+    if (!flow_.setup.modules.template of<TensionSettings>().formula.empty())
+      fluids.surface_tension = largest_.tension;
+    fluids.elasticity = largest_.elasticity;
+  }
+
+  std::vector<Memory> memory() override {
+    return {{"heat/largest_tension", largest_.tension},
+            Memory("tension/largest_elasticity", largest_.elasticity).if_there()};
+  }
 
  private:
   Flow<Dim>& flow_;
-  Expression given_;
+  Formula given_;
   CellField<double> tension_;
   FaceField<float, Dim> slope_;
   FaceField<float, Dim> traction_;
-  // The largest tension on the interface: in the step last tried, and in the last that stood.
-  double tried_ = 0;
-  double largest_ = 0;
-  double* largest_on_device_;
+  Stiffness tried_;    ///< In the step last tried.
+  Stiffness largest_;  ///< In the last that stood.
+  Stiffness* largest_on_device_;
 };
 
 }  // namespace

@@ -8,7 +8,8 @@
 #pragma once
 
 #include "amr/paired_solver.h"
-#include "core/physics/heat/scalar.h"
+#include "core/physics/transport/ledger.h"
+#include "core/physics/transport/scalar.h"
 
 namespace velia::VELIA_BACKEND {
 
@@ -29,6 +30,8 @@ struct CarriedScalar {
   Field::Part& part;
   Scalar<Dim> law;
   CellField<float> conducted;  ///< What conduction changes in the step: first a guess.
+  /// On the device. With one, advection keeps the total to rounding.
+  Ledger* ledger = nullptr;
 };
 
 /// The work space that all scalars share.
@@ -74,11 +77,20 @@ struct Group {
   // The values are kept between these.
   double least = -kUnlimited;
   double most = kUnlimited;
+  /// Of the first scalar to the second, where they are in equilibrium. The first is solved for in
+  /// that unit, which keeps the equations symmetric.
+  double ratio = 1;
 };
 
-/// Sets `carried_change`, over the interval in which the interface has just moved.
+/// Sets `carried_change`, over the interval in which the interface has just moved, and the inflow
+/// of a ledger.
 template <int Dim>
-void find_carried_change(Transport<Dim>& work, const CarriedScalar<Dim>& scalar, double interval);
+void find_carried_change(Transport<Dim>& work, const CarriedScalar<Dim>& scalar, double interval,
+                         Ledger* ledger = nullptr);
+
+/// Completes the scalar's ledger, and gives its values what they have lost.
+template <int Dim>
+void balance_ledger(Transport<Dim>& work, const CarriedScalar<Dim>& scalar, double interval);
 
 /// Advects a scalar, extrapolates its conduction, and starts its equations with the capacity.
 template <int Dim>

@@ -2,14 +2,30 @@
 // solids.
 #pragma once
 
+#include "amr/loops.h"
 #include "core/flow/flow.h"
 
 namespace velia::VELIA_BACKEND {
+
+/// The fluid's share of each cell of a tile.
+template <int Dim>
+VELIA_DEVICE block::Lanes open_shares(const WallView& walls, const Site<Dim>& site) {
+  block::Lanes open;
+  if (walls.content(site) != kAllFluid) {
+    spread_cells(site, [&](const Cell<Dim>& cell) { open[cell.n] = walls.open.at(cell); });
+  } else {
+    spread_cells(site, [&](const Cell<Dim>& cell) { open[cell.n] = 1; });
+  }
+  return open;
+}
 
 struct SideCondition {
   Expression value;  ///< Or the flux into the domain.
   bool gives_value;
   double resistance;  ///< Of a thin wall, with the value on its far side.
+
+  /// What enters has the value, and nothing diffuses through.
+  static SideCondition of_inflow(const Expression& value) { return {value, true, kUnlimited}; }
 };
 
 /// What one face on a side passes to its cell.

@@ -5,7 +5,7 @@
 #include "amr/loops.h"
 #include "amr/metric.h"
 #include "amr/seam_fluxes.h"
-#include "core/physics/heat/wall_conduction.h"
+#include "core/physics/transport/wall_conduction.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {
@@ -16,6 +16,7 @@ struct Member {
   CellView<float> conducted;
   CellView<float> solution;
   int fluid;
+  double unit;
 };
 
 template <int Dim>
@@ -79,6 +80,16 @@ void add_sides(Flow<Dim>& flow, const Scalar<Dim> scalar, const PairedField equa
       });
 }
 
+template <int Dim>
+void scale_operator(const Tree<Dim>& tree, const EllipticOperator matrix, float factor) {
+  for_each_cell(
+      tree, tree.face_holders(), "scale operator", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
+        matrix.mass.at(cell) *= factor;
+        unrolled<Dim>([&](int axis) { matrix.conductance.at(cell.low_face(axis)) *= factor; });
+      });
+  refresh(tree, kBeside, matrix.conductance);
+}
+
 /// Adds the solution, and leaves the group's variation on the device.
 template <int Dim>
 void finish(Transport<Dim>& work, const Group<Dim>& group, double share) {
@@ -89,8 +100,9 @@ void finish(Transport<Dim>& work, const Group<Dim>& group, double share) {
   Vec<Member, 2> members{};
   for (int n = 0; n < count; ++n) {
     const CarriedScalar<Dim>& scalar = group.scalars[n];
-    members[n] = {scalar.part.value.view(), scalar.part.midway.view(), scalar.conducted.view(),
-                  work.solver.field(n).solution, scalar.law.fluid};
+    members[n] = {scalar.part.value.view(), scalar.part.midway.view(),
+                  scalar.conducted.view(),  work.solver.field(n).solution,
+                  scalar.law.fluid,         n == 0 ? group.ratio : 1.0};
   }
   const double least = group.least;
   const double most = group.most;
@@ -100,28 +112,24 @@ void finish(Transport<Dim>& work, const Group<Dim>& group, double share) {
   reduce_tiles<Sums>(
       flow.tree, flow.tree.leaves(), "add to scalar",
       [=] VELIA_KERNEL(const Site<Dim>& site, Sums& tally) {
-        const bool has_solid = walls.content(site) != kAllFluid;
-        block::Lanes open;
-        if (has_solid) {
-          spread_cells(site, [&](const Cell<Dim>& cell) { open[cell.n] = walls.open.at(cell); });
-        } else {
-          spread_cells(site, [&](const Cell<Dim>& cell) { open[cell.n] = 1; });
-        }
+        block::Lanes open = open_shares(walls, site);
         for (int n = 0; n < count; ++n) {
           const Member own = members[n];
+          const double inverse = 1 / own.unit;
           spread_cells(site, [&](const Cell<Dim>& cell) {
-            const double surprise = own.solution.at(cell) / share;
-            const double midway = clamped(own.midway.at(cell) + own.solution.at(cell), least, most);
+            const double solution = own.unit * own.solution.at(cell);
+            const double surprise = solution / share;
+            const double midway = clamped(own.midway.at(cell) + solution, least, most);
             const double change = own.conducted.at(cell) + surprise;
             own.value.at(cell) = clamped(own.value.at(cell) + surprise, least, most);
             own.midway.at(cell) = midway;
             own.conducted.at(cell) = static_cast<float>(change);
             const double weight = open[cell.n] * share_of(own.fluid, fraction.at(cell));
             tally.add(kWeight, cell.n, weight);
-            tally.add(kMean, cell.n, weight * midway);
-            tally.add(kSquare, cell.n, weight * square(midway));
-            tally.add(kChange, cell.n, weight * square(change));
-            tally.add(kSurprise, cell.n, weight * square(surprise));
+            tally.add(kMean, cell.n, weight * (inverse * midway));
+            tally.add(kSquare, cell.n, weight * square(inverse * midway));
+            tally.add(kChange, cell.n, weight * square(inverse * change));
+            tally.add(kSurprise, cell.n, weight * square(inverse * surprise));
           });
         }
       },
@@ -143,7 +151,8 @@ template <int Dim>
 void guess(Transport<Dim>& work, CarriedScalar<Dim>& scalar, const Step& step,
            const PairedField equations) {
   Flow<Dim>& flow = work.flow;
-  find_carried_change(work, scalar, step.interface_interval);
+  find_carried_change(work, scalar, step.interface_interval, scalar.ledger);
+  if (scalar.ledger != nullptr) balance_ledger(work, scalar, step.interface_interval);
   const CellView<double> value = scalar.part.value.view();
   const CellView<double> midway = scalar.part.midway.view();
   const CellView<float> carried = work.carried_change.view();
@@ -186,6 +195,8 @@ template <int Dim>
 void conduct(Transport<Dim>& work, const Group<Dim>& group, const Step& step) {
   // What a solve leaves is a share of the step's own error, and adds up over the steps.
   constexpr double kLoosest = 0.03;
+  if (group.ratio != 1)
+    scale_operator(work.flow.tree, work.solver.field(0).matrix, static_cast<float>(group.ratio));
   work.solver.solve(static_cast<int>(group.scalars.size()),
                     std::min(work.flow.setup.accuracy(), kLoosest));
   finish(work, group, step.second_order_implicitness());

@@ -7,7 +7,7 @@
 #pragma once
 
 #include "amr/loops.h"
-#include "core/physics/heat/transport.h"
+#include "core/physics/transport/transport.h"
 
 namespace velia::VELIA_BACKEND {
 

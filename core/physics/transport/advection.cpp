@@ -5,7 +5,7 @@
 #include "amr/loops.h"
 #include "amr/metric.h"
 #include "core/flow/koren.h"
-#include "core/physics/heat/transport.h"
+#include "core/physics/transport/transport.h"
 
 namespace velia::VELIA_BACKEND {
 namespace {
@@ -199,6 +199,40 @@ void centre_in_time(const Tree<Dim>& tree, const Balance balance) {
   });
 }
 
+/// What the faces on the sides carry in, once `centre_in_time` has set the leads.
+template <int Dim>
+void sum_inflow(Flow<Dim>& flow, const Scalar<Dim> scalar, const Balance balance, double interval,
+                Ledger* ledger) {
+  using Sum = Tally<1, 0>;
+  const Forest<Dim> forest = flow.tree.view().forest;
+  const CutView cuts = flow.cuts.view();
+  const FaceView<double> velocity = flow.velocity.view();
+  reduce_tiles<Sum>(
+      flow.tree, flow.tree.leaves(), "sum inflow",
+      [=] VELIA_KERNEL(const Site<Dim>& site, Sum& tally) {
+        spread_edge_cells(
+            forest, site, scalar.active_sides, [&](int n, const Index<Dim>& index, int side) {
+              const Index<Dim> face = shifted(index, side / 2, side % 2);
+              const double inward = side % 2 == 1 ? -1 : 1;
+              // The fluxes of single precision would lose their rounding in each step.
+              constexpr double kRounding = 1e-6;
+              const double rounded = balance.flux.component(side / 2).read(site, face);
+              const double whole = scalar.capacity * velocity.component(side / 2).read(site, face) *
+                                   cell_at(site, face).low_face(side / 2).area();
+              const double inflow =
+                  inward *
+                  (std::abs(rounded - whole) < kRounding * std::abs(whole) ? whole : rounded);
+              const double smooth =
+                  inward * balance.smooth_flux.component(side / 2).read(site, face);
+              const int own = address_of(site.number, index);
+              tally.add(0, n,
+                        inflow > 0 ? inflow * scalar.through(cuts, site, index, side).given
+                                   : inflow * scalar.value[own] + smooth * balance.lead[own]);
+            });
+      },
+      [=] VELIA_KERNEL(const Sum::Result& totals) { ledger->inflow = interval * totals.sum(0); });
+}
+
 template <int Dim>
 VELIA_DEVICE float sum_beside(const CellView<float>& field, const Cell<Dim>& cell) {
   float sum = 0;
@@ -224,7 +258,8 @@ void share_out_excess(const Tree<Dim>& tree, const Balance balance) {
 }  // namespace
 
 template <int Dim>
-void find_carried_change(Transport<Dim>& work, const CarriedScalar<Dim>& scalar, double interval) {
+void find_carried_change(Transport<Dim>& work, const CarriedScalar<Dim>& scalar, double interval,
+                         Ledger* ledger) {
   Flow<Dim>& flow = work.flow;
   const Scalar<Dim> carried = scalar.view(&Field::Part::value);
   const Balance balance{work.flux.view(),     work.smooth_flux.view(), work.carried_change.view(),
@@ -235,10 +270,12 @@ void find_carried_change(Transport<Dim>& work, const CarriedScalar<Dim>& scalar,
   for (int axis = 0; axis < Dim; ++axis) sum_on_seams(flow.tree, carried.value, balance, axis);
   if (carried.active_sides != 0) add_inflows(flow, carried, balance);
   centre_in_time(flow.tree, balance);
+  if (ledger != nullptr && carried.active_sides != 0)
+    sum_inflow(flow, carried, balance, interval, ledger);
   if (!flow.setup.fluids.has_fixed_interface) share_out_excess(flow.tree, balance);
 }
 
-template void find_carried_change(Transport<2>&, const CarriedScalar<2>&, double);
-template void find_carried_change(Transport<3>&, const CarriedScalar<3>&, double);
+template void find_carried_change(Transport<2>&, const CarriedScalar<2>&, double, Ledger*);
+template void find_carried_change(Transport<3>&, const CarriedScalar<3>&, double, Ledger*);
 
 }  // namespace velia::VELIA_BACKEND

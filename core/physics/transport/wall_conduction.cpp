@@ -1,4 +1,4 @@
-#include "core/physics/heat/wall_conduction.h"
+#include "core/physics/transport/wall_conduction.h"
 
 namespace velia::VELIA_BACKEND {
 
