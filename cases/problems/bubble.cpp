@@ -20,13 +20,14 @@ double wanted_cells(const RiseGroups& groups, double reynolds, Geometry geometry
 
 /// Walls at a distance R slow a creeping bubble by about 0.7 D / R, until inertia screens them at
 /// D / Re. In a plane the flow decays more slowly still.
-double wanted_half_width(double reynolds, const ShortCase& input) {
+double wanted_half_width(double reynolds, double speed, const ShortCase& input) {
   // A target as loose as this needs no wider a domain.
   constexpr double kUsualError = 0.01;
   constexpr double kMostWidening = 8;
   const double widening = kUsualError / input.target_error.value_or(kUsualError);
   const double width =
-      std::clamp(24 / reynolds, 8.0, 256.0) * std::clamp(widening, 1.0, kMostWidening);
+      std::clamp(std::min(24 / reynolds, input.real.reach_of_flow(speed)), 8.0, 256.0) *
+      std::clamp(widening, 1.0, kMostWidening);
   return input.geometry == Geometry::planar ? 4 * width : width;
 }
 
@@ -187,7 +188,7 @@ Problem expand_bubble(const ShortCase& input) {
   // An eddy viscosity's error is far larger than that of half the cells.
   const bool is_modelled = solved.galilei < groups.galilei;
   set_domain(setup, input.cells_for(is_modelled ? cells / 2 : cells),
-             wanted_half_width(reynolds, input), ratios.density < 1);
+             wanted_half_width(reynolds, speed, input), ratios.density < 1);
   input.keep_solved_part(setup);
   constexpr double kMostWindows = 60;
   // The time to pass a diameter, or that which a heavy drop's weight needs to bring it up to speed.

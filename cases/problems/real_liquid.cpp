@@ -70,6 +70,13 @@ double RealLiquid::thickening(double viscosity,
   return factor;
 }
 
+/// The stress around a bubble falls as the square of the distance.
+double RealLiquid::reach_of_flow(double speed) const {
+  constexpr double kMargin = 4;
+  if (!curve || curve->yield_stress == 0) return kUnlimited;
+  return kMargin * std::sqrt(curve->apparent_viscosity(speed) * speed / curve->yield_stress);
+}
+
 double RealLiquid::cells_for_transfer(double speed, Geometry geometry) const {
   constexpr double kCellsInLayer = 5;
   // Beyond these a run would take hours, and warns instead.

@@ -17,6 +17,9 @@ struct RealLiquid {
   [[nodiscard]] double thickening(double viscosity,
                                   const std::function<double(double)>& rate_of) const;
 
+  /// In diameters: how far from a bubble at that speed the liquid may flow, with a margin.
+  [[nodiscard]] double reach_of_flow(double speed) const;
+
   /// Across a diameter, for the layer of a species on a bubble at that speed.
   [[nodiscard]] double cells_for_transfer(double speed, Geometry geometry) const;
 

@@ -44,7 +44,8 @@ void converge_with_law(Flow<Dim>& flow, Step step, Effort& effort) {
   constexpr int kMostRounds = 50;
   constexpr double kLeastSlope = 0.05;
   const ViscosityLaw<Dim>& law = *flow.terms.viscosity;
-  step.tolerance *= std::clamp(law.mean_slope(), kLeastSlope, 1.0);
+  const double slope = std::clamp(law.mean_slope(), kLeastSlope, 1.0);
+  step.tolerance *= slope;
   for (int round = 0; round < kMostRounds; ++round) {
     set_strained(flow, step);
     follow_viscosity_law(flow);
@@ -55,7 +56,7 @@ void converge_with_law(Flow<Dim>& flow, Step step, Effort& effort) {
     effort.first_pass_error = has_changed || round == 0 ? before + change : before;
     if (!has_changed) return;
     fill_velocity(flow);
-    effort.last_pass_error = std::max(effort.last_pass_error, change);
+    effort.last_pass_error = std::max(slope * effort.last_pass_error, change);
     if (change <= 1) return;
   }
 }

@@ -12,11 +12,13 @@ namespace {
 constexpr double kLeastStiffness = 1e2;
 constexpr double kFirstStiffness = 1e3;
 constexpr double kMostStiffness = 1e5;
+/// This is enough to tell that nothing yields.
+constexpr double kTrappingStiffness = 1e4;
 
 constexpr double kWantedCreep = 2e-3;
 constexpr double kAllCreep = 0.9;
 // From rest it takes this many for a stress that is a tenth above the yield stress to show.
-constexpr double kStepsToTrap = 50;
+constexpr double kStepsToTrap = 40;
 
 }  // namespace
 
@@ -89,7 +91,9 @@ bool RheologyAccount::choose_yield_rate(int fluid) {
   const double creep = state.totals.creep;
   if (creep < kWantedCreep / kRange && state.yield_rate * kLeastStiffness < natural)
     state.yield_rate *= kFactor;
-  const bool is_least = state.yield_rate * kMostStiffness <= natural;
+  const bool only_creeps = creep > kAllCreep;
+  const bool is_least =
+      state.yield_rate * (only_creeps ? kTrappingStiffness : kMostStiffness) <= natural;
   if (creep > kWantedCreep && !is_least) state.yield_rate /= kFactor;
   return is_least;
 }
