@@ -165,6 +165,38 @@ time.max_steps = 2
 solver.tolerance = 1e-6
 )case";
 
+constexpr const char* kSoapyBubble = R"case(
+geometry = "3d"
+domain.size = [1, 1, 1]
+fluids.liquid = { density = 1, viscosity = "0.1 * (1 + soap) * (1 + shear_rate^2)^-0.2" }
+fluids.gas = { density = 0.1, viscosity = 0.02 }
+fluids.surface_tension = 1
+fluids.gravity = [-5, 0, 0]
+boundary = { y_min = "slip", z_min = "slip" }
+species = [{ name = "soap", liquid_diffusivity = 0.1, initial_liquid = "1 + y" }]
+surfactant = { initial = "0.2 + 0.1 * x", elasticity = 0.2, diffusivity = 0.1, species = "soap", adsorption = 1, desorption = 1 }
+initial.gas = "0.08 - (x - 0.47)^2 - y^2 - z^2"
+mesh = { finest = 0.0625, velocity_error = inf, species_error = inf }
+time.max_steps = 3
+solver.tolerance = 1e-6
+)case";
+
+constexpr const char* kPasteAroundARod = R"case(
+geometry = "planar"
+domain.size = [2, 1]
+fluids.liquid = { density = 1, viscosity = 0.2, yield_stress = 0.1, yield_rate = 0.1 }
+fluids.gas = { density = 0.1, viscosity = 0.02 }
+fluids.surface_tension = 1
+boundary = { x_min = { type = "velocity", velocity = ["4 * y * (1 - y)", 0], species = { oxygen = "0.1 * y" } }, x_max = "outflow" }
+solid = [{ name = "rod", shape = "0.15^2 - (x - 1.32)^2 - (y - 0.43)^2", species = { oxygen = "0.7" } }]
+species = [{ name = "oxygen", liquid_diffusivity = 0.1, gas_diffusivity = 1, solubility = 0.3, initial_gas = 1, reaction_rate = 2 }]
+surfactant = { initial = "0.3 * y", elasticity = 0.2 }
+initial.gas = "0.05 - (x - 0.61)^2 - (y - 0.52)^2"
+mesh.finest = 0.03125
+time.max_steps = 5
+solver.tolerance = 1e-6
+)case";
+
 /// Lists of values, each of one kind.
 using Measured = std::map<std::string, std::vector<double>>;
 
@@ -222,7 +254,9 @@ const std::vector<SelfTest>& self_tests() {
                                             {"a turning solid", kRollers},
                                             {"a solid on a wall in 3D", kBall},
                                             {"a drop on a hot ramp", kWettedRamp},
-                                            {"a drop on a ball", kWettedBall}};
+                                            {"a drop on a ball", kWettedBall},
+                                            {"soap on a bubble in 3D", kSoapyBubble},
+                                            {"paste around a rod", kPasteAroundARod}};
   return kTests;
 }
 

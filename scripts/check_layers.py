@@ -28,7 +28,10 @@ LAYERS = [
 GENERAL = ("core/run/", "io/")
 # And these do not even speak of one.
 BLIND = ("core/flow/", "core/vof/")
-MODULE_WORDS = re.compile(r"heat|temperature|vapour|phase.change|marangoni|held.interface", re.I)
+MODULE_WORDS = re.compile(
+    r"heat|temperature|vapour|phase.change|marangoni|held.interface|species|surfactant|rheology",
+    re.I,
+)
 INCLUDE = re.compile(r'\s*#\s*include\s*["<]([^">]+)[">]')
 
 

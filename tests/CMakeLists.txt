@@ -57,7 +57,7 @@ set_tests_properties(Example.RunsItsOwnEvent PROPERTIES PASS_REGULAR_EXPRESSION 
 
 # The quick cases of the validation, which need NumPy and SciPy.
 set(VELIA_TEST_PYTHON /usr/bin/python3 CACHE FILEPATH "The Python that runs some tests")
-foreach(name exact transients)
+foreach(name exact invariances transients)
   add_test(NAME Validation.${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
            COMMAND ${VELIA_TEST_PYTHON} -B -m validation.quick ${name} $<TARGET_FILE:velia>)
 endforeach()

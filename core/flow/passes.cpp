@@ -56,7 +56,9 @@ void converge_with_law(Flow<Dim>& flow, Step step, Effort& effort) {
     effort.first_pass_error = has_changed || round == 0 ? before + change : before;
     if (!has_changed) return;
     fill_velocity(flow);
-    effort.last_pass_error = std::max(slope * effort.last_pass_error, change);
+    // On the way to a steady state, the next step goes on with the iteration.
+    const double left = flow.setup.time.steady > 0 ? 0.0 : change;
+    effort.last_pass_error = std::max(slope * effort.last_pass_error, left);
     if (change <= 1) return;
   }
 }

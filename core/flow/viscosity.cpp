@@ -259,7 +259,7 @@ void mix_viscosity(Flow<Dim>& flow) {
 
 template <int Dim>
 void follow_viscosity_law(Flow<Dim>& flow) {
-  const Phase phase(flow.tree.queue(), "rheology");
+  const Phase phase(flow.tree.queue(), "viscosity law");
   const Case::Fluids& fluids = flow.setup.fluids;
   ViscosityLaw<Dim>& law = *flow.terms.viscosity;
   law.evaluate();

@@ -82,10 +82,15 @@ class Hadamard(Family):
     def speed(self) -> float:
         return 0.03 * min(1, self.draw.ohnesorge**2)
 
+    @property
+    def drag_ratio(self) -> float:
+        """The ratio of viscosities that the outer flow has."""
+        return self.draw.viscosity_ratio
+
     def sketch(self, setting: Setting) -> Sketch:
         draw, speed = self.draw, self.speed
         inside, outside = draw.fluids(1)
-        ratio, d = draw.viscosity_ratio, draw.dimensions
+        ratio, d = self.drag_ratio, draw.dimensions
         # Outside, u = a U + b (U . r) r, with a Stokeslet and a dipole.
         along, square = f"(X - {speed} * S)", draw.radius_squared.replace("X", f"(X - {speed} * S)")
         outer = f"max({square}, 1)"
@@ -299,6 +304,6 @@ class Conduction(Family):
 FAMILIES: list[type[Family]] = [Hadamard, Mode, Shear, Layered, Translation, Conduction]
 
 
-def draw_cases(each: int = 20, seed: int = 1) -> list[Family]:
+def draw_cases(families: list[type[Family]], each: int, seed: int = 1) -> list[Family]:
     random = Random(seed)
-    return [family.drawn(number, random) for number in range(each) for family in FAMILIES]
+    return [family.drawn(number, random) for number in range(each) for family in families]

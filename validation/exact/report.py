@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from validation.exact.families import FAMILIES, Family, draw_cases
+from validation.exact.liquids import LIQUID_FAMILIES
 from validation.exact.trial import Trial
 from validation.runs import Runner
 from validation.tables import table
@@ -21,8 +22,8 @@ def percent(value: float, goal: float) -> str:
 
 def errors(trials: list[Trial]) -> str:
     rows = []
-    for family in FAMILIES:
-        own = [trial for trial in trials if isinstance(trial.case, family)]
+    for family in dict.fromkeys(type(trial.case) for trial in trials):
+        own = [trial for trial in trials if type(trial.case) is family]
         sizes = [abs(trial.error) for trial in own]
         rows.append(
             [
@@ -82,20 +83,31 @@ def invariances(runner: Runner, cases: list[Family]) -> str:
     return table(["Case", *changes], rows)
 
 
-def exact(runner: Runner) -> str:
-    cases = draw_cases()
+def report(runner: Runner, cases: list[Family], refined: int, changed: int) -> str:
     trials = [Trial.start(runner, case) for case in cases]
     flat = [trial for trial in trials if trial.case.draw.geometry != "3d"]
     return "\n\n".join(
         [
             errors(trials),
-            refinements(runner, flat[:20]),
-            invariances(runner, [trial.case for trial in flat[:12]]),
+            refinements(runner, flat[:refined]),
+            invariances(runner, [trial.case for trial in flat[:changed]]),
         ]
     )
 
 
+def exact(runner: Runner) -> str:
+    return report(runner, draw_cases(FAMILIES, 20), refined=20, changed=12)
+
+
+def exact_liquids(runner: Runner) -> str:
+    return report(runner, draw_cases(LIQUID_FAMILIES, 9), refined=6, changed=6)
+
+
 def a_few(runner: Runner) -> str:
     """The first draws that are not in 3D: two of each family."""
-    cases = draw_cases()[:15]
+    cases = draw_cases(FAMILIES, 3)[:15] + draw_cases(LIQUID_FAMILIES, 2)
     return errors([Trial.start(runner, case) for case in cases if case.draw.geometry != "3d"])
+
+
+def a_few_invariances(runner: Runner) -> str:
+    return invariances(runner, draw_cases(LIQUID_FAMILIES, 1))

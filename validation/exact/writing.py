@@ -22,9 +22,34 @@ class Setting:
 
 
 @dataclass(frozen=True)
+class Solute:
+    """It starts in the drop, at one. Pairs are for the inside and the outside."""
+
+    diffusivities: tuple[float, float]
+    partition: float  # Inside over outside.
+
+
+@dataclass(frozen=True)
+class Cover:
+    """An even surfactant, with the linear law."""
+
+    elasticity: float
+    diffusivity: float
+
+
+@dataclass(frozen=True)
+class Paste:
+    """Herschel and Bulkley's law, with a fluid's viscosity as its consistency."""
+
+    index: float
+    least_rate: float  # Added to the shear rate, to bound the viscosity.
+    yield_stress: float = 0
+
+
+@dataclass(frozen=True)
 class Sketch:
-    """Expressions read the place X, Y, Z, the time S, the velocity U, V, the drop's share F and its
-    temperature H. Sides that have no velocity are planes of symmetry."""
+    """Expressions read the place X, Y, Z, the time S, the velocity U, V, the drop's share F, its
+    temperature H and its concentration C. Sides that have no velocity are planes of symmetry."""
 
     geometry: str
     inside: Fluid
@@ -43,6 +68,9 @@ class Sketch:
     force: float = 0
     conductivities: tuple[float, float] | None = None
     temperature: str = ""
+    solute: Solute | None = None
+    cover: Cover | None = None
+    pastes: tuple[Paste, Paste] | None = None
 
 
 class Writer:
@@ -52,6 +80,7 @@ class Writer:
         self.speed = setting.length / setting.time
         self.stress = setting.density * self.speed**2
         self.drift = (setting.travel or 0) / sketch.end
+        self.names = ("liquid", "gas") if setting.swaps else ("gas", "liquid")
         self.unfolds = setting.travel is not None and sketch.low[0] == 0 and not sketch.is_periodic
 
     def expression(self, text: str) -> str:
@@ -65,9 +94,10 @@ class Writer:
             "U": f"(u / {self.speed} - {self.drift})",
             "V": f"(v / {self.speed})",
             "F": "(1 - f)" if self.setting.swaps else "f",
-            "H": "T_liquid" if self.setting.swaps else "T_gas",
+            "H": f"T_{self.names[0]}",
+            "C": f"solute_{self.names[0]}",
         }
-        return re.sub("[XYZSUVFH]", lambda match: names[match[0]], text)
+        return re.sub("[XYZSUVFHC]", lambda match: names[match[0]], text)
 
     def vector(self, velocity: list[str]) -> list[str]:
         parts = [f"{velocity[0]} + {self.drift}", *velocity[1 : len(self.axes)]]
@@ -84,15 +114,37 @@ class Writer:
             "fluids.gravity": self.along_x(sketch.gravity * self.speed / setting.time),
             "fluids.force": self.along_x(sketch.force * self.stress / setting.length),
         }
-        names = ("liquid", "gas") if setting.swaps else ("gas", "liquid")
         for number, fluid in enumerate((sketch.inside, sketch.outside)):
-            table = f"fluids.{names[number]}"
+            table = f"fluids.{self.names[number]}"
             keys[f"{table}.density"] = fluid.density * setting.density
             keys[f"{table}.viscosity"] = fluid.viscosity * viscosity
             if sketch.conductivities:
                 keys[f"{table}.conductivity"] = sketch.conductivities[number] * viscosity
                 keys[f"{table}.heat_capacity"] = 1
+            if sketch.pastes:
+                paste = sketch.pastes[number]
+                rate = f"(shear_rate * {setting.time} + {paste.least_rate})"
+                law = f"{fluid.viscosity * viscosity} * {rate}^({paste.index - 1})"
+                keys[f"{table}.viscosity"] = law
+                keys[f"{table}.yield_stress"] = paste.yield_stress * self.stress
         return keys
+
+    def surfactant(self, cover: Cover) -> dict[str, object]:
+        clean = self.sketch.tension + cover.elasticity
+        return {
+            "fluids.surface_tension": clean * self.stress * self.setting.length,
+            "surfactant.initial": 1,
+            "surfactant.law": "linear",
+            "surfactant.elasticity": cover.elasticity / clean,
+            "surfactant.diffusivity": cover.diffusivity * self.speed * self.setting.length,
+        }
+
+    def species(self, solute: Solute) -> list[str]:
+        solubility = solute.partition if self.setting.swaps else 1 / solute.partition
+        lines = ["[[species]]", 'name = "solute"', f"solubility = {solubility}"]
+        for name, diffusivity in zip(self.names, solute.diffusivities, strict=True):
+            lines.append(f"{name}_diffusivity = {diffusivity * self.speed * self.setting.length}")
+        return [*lines, f"initial_{self.names[0]} = 1"]
 
     def sides(self) -> dict[str, object]:
         keys: dict[str, object] = {}
@@ -128,7 +180,11 @@ class Writer:
             keys["initial.temperature"] = self.expression(sketch.temperature)
         if setting.max_dt:
             keys["time.max_dt"] = setting.max_dt
+        if sketch.cover:
+            keys |= self.surfactant(sketch.cover)
         lines = [f"{key} = {json.dumps(value)}" for key, value in keys.items()]
+        if sketch.solute:
+            lines += self.species(sketch.solute)
         lines += ["[[event]]", "every_steps = 1"]
         lines += [
             f'measure.{name} = "{self.expression(text)}"' for name, text in sketch.measures.items()

@@ -37,17 +37,31 @@ double set_stocks(Surfactant<Dim>& surfactant, const Expression given, double mo
   return fault.read();
 }
 
-/// Each new cell has the stocks of the one that it split.
+/// Each new cell has the stocks of the one that it split. It keeps their G, and the finer facets'
+/// other area leaves a factor for all of them.
 template <int Dim>
 void fit_stocks_to_facets(Surfactant<Dim>& surfactant) {
+  enum Sum { kBefore, kAfter, kSums };
+  using Sums = Tally<kSums, 0>;
   const Tree<Dim>& tree = surfactant.flow.tree;
   const Carriers<Dim> facets = surfactant.carriers();
-  for_each_cell(tree, tree.finest(), "split surfactant", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
-    const int own = cell.address();
-    const double area = facets.stocks.area(own);
-    facets.stocks.set(own, (area > 0 ? facets.cuts.area[own] / area : 0.0) * facets.stocks.at(own));
-  });
-  refresh(tree, kNeighbours.in_band(), facets.stocks);
+  SurfactantTotals* result = surfactant.totals_on_device;
+  reduce_tiles<Sums>(
+      tree, tree.finest(), "split surfactant",
+      [=] VELIA_KERNEL(const Site<Dim>& site, Sums& tally) {
+        spread_cells(site, [&](const Cell<Dim>& cell) {
+          const int own = cell.address();
+          const Stocks stocks = facets.stocks.at(own);
+          const double area = stocks[kCarriedArea];
+          const double share = area > 0 ? facets.cuts.area[own] / area : 0.0;
+          facets.stocks.set(own, share * stocks);
+          tally.add(kBefore, cell.n, stocks[kCarriedAmount] / kChildren<Dim>);
+          tally.add(kAfter, cell.n, share * stocks[kCarriedAmount]);
+        });
+      },
+      [=] VELIA_KERNEL(const typename Sums::Result& totals) {
+        result->factor = totals.sum(kAfter) > 0 ? totals.sum(kBefore) / totals.sum(kAfter) : 1.0;
+      });
 }
 
 template <int Dim>
@@ -226,6 +240,8 @@ void Surfactant<Dim>::start() {
 template <int Dim>
 void Surfactant<Dim>::follow_split() {
   fit_stocks_to_facets(*this);
+  conclude_stocks(*this, false);
+  refresh(flow.tree, kNeighbours.in_band(), stocks());
 }
 
 template <int Dim>
