@@ -2,10 +2,12 @@
 
 #include <cmath>
 
+#include "models/least_squares.h"
+
 namespace velia {
 namespace {
 
-constexpr int kChords = 48;
+constexpr int kChords = 256;
 constexpr double kHalfWidth = 0.5;
 
 /// Where a rising function reaches a value, by halving a range of 48 decades.
@@ -38,6 +40,26 @@ double mean_across(const std::vector<double>& speeds, bool is_round) {
   return sum / kChords;
 }
 
+std::vector<DuctFlow::Term> fitted(const std::vector<double>& speeds, double mean_speed,
+                                   bool is_round) {
+  // From a liquid that thickens to a plug with a thin layer around it.
+  constexpr double kPowers[] = {0.75, 1, 2, 3, 5, 10, 20};
+  std::vector<std::vector<double>> basis(speeds.size());
+  for (int n = 0; n <= kChords; ++n) {
+    for (const double power : kPowers)
+      basis[n].push_back(1 - std::pow(static_cast<double>(n) / kChords, 2 * power));
+  }
+  std::vector<DuctFlow::Term> terms;
+  double mean = 0;
+  for (const double speed : least_squares(basis, speeds)) {
+    const double power = kPowers[terms.size()];
+    terms.push_back({speed, power});
+    mean += speed * power / (power + (is_round ? 1 : 0.5));
+  }
+  for (DuctFlow::Term& term : terms) term.speed *= mean_speed / mean;
+  return terms;
+}
+
 }  // namespace
 
 double FlowCurve::rate_at(double stress) const {
@@ -49,7 +71,8 @@ DuctFlow duct_flow(const FlowCurve& liquid, double mean_speed, bool is_round) {
   const double wall_stress =
       reaching([&](double stress) { return mean_across(speeds_under(liquid, stress), is_round); },
                mean_speed);
-  return {(is_round ? 2 : 1) * wall_stress / kHalfWidth, speeds_under(liquid, wall_stress)};
+  return {(is_round ? 2 : 1) * wall_stress / kHalfWidth,
+          fitted(speeds_under(liquid, wall_stress), mean_speed, is_round)};
 }
 
 }  // namespace velia

@@ -20,8 +20,16 @@ struct FlowCurve {
 
 struct DuctFlow {
   double gradient;  ///< Of the pressure.
-  /// At even steps from the middle to the wall. Joined by lines, they have the mean exactly.
-  std::vector<double> speeds;
+
+  /// `speed` times 1 - s^`power`, where s is the square of the distance from the middle over the
+  /// wall's.
+  struct Term {
+    double speed;
+    double power;
+  };
+
+  /// Their sum is a smooth fit of the profile, with exactly its mean.
+  std::vector<Term> terms;
 };
 
 /// For a positive mean speed. `is_round` is false for a channel.

@@ -29,7 +29,8 @@ add_executable(velia_tests ${kernel_tests}
   core/flow/viscous_flow_test.cpp core/physics/contact_line/contact_line_test.cpp
   core/physics/heat/heat_test.cpp core/physics/solids/heated_solids_test.cpp
   core/physics/solids/solids_test.cpp core/physics/solids/wetted_solids_test.cpp
-  io/case/stl_file_test.cpp
+  core/physics/rheology/rheology_test.cpp core/physics/species/species_test.cpp
+  core/physics/surfactant/surfactant_test.cpp io/case/stl_file_test.cpp
   core/physics/phase_change/phase_change_test.cpp core/run/events_test.cpp
   core/run/step_control_test.cpp core/vof/interface_test.cpp core/vof/plane_test.cpp
   core/vof/wetting_test.cpp examples/porous_medium_test.cpp io/case/case_file_test.cpp

@@ -1,7 +1,6 @@
 #include "cases/problems/duct.h"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <numbers>
@@ -31,7 +30,6 @@ double duct_mean_speed() {
   return mean;
 }
 
-/// Its profile bulges everywhere, so it is the least of the chords.
 Formula developed_by_law(const ShortCase& input, double mean) {
   if (input.tube() == Geometry::three_d) {
     input.root.require("geometry")
@@ -39,20 +37,15 @@ Formula developed_by_law(const ShortCase& input, double mean) {
             "the flow that enters a square duct is known only for a viscosity that is a number: "
             "use section = \"round\", or a general case");
   }
-  const std::vector<double> speeds =
-      duct_flow(*input.real.curve, std::abs(mean), input.geometry != Geometry::planar).speeds;
-  const double step = kWall / static_cast<double>(speeds.size() - 1);
-  const std::string radius =
-      input.geometry == Geometry::three_d ? "sqrt(y^2 + z^2)" : std::string("abs(y)");
-  Words chords;
-  for (std::size_t n = 0; n + 1 < speeds.size(); ++n) {
-    const double fall = (speeds[n] - speeds[n + 1]) / step;
-    chords.push_back(fmt::format("{:.9g} - {:.9g} * {}",
-                                 speeds[n] + fall * step * static_cast<double>(n), fall, radius));
-  }
-  // It goes on through a round wall, but not far.
-  return fmt::format("{}max(min({}), {:.9g})", mean < 0 ? "-" : "", fmt::join(chords, ", "),
-                     -std::abs(mean));
+  // It goes on smoothly through a round wall, but not far.
+  const std::string square =
+      input.geometry == Geometry::three_d ? "min(4 * (y^2 + z^2), 1.1)" : "(4 * y^2)";
+  const DuctFlow flow =
+      duct_flow(*input.real.curve, std::abs(mean), input.geometry != Geometry::planar);
+  Formula sum = "0";
+  for (const auto& [speed, power] : flow.terms)
+    sum += fmt::format(" + {:.12g} * (1 - {}^{})", mean < 0 ? -speed : speed, square, power);
+  return "(" + sum + ")";
 }
 
 double thinnest_film(const std::vector<OutlinePoint>& outline) {

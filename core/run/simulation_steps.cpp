@@ -22,6 +22,12 @@ bool lets_through(const Case& setup, int axis) {
   return is_open(setup.boundary_type(axis, false)) || is_open(setup.boundary_type(axis, true));
 }
 
+void take_back(std::string_view cause, std::vector<std::string>& warnings) {
+  std::erase_if(warnings, [&](const std::string& warning) {
+    return warning.find(cause) != std::string::npos;
+  });
+}
+
 }  // namespace
 
 double Simulation::next_event() const {
@@ -177,8 +183,13 @@ void Simulation::warn_of_errors(const Effort& effort) {
     warn(fmt::format("time.accuracy = {:g} is not met from time {:.6g} on, first near {}: {}",
                      setup_.accuracy(), progress_.time, place_of(solver_->fastest_place()), cause));
   };
-  if (effort.last_pass_error > kFarOff && is_new("unsolved step"))
-    warn_of_step("a step's equations could not be solved to it");
+  constexpr const char* kUnsolved = "a step's equations could not be solved to it";
+  if (effort.last_pass_error > kFarOff) {
+    if (is_new("unsolved step")) warn_of_step(kUnsolved);
+  } else if (setup_.refines() && progress_.notes.erase("unsolved step") > 0) {
+    // The steady state does not depend on the steps that led to it.
+    take_back(kUnsolved, progress_.warnings);
+  }
   // The way to a steady state need not be resolved, and a sequence measures the error of its end.
   if (setup_.refines()) return;
   if (control().misses_accuracy() && is_new("unresolved step"))
@@ -200,10 +211,7 @@ void Simulation::warn_of_slip() {
   integrals[0] += now.dt * now.control.slip_energy;
   integrals[1] += now.dt * now.control.body_energy;
   if (integrals[0] < kNegligible * integrals[1]) {
-    if (now.notes.erase("unresolved slip") == 0) return;
-    std::erase_if(now.warnings, [&](const std::string& warning) {
-      return warning.find(kCause) != std::string::npos;
-    });
+    if (now.notes.erase("unresolved slip") > 0) take_back(kCause, now.warnings);
     return;
   }
   const double slip = control().unresolved_slip();

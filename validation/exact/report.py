@@ -104,8 +104,8 @@ def exact_liquids(runner: Runner) -> str:
 
 
 def a_few(runner: Runner) -> str:
-    """The first draws that are not in 3D: two of each family."""
-    cases = draw_cases(FAMILIES, 3)[:15] + draw_cases(LIQUID_FAMILIES, 2)
+    """The first draws of each family that are not in 3D."""
+    cases = draw_cases(FAMILIES, 3)[:15] + draw_cases(LIQUID_FAMILIES, 5)
     return errors([Trial.start(runner, case) for case in cases if case.draw.geometry != "3d"])
 
 

@@ -178,21 +178,21 @@ VELIA_DEVICE bool is_on_side(const Forest<Dim>& forest, const Cell<Dim>& cell, i
          forest.ends_at(*cell.site->tile, axis, high);
 }
 
-/// The area that comes in through the open sides. It is clean.
+/// The share of a facet's area that comes in through the open sides in unit time. It is clean.
 template <int Dim>
-VELIA_DEVICE double entering_share(const Carriers<Dim>& facets, const Point<Dim>& shift,
-                                   const Cell<Dim>& cell, std::uint32_t closed_sides) {
-  double share = 0;
-  unrolled<Dim>([&](int axis) {
-    const bool high = shift[axis] < 0;
-    if (has_bit(closed_sides, side_number(axis, high)) ||
-        !is_on_side(facets.tree.forest, cell, axis, high))
-      return;
+VELIA_DEVICE double entering_rate(const Carriers<Dim>& facets, const FaceView<double>& velocity,
+                                  const Cell<Dim>& cell, std::uint32_t closed_sides) {
+  double rate = 0;
+  unrolled<2 * Dim>([&](int side) {
+    const int axis = side / 2;
+    const bool high = side % 2 == 1;
+    if (has_bit(closed_sides, side) || !is_on_side(facets.tree.forest, cell, axis, high)) return;
     const Index<Dim> face = shifted(cell.index(), axis, high ? 1 : 0);
-    if (is_mixed(facets.cuts.aperture.component(axis).read(*cell.site, face)))
-      share += std::abs(shift[axis]);
+    if (!is_mixed(facets.cuts.aperture.component(axis).read(*cell.site, face))) return;
+    const double speed = velocity.component(axis).read(*cell.site, face);
+    rate += greater(high ? -speed : speed, 0.0) * cell.inverse_spacing(axis);
   });
-  return share;
+  return rate;
 }
 
 template <int Dim>
@@ -375,12 +375,12 @@ void find_motion(Surfactant<Dim>& surfactant, double interval) {
 }
 
 template <int Dim>
-void move_stocks(Surfactant<Dim>& surfactant) {
+void move_stocks(Surfactant<Dim>& surfactant, double interval) {
   using Sum = Tally<1, 0>;
   const Flow<Dim>& flow = surfactant.flow;
   const Carriers<Dim> facets = surfactant.carriers();
   const StockView next = surfactant.next_stocks();
-  const FaceView<float> shift = surfactant.shift.view();
+  const FaceView<double> velocity = flow.velocity.view();
   const FaceView<float> slope = surfactant.slope.view();
   const CellView<float> stretch = surfactant.stretch.view();
   const CellView<float> mean_rise = surfactant.mean_rise.view();
@@ -396,8 +396,7 @@ void move_stocks(Surfactant<Dim>& surfactant) {
           const int own = cell.address();
           Stocks stocks = facets.stocks.at(own);
           if (facets.carries(own)) {
-            const double share =
-                entering_share(facets, vector_at<Dim>(shift, own), cell, closed_sides);
+            const double share = interval * entering_rate(facets, velocity, cell, closed_sides);
             stocks = {share * stocks[kCarriedArea], 0, 0, 0};
           }
           visit_around(facets.tree, cell, [&](int address, const Index<Dim>& direction) {
@@ -435,7 +434,7 @@ void settle_stocks(Surfactant<Dim>& surfactant, double interval) {
 
 #define VELIA_INSTANTIATE(Dim)                         \
   template void find_motion(Surfactant<Dim>&, double); \
-  template void move_stocks(Surfactant<Dim>&);         \
+  template void move_stocks(Surfactant<Dim>&, double); \
   template void settle_stocks(Surfactant<Dim>&, double);
 VELIA_INSTANTIATE(2)
 VELIA_INSTANTIATE(3)

@@ -249,7 +249,7 @@ void Surfactant<Dim>::before_move(const Step& step) {
   if (step.interface_interval == 0) return;
   const Phase phase(flow.tree.queue(), "surfactant");
   find_motion(*this, step.interface_interval);
-  move_stocks(*this);
+  move_stocks(*this, step.interface_interval);
 }
 
 template <int Dim>

@@ -63,7 +63,7 @@ void find_motion(Surfactant<Dim>& surfactant, double interval);
 
 /// Hands the pieces of each facet to the cells in which they land.
 template <int Dim>
-void move_stocks(Surfactant<Dim>& surfactant);
+void move_stocks(Surfactant<Dim>& surfactant, double interval);
 
 /// Once the interface has moved too: hands all to its facets, in proportion to their areas.
 template <int Dim>

@@ -158,6 +158,34 @@ TEST_F(Resume, EqualsTheUnbrokenRunWithHeatAndVapour) {
   }
 }
 
+TEST_F(Resume, EqualsTheUnbrokenRunInARealLiquid) {
+  write("case.toml", std::string(kCase) + R"case(
+[[species]]
+name = "oxygen"
+liquid_diffusivity = 0.01
+gas_diffusivity = 1
+solubility = 0.03
+initial_gas = 1
+reaction_rate = 0.3
+
+[[species]]
+name = "soap"
+liquid_diffusivity = 0.02
+initial_liquid = 1
+
+[surfactant]
+initial = 0.2
+elasticity = 0.3
+diffusivity = 0.01
+species = "soap"
+adsorption = 1
+desorption = 2
+)case");
+  expect_unbroken(
+      "--set 'fluids.liquid.viscosity=0.03 * soap * (1 + shear_rate^2)^-0.2' "
+      "--set fluids.liquid.yield_stress=0.005");
+}
+
 TEST_F(Resume, SurvivesTwentyKills) {
   // A checkpoint at every step, so that many kills land in a write.
   const std::string options =
