@@ -10,6 +10,7 @@ from validation import (
     bubbles,
     cavity,
     heat,
+    liquids,
     overview,
     random_cases,
     sides,
@@ -20,7 +21,7 @@ from validation import (
     transients,
     water,
 )
-from validation.exact.report import exact
+from validation.exact.report import exact, exact_liquids
 from validation.page import replace_section
 from validation.runs import ROOT, Runner
 
@@ -60,6 +61,12 @@ COMPARISONS: dict[str, Callable[[Runner], str]] = {
     "round-tubes": solids.tubes,
     "channels": solids.channels,
     "gallery": sides.gallery,
+    "exact-liquids": exact_liquids,
+    "sherwood": liquids.sherwood,
+    "stagnant-caps": liquids.stagnant_caps,
+    "contaminated": liquids.contaminated,
+    "thinning": liquids.thinning,
+    "trapping": liquids.trapping,
     "uncertainty": studies.uncertainty,
     "sweep": studies.capillary_sweep,
     "random": random_cases.random_cases,

@@ -2,8 +2,6 @@
 // continuous, and the liquid has H times the capacity and the conductivity.
 #include "core/physics/species/dissolved.h"
 
-#include <fmt/format.h>
-
 #include "amr/loops.h"
 #include "core/case/place_code.h"
 #include "gpu/errors.h"
@@ -94,12 +92,14 @@ void Dissolved<Dim>::set_conditions(int fluid) {
     }
   }
   std::vector<SideCondition> conditions;
+  bool is_any_given = false;
   for (const Solid& solid : flow.setup.solids) {
     const Formula given = species_of(solid).of(species, fluid);
     conditions.push_back(given.empty() ? SideCondition{} : SideCondition{load(given), true, 0});
+    is_any_given = is_any_given || !given.empty();
   }
-  if (std::ranges::none_of(conditions, &SideCondition::gives_value)) return;
-  solids_.at(fluid).upload(conditions);
+  if (!is_any_given) return;
+  solids_.at(fluid).upload({conditions.data(), conditions.size()});
   own.solids = solids_.at(fluid).data();
 }
 
@@ -134,10 +134,10 @@ void Dissolved<Dim>::start() {
     const double fault = set_part(flow, field, fluid, species.initial.at(fluid),
                                   is_matter ? 0 : -kLargestConcentration, kLargestConcentration);
     if (fault == 0) continue;
-    throw InputError(fmt::format("initial_{} of the species {} is {} at {}",
-                                 fluid == kGas ? "gas" : "liquid", species.name,
-                                 is_matter ? "negative or not finite" : "not finite",
-                                 PlaceCode(flow.setup).text(fault, flow.library.variables())));
+    throw InputError(std::string(fluid == kGas ? "initial_gas" : "initial_liquid") +
+                     " of the species " + species.name +
+                     (is_matter ? " is negative or not finite at " : " is not finite at ") +
+                     PlaceCode(flow.setup).text(fault, flow.library.variables()));
   }
   start_field(flow, field);
   survey_species(*this);

@@ -12,8 +12,9 @@ AllSpecies<Dim>::AllSpecies(Flow<Dim>& flow)
 
 template <int Dim>
 Dissolved<Dim>& AllSpecies<Dim>::named(const std::string& name) {
-  return *std::ranges::find_if(
-      all_, [&](const Dissolved<Dim>& each) { return each.species.name == name; });
+  std::size_t number = 0;
+  while (all_.at(number).species.name != name) ++number;
+  return all_[number];
 }
 
 template <int Dim>

@@ -17,7 +17,7 @@ mesh.finest = 0.03125
 time.end = 1
 )";
 
-constexpr const char* kRisingBubble = R"(
+constexpr const char* kBubbleWithSolute = R"(
 domain = { size = [8, 4], origin = [-3, 0] }
 fluids = { liquid = { density = 1, viscosity = 0.1 }, gas = { density = 0.01, viscosity = 0.005 }, surface_tension = 5, gravity = [-5, 0] }
 initial.gas = "1 - x^2 - y^2"
@@ -73,7 +73,7 @@ TEST(Species, LeavesABubbleAtRestAsTheLaplaceTransformSays) {
 TEST(Species, InEquilibriumWithARisingBubbleStaysSo) {
   for (const double solubility : {0.03, 30.0}) {
     const auto run =
-        simulation_of(kRisingBubble, {fmt::format("species.0.solubility={}", solubility),
+        simulation_of(kBubbleWithSolute, {fmt::format("species.0.solubility={}", solubility),
                                       fmt::format("species.0.initial_liquid={}", solubility)});
     EXPECT_NEAR(drift_of_total(*run), 0, 1e-8);
     EXPECT_GT(run->bubble_velocity(), 1);
@@ -84,14 +84,14 @@ TEST(Species, InEquilibriumWithARisingBubbleStaysSo) {
 }
 
 TEST(Species, KeepsItsTotalAsItLeavesARisingBubble) {
-  const auto run = simulation_of(kRisingBubble);
+  const auto run = simulation_of(kBubbleWithSolute);
   EXPECT_NEAR(noted("drift", drift_of_total(*run)), 0, 1e-8);
   EXPECT_LT(run->integrate("f * c_gas"), 0.7 * run->value("total_c"));
 }
 
 TEST(Species, WithNoSolubilityStaysInItsFluid) {
   const auto run =
-      finished(kRisingBubble, {"species.0.solubility=0", "species.0.initial_gas=1 + x / 2"});
+      finished(kBubbleWithSolute, {"species.0.solubility=0", "species.0.initial_gas=1 + x / 2"});
   EXPECT_LT(run->integrate("(1 - f) * abs(c_liquid)"), 1e-12);
   EXPECT_NEAR(run->value("total_c") / run->value("gas_volume"), 1, 1e-6);
 }
@@ -144,7 +144,7 @@ TEST(Species, EntersByASideAndDecaysDownstream) {
 
 TEST(Species, WarnsOfALayerThatTheMeshCannotHold) {
   const auto warnings = [](const std::string& diffusivity) {
-    return results_of(kRisingBubble, {"species.0.liquid_diffusivity=" + diffusivity}).warnings;
+    return results_of(kBubbleWithSolute, {"species.0.liquid_diffusivity=" + diffusivity}).warnings;
   };
   EXPECT_TRUE(mentions(fmt::format("{}", fmt::join(warnings("1e-4"), " ")),
                        {"boundary layer of c", "cells thick"}));
