@@ -33,8 +33,16 @@ std::optional<double> SpeciesAccount::coefficient(int number, double interface_a
 void SpeciesAccount::open(const Standing& /*now*/) {
   for (Entry& entry : entries_) {
     entry.totals = entry.tried;
-    entry.most_amount = std::abs(total_of(entry.totals));
+    entry.first_amount = total_of(entry.totals);
+    entry.most_amount = std::abs(entry.first_amount);
   }
+}
+
+double SpeciesAccount::arrears(const Entry& entry) const {
+  constexpr double kMostRounding = 1e-7;
+  if (entry.most_amount == 0 || !is_enclosed(setup_, entry.species)) return 0;
+  const double share = (entry.first_amount - total_of(entry.totals)) / entry.most_amount;
+  return std::abs(share) < kMostRounding ? share : 0.0;
 }
 
 void SpeciesAccount::add_demands(const Standing& now, Demands& demands) const {
@@ -141,6 +149,7 @@ std::vector<Memory> SpeciesAccount::memory() {
                              {path + "transfer_rate", entry.transfer_rate},
                              {path + "returned", entry.returned},
                              {path + "most_amount", entry.most_amount},
+                             {path + "first_amount", entry.first_amount},
                              {path + "passed", entry.passed.items},
                              {path + "passed_thin", entry.passed_thin.items}});
     for (int n = 0; n < SpeciesTotals::kLayers; ++n) {

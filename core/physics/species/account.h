@@ -59,10 +59,15 @@ class SpeciesAccount : public Account {
     double transfer_rate = 0;   ///< Of change.
     double returned = 0;        ///< Since the start.
     double most_amount = 0;
+    double first_amount = 0;
     // What has passed each layer, and the part of that while it was too thin, in any unit.
     Vec<double, SpeciesTotals::kLayers> passed = {};
     Vec<double, SpeciesTotals::kLayers> passed_thin = {};
   };
+
+  /// The conduction's single precision loses about 1e-9 of a total in a step. This is the share by
+  /// which a total that cannot change has fallen behind, as far as that can be rounding.
+  [[nodiscard]] double arrears(const Entry& entry) const;
 
   std::deque<Entry> entries_;
 

@@ -172,6 +172,16 @@ bool is_given(const Case& setup, const Species& species, int fluid) {
                              [&](const Solid& solid) { return gives(species_of(solid)); });
 }
 
+bool is_enclosed(const Case& setup, const Species& species) {
+  const auto gives = [&](const SpeciesSettings::Surface& surface) {
+    return !surface.of(species, kLiquid).empty() || !surface.of(species, kGas).empty();
+  };
+  return setup.is_sealed() && !setup.has_side(BoundaryType::velocity) && !species.has_fixed_gas &&
+         species.reaction_rate == 0 && std::ranges::none_of(species_of(setup).sides, gives) &&
+         std::ranges::none_of(setup.solids,
+                              [&](const Solid& solid) { return gives(species_of(solid)); });
+}
+
 Physics species_physics() {
   return {.title = "Species",
           .is_on = has_species,

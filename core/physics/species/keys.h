@@ -52,6 +52,9 @@ inline const SpeciesSettings::Surface& species_of(const Solid& solid) {
 /// Whether a fluid has any of a species, or may get some by a side or a solid.
 bool is_given(const Case& setup, const Species& species, int fluid);
 
+/// Whether nothing adds to it or takes from it, but for a surfactant.
+bool is_enclosed(const Case& setup, const Species& species);
+
 Physics species_physics();
 
 }  // namespace velia

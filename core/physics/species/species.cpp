@@ -42,8 +42,10 @@ void AllSpecies<Dim>::transport(const Step& step) {
   const Phase phase(flow.tree.queue(), "species");
   if (step.interface_interval > 0 && flow.terms.constraint != nullptr)
     work_.leaks = flow.terms.constraint->find_leaks(step);
-  for (Dissolved<Dim>& each : all_) {
-    if (!each.is_handed_over()) each.transport(step);
+  for (std::size_t n = 0; n < all_.size(); ++n) {
+    if (all_[n].is_handed_over()) continue;
+    for (CarriedScalar<Dim>& fluid : all_[n].fluids) fluid.arrears = arrears(entries_[n]);
+    all_[n].transport(step);
   }
 }
 

@@ -18,6 +18,8 @@ void SurfactantAccount::add_demands(const Standing& /*now*/, Demands& demands) c
   demands.diffusivity = std::max(demands.diffusivity, own.diffusivity);
   demands.variations.push_back(tried_.variation);
   demands.gauges.push_back(amount_);
+  // While the surfactant is swept into a cap, the speed changes too slowly to show that.
+  demands.gauges.push_back(root_mean_square_);
 }
 
 std::string SurfactantAccount::obstacle() const {
@@ -28,6 +30,7 @@ std::string SurfactantAccount::obstacle() const {
 
 void SurfactantAccount::record(const Standing& /*now*/, const Step& step) {
   amount_ = tried_.amount;
+  root_mean_square_ = tried_.root_mean_square;
   most_amount_ = std::max(most_amount_, amount_);
   returned_ += tried_.returned;
   if (tried_.overfull_place == 0) return;
@@ -60,6 +63,7 @@ void SurfactantAccount::add_results(const Standing& now, Results& results) const
 std::vector<Memory> SurfactantAccount::memory() {
   return {{"surfactant/amount", amount_},
           {"surfactant/most_amount", most_amount_},
+          {"surfactant/root_mean_square", root_mean_square_},
           {"surfactant/returned", returned_},
           {"surfactant/overfull_time", overfull_time_},
           {"surfactant/overfull_place", overfull_place_.items}};

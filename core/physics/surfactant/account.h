@@ -8,7 +8,8 @@ namespace velia {
 struct SurfactantTotals {
   double amount = 0;
   // In the step.
-  double entered = 0;  ///< Through the sides. It is negative.
+  double entered = 0;           ///< Through the sides. It is negative.
+  double root_mean_square = 0;  ///< Of G.
   double adsorbed = 0;
   double returned = 0;  ///< What facets that vanished had no neighbour for, and a solve's error.
   double factor = 1;    ///< By which the rest was raised for that.
@@ -38,6 +39,7 @@ class SurfactantAccount : public Account {
   const Case& setup_;
   const Variables& variables_;
   double most_amount_ = 0;
+  double root_mean_square_ = 0;
   double returned_ = 0;
   /// For how long the law has ended somewhere, and where it last did, in the laboratory.
   double overfull_time_ = 0;

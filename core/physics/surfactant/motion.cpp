@@ -163,34 +163,33 @@ class Donor {
   double whole_;
 };
 
-std::uint32_t closed_sides_of(const Case& setup) {
-  std::uint32_t sides = 0;
-  for (int side = 0; side < 2 * setup.dimensions(); ++side) {
-    if (!is_open(setup.boundary.at(side).type)) sides |= 1U << side;
-  }
-  return sides;
-}
-
 template <int Dim>
-VELIA_DEVICE bool is_on_side(const Forest<Dim>& forest, const Cell<Dim>& cell, int axis,
-                             bool high) {
-  return along(cell.index(), axis) == (high ? kWidth<Dim> - 1 : 0) &&
-         forest.ends_at(*cell.site->tile, axis, high);
+VELIA_DEVICE bool is_on_side(const Forest<Dim>& forest, const Cell<Dim>& cell, int side) {
+  const bool high = side % 2 == 1;
+  return along(cell.index(), side / 2) == (high ? kWidth<Dim> - 1 : 0) &&
+         forest.ends_at(*cell.site->tile, side / 2, high);
 }
 
-/// The share of a facet's area that comes in through the open sides in unit time. It is clean.
+/// Out of the domain, in cells in unit time. A side's own speed counts, and not that within.
+template <int Dim>
+VELIA_DEVICE double pace_through_side(const FaceView<double>& velocity, const Cell<Dim>& cell,
+                                      int side) {
+  const int axis = side / 2;
+  const double speed =
+      velocity.component(axis).read(*cell.site, shifted(cell.index(), axis, side % 2));
+  return (side % 2 == 1 ? speed : -speed) * along(cell.site->inverse_spacing, axis);
+}
+
+/// The share of a facet's area that comes in through the sides in unit time. It is clean.
 template <int Dim>
 VELIA_DEVICE double entering_rate(const Carriers<Dim>& facets, const FaceView<double>& velocity,
-                                  const Cell<Dim>& cell, std::uint32_t closed_sides) {
+                                  const Cell<Dim>& cell) {
   double rate = 0;
   unrolled<2 * Dim>([&](int side) {
-    const int axis = side / 2;
-    const bool high = side % 2 == 1;
-    if (has_bit(closed_sides, side) || !is_on_side(facets.tree.forest, cell, axis, high)) return;
-    const Index<Dim> face = shifted(cell.index(), axis, high ? 1 : 0);
-    if (!is_mixed(facets.cuts.aperture.component(axis).read(*cell.site, face))) return;
-    const double speed = velocity.component(axis).read(*cell.site, face);
-    rate += greater(high ? -speed : speed, 0.0) * cell.inverse_spacing(axis);
+    if (!is_on_side(facets.tree.forest, cell, side)) return;
+    const Index<Dim> face = shifted(cell.index(), side / 2, side % 2);
+    if (is_mixed(facets.cuts.aperture.component(side / 2).read(*cell.site, face)))
+      rate += greater(-pace_through_side(velocity, cell, side), 0.0);
   });
   return rate;
 }
@@ -337,20 +336,18 @@ void find_motion(Surfactant<Dim>& surfactant, double interval) {
   const CellView<float> stretch = surfactant.stretch.view();
   const CellView<float> mean_rise = surfactant.mean_rise.view();
   const Outflows outflows{surfactant.outflows[0].view(), surfactant.outflows[1].view()};
-  const std::uint32_t closed_sides = closed_sides_of(surfactant.flow.setup);
   for_each_tile(tree, tree.finest(), "shift facets", [=] VELIA_KERNEL(const Site<Dim>& site) {
     facets.cuts.spread(site, [&](const Cell<Dim>& cell) {
       const Point<Dim> moved = shift_of(velocity, cell, facets.middle(cell.address()), interval);
       set_vector(shift, cell, moved);
       VELIA_KEEP_ROLLED
       for (int side = 0; side < 2 * Dim; ++side) {
-        const bool high = side % 2 == 1;
-        const bool is_closed =
-            has_bit(closed_sides, side) && is_on_side(facets.tree.forest, cell, side / 2, high);
-        (high ? outflows[1] : outflows[0]).component(side / 2).at(cell) =
-            is_closed
-                ? 0.0F
-                : static_cast<float>(outflow_of(facets, velocity, cell, moved, side, interval));
+        const double depth =
+            is_on_side(facets.tree.forest, cell, side)
+                ? clamped(interval * pace_through_side(velocity, cell, side), 0.0, 1.0)
+                : outflow_of(facets, velocity, cell, moved, side, interval);
+        (side % 2 == 1 ? outflows[1] : outflows[0]).component(side / 2).at(cell) =
+            static_cast<float>(depth);
       }
       set_vector(slope, cell, facets.slope(cell, false, true));
     });
@@ -385,7 +382,6 @@ void move_stocks(Surfactant<Dim>& surfactant, double interval) {
   const CellView<float> stretch = surfactant.stretch.view();
   const CellView<float> mean_rise = surfactant.mean_rise.view();
   const Outflows outflows{surfactant.outflows[0].view(), surfactant.outflows[1].view()};
-  const std::uint32_t closed_sides = closed_sides_of(flow.setup);
   const bool may_leave = !flow.setup.is_sealed() || flow.setup.has_side(BoundaryType::velocity);
   SurfactantTotals* result = surfactant.totals_on_device;
   reduce_tiles<Sum>(
@@ -396,7 +392,7 @@ void move_stocks(Surfactant<Dim>& surfactant, double interval) {
           const int own = cell.address();
           Stocks stocks = facets.stocks.at(own);
           if (facets.carries(own)) {
-            const double share = interval * entering_rate(facets, velocity, cell, closed_sides);
+            const double share = interval * entering_rate(facets, velocity, cell);
             stocks = {share * stocks[kCarriedArea], 0, 0, 0};
           }
           visit_around(facets.tree, cell, [&](int address, const Index<Dim>& direction) {

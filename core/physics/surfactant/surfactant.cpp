@@ -128,6 +128,7 @@ void survey_stocks(Surfactant<Dim>& surfactant, double before) {
         const auto mean = [&](int sum) {
           return totals.sum(sum) / greater(totals.sum(kArea), 1e-300);
         };
+        result->root_mean_square = std::sqrt(mean(kSquare));
         result->variation = {std::sqrt(greater(mean(kSquare) - square(mean(kAmount)), 0.0)),
                              std::sqrt(mean(kChange)), std::sqrt(mean(kSurprise)),
                              kNoise * mean(kAmount)};

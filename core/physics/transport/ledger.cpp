@@ -40,6 +40,7 @@ void balance_ledger(Transport<Dim>& work, const CarriedScalar<Dim>& scalar, doub
       flow.setup.fluids.has_fixed_interface ? fraction : flow.interface.earlier.view();
   const CellView<float> carried = work.carried_change.view();
   Ledger* ledger = scalar.ledger;
+  const double arrears = scalar.arrears;
   reduce_tiles<Sums>(
       flow.tree, flow.tree.leaves(), "balance ledger",
       [=] VELIA_KERNEL(const Site<Dim>& site, Sums& tally) {
@@ -55,7 +56,7 @@ void balance_ledger(Transport<Dim>& work, const CarriedScalar<Dim>& scalar, doub
       },
       [=] VELIA_KERNEL(const typename Sums::Result& totals) {
         const double size = totals.sum(kSize);
-        const double lost = totals.sum(kLoss) + ledger->inflow / own.capacity;
+        const double lost = totals.sum(kLoss) + ledger->inflow / own.capacity + arrears * size;
         ledger->share = size > 0 ? clamped(lost / size, -kMostShare, kMostShare) : 0.0;
         ledger->returned = ledger->share * size;
       });

@@ -29,6 +29,7 @@ struct CarriedScalar {
 
   Field::Part& part;
   Scalar<Dim> law;
+  double arrears = 0;          ///< The share of it that a ledger returns besides what it measures.
   CellField<float> conducted;  ///< What conduction changes in the step: first a guess.
   /// On the device. With one, advection keeps the total to rounding.
   Ledger* ledger = nullptr;

@@ -74,7 +74,7 @@ TEST(Species, InEquilibriumWithARisingBubbleStaysSo) {
   for (const double solubility : {0.03, 30.0}) {
     const auto run =
         simulation_of(kBubbleWithSolute, {fmt::format("species.0.solubility={}", solubility),
-                                      fmt::format("species.0.initial_liquid={}", solubility)});
+                                          fmt::format("species.0.initial_liquid={}", solubility)});
     EXPECT_NEAR(drift_of_total(*run), 0, 1e-8);
     EXPECT_GT(run->bubble_velocity(), 1);
     const std::string misfit =

@@ -170,7 +170,7 @@ TEST(Surfactant, IsKeptAsBubblesMerge) {
 geometry = "planar"
 domain = { size = [8, 8], origin = [-4, -4] }
 fluids = { liquid = { density = 1, viscosity = 0.05 }, gas = { density = 0.1, viscosity = 0.01 }, surface_tension = 1 }
-initial.gas = "max(1 - (x - 1.1)^2 - y^2, 0.64 - (x + 0.9)^2 - (y - 0.2)^2)"
+initial.gas = "max(1 - (x - 1.02)^2 - y^2, 0.64 - (x + 0.8)^2 - (y - 0.2)^2)"
 initial.velocity = ["-4 * x * exp(-(x^2 + y^2) / 4)", 0]
 surfactant = { initial = "x > 0.1 ? 0.3 : 0.1", elasticity = 0.05 }
 mesh.finest = 0.0625
