@@ -100,7 +100,9 @@ template <int Dim>
 void find_strains(Flow<Dim>& flow, const FaceView<float> parts) {
   const FaceView<float> velocity = flow.strained.view();
   const WallView walls = flow.walls.view();
+  const Ownership tiles = flow.tree.ownership();
   for_each_tile(flow.tree, flow.tree.all(), "strains", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    if (!tiles.has(site.number)) return;
     if (walls.content(site) != kHasWall) return set_strains(FreeLinks{velocity}, site, parts);
     set_strains(WalledLinks{velocity, walls, walls.sliding.data != nullptr, walls.slip.exists()},
                 site, parts);
@@ -114,7 +116,9 @@ void find_own_strains(Flow<Dim>& flow, int fluid, const FaceView<float> parts,
   const TreeView<Dim> tree = flow.tree.view();
   const CellView<double> fraction = flow.interface.fraction.view();
   const Ownness<Dim> ownness{fraction, parts, fluid};
+  const Ownership tiles = flow.tree.ownership();
   for_each_tile(flow.tree, flow.tree.all(), "own strains", [=] VELIA_KERNEL(const Site<Dim>& site) {
+    if (!tiles.has(site.number)) return;
     unrolled<kStressPoints<Dim>>([&](int point) {
       spread_cells(site, [&](const Cell<Dim>& cell) {
         own.component(point).at(cell) = greater(parts.component(point).at(cell), 0.0F);
