@@ -113,12 +113,16 @@ template <int Point, int Dim>
 void mix_locally(Flow<Dim>& flow, const LocalFluids fluids, bool is_harmonic) {
   const CellView<float> content = flow.content.view();
   const CellView<float> viscosity = flow.viscosity.view().points.component(Point);
-  for_each_cell(
-      flow.tree, flow.tree.all(), "mix local viscosity", [=] VELIA_KERNEL(const Cell<Dim>& cell) {
-        const SharpMean mean = fluids.at(cell);
-        const float fraction = mean_of(around<Point>(content, cell));
-        viscosity.at(cell) =
-            block::blend(is_harmonic, 1 / mean.fluidity(fraction), mean.arithmetic(fraction));
+  const Ownership tiles = flow.tree.ownership();
+  for_each_tile(
+      flow.tree, flow.tree.all(), "mix local viscosity", [=] VELIA_KERNEL(const Site<Dim>& site) {
+        if (!tiles.has(site.number)) return;
+        spread_cells(site, [&](const Cell<Dim>& cell) {
+          const SharpMean mean = fluids.at(cell);
+          const float fraction = mean_of(around<Point>(content, cell));
+          viscosity.at(cell) =
+              block::blend(is_harmonic, 1 / mean.fluidity(fraction), mean.arithmetic(fraction));
+        });
       });
 }
 
@@ -276,7 +280,7 @@ void follow_viscosity_law(Flow<Dim>& flow) {
     });
     if (sharpens) make_up_lack(flow, point, local, spare_of(flow));
   }
-  refresh_points(flow.tree, kTouching.in_band(), flow.viscosity.view().points);
+  refresh_points(flow.tree, kTouching, flow.viscosity.view().points);
 }
 
 #define VELIA_INSTANTIATE(Dim)              \

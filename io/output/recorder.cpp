@@ -263,12 +263,13 @@ void Recorder::write_later(const std::string& name, int parts,
 }
 
 void Recorder::write_fields() {
-  // VTK needs several times the memory of the values, so a large mesh goes in pieces.
-
   if (!is_new("fields")) return;
   if (writing_["fields"].valid()) writing_["fields"].get();
   const int tiles = simulation_.leaf_tiles();
   const auto pieces = std::make_shared<std::vector<LeafTiles>>();
+  // All ranks look at the fields together, those that have no tiles too.
+  if (tiles == 0) std::ignore = simulation_.leaves(0, 0);
+  // VTK needs several times the memory of the values, so a large mesh goes in pieces.
   for (int first = 0; first < tiles; first += kTilesAtATime) {
     pieces->push_back(simulation_.leaves(first, std::min(kTilesAtATime, tiles - first)));
   }

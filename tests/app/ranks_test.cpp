@@ -105,6 +105,24 @@ time.max_steps = 20
   EXPECT_EQ(summary("8")["mean_cells"], 2 * 64);
 }
 
+TEST_F(OnRanks, ThoseWithNoTilesTakePartInWhatModulesShow) {
+  expect_match_of_one(R"case(
+geometry = "planar"
+domain.size = [2, 1]
+fluids.liquid = { density = 1, viscosity = "0.1 * (1 + c) / (1 + shear_rate)" }
+fluids.gas = { density = 0.1, viscosity = 0.01 }
+fluids.surface_tension = 0.1
+fluids.gravity = [-1, 0]
+species = [{ name = "c", liquid_diffusivity = 1, gas_diffusivity = 1, solubility = 0.5, initial_gas = 1 }]
+surfactant = { initial = 0.2, elasticity = 0.1, diffusivity = 0.1 }
+initial.gas = "0.09 - (x - 0.9)^2 - (y - 0.45)^2"
+mesh.finest = 0.125
+time.max_steps = 10
+event = [{ every_steps = 3, do = "fields" }]
+)case",
+                      {4});
+}
+
 TEST_F(OnRanks, ASteadyAnswerAndItsErrorBarMatchOne) {
   write("case.toml", shipped("bubble"));
   run_on(1, "-o 1");
