@@ -13,8 +13,8 @@ namespace {
 struct RegionPart {
   int rank;
   int root;
-  // NOLINTNEXTLINE(modernize-use-nullptr): it takes the comparison with zero for one with a
-  // pointer.
+  // The linter takes its comparison with zero for one with a pointer.
+  // NOLINTNEXTLINE(modernize-use-nullptr)
   auto operator<=>(const RegionPart&) const = default;
 };
 

@@ -77,7 +77,14 @@ def stagnant_caps(runner: Runner) -> str:
 
 def contaminated(runner: Runner) -> str:
     clean, covered = 0.0968, 0.0552
-    limits = {0: clean, 3e-9: math.nan, 1e-8: math.nan, 3e-8: math.nan, 1e-7: covered, 1e-6: covered}
+    limits = {
+        0: clean,
+        3e-9: math.nan,
+        1e-8: math.nan,
+        3e-8: math.nan,
+        1e-7: covered,
+        1e-6: covered,
+    }
     runs = {
         amount: runner.shipped("contaminated_bubble", surfactant__initial=amount)
         for amount in limits
@@ -137,5 +144,7 @@ def trapping(runner: Runner) -> str:
         outcome = "trapped" if is_trapped else "rises"
         if is_trapped != (number > critical):
             outcome = f"**{outcome}, a miss**"
-        rows.append([number, outcome, "" if is_trapped else run.with_bar("bubble_velocity"), run.cost])
+        rows.append(
+            [number, outcome, "" if is_trapped else run.with_bar("bubble_velocity"), run.cost]
+        )
     return table(["Yield number", "Outcome", "Speed", "Cost"], rows)

@@ -80,7 +80,9 @@ class Thinning(Family):
     def rates(self, layer: int, stresses: np.ndarray) -> np.ndarray:
         paste = self.pastes[layer]
         rates = np.append(0, np.geomspace(1e-6, 1e9, 100_000) * paste.least_rate)
-        viscous = self.consistencies[layer] * rates * (rates + paste.least_rate) ** (paste.index - 1)
+        viscous = (
+            self.consistencies[layer] * rates * (rates + paste.least_rate) ** (paste.index - 1)
+        )
         return np.interp(stresses - paste.yield_stress, viscous, rates)
 
     @cached_property

@@ -86,7 +86,7 @@ void set_balance(Surfactant<Dim>& surfactant, const Weights weights) {
 }  // namespace
 
 template <int Dim>
-void diffuse(Surfactant<Dim>& surfactant, const Weights& step) {
+void diffuse(Surfactant<Dim>& surfactant, const Weights& weights) {
   // Most of the residual is that of the cells that hold none, which start from a guess.
   constexpr double kReduction = 1e-4;
   Flow<Dim>& flow = surfactant.flow;
