@@ -3,6 +3,7 @@
 
 #include "cases/problems/cavity.h"
 #include "core/physics/heat/account.h"
+#include "core/run/declarations.h"
 #include "models/least_squares.h"
 #include "models/return_flow.h"
 
@@ -146,9 +147,10 @@ void declare_cavity_results(Problem& problem) {
 }
 
 void measure_cavity(const Cavity& cavity, Simulation& simulation, Results& results) {
-  std::erase_if(results.values, [](const Result& result) {
-    return result.name != "period" && result.name != "mass_drift" && result.name != "gas_pressure";
-  });
+  Words kept = declarations_of(simulation.setup()).results;
+  kept.insert(kept.end(), {"period", "gas_pressure"});
+  std::erase_if(results.values,
+                [&](const Result& result) { return std::ranges::count(kept, result.name) == 0; });
   const Table profile = interface_profile(cavity, simulation);
   if (profile.rows.empty()) return;
   const double middle = simulation.layout().origin[0] + simulation.layout().size[0] / 2;

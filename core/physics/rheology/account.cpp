@@ -26,6 +26,10 @@ RheologyAccount::RheologyAccount(const Case& setup, const Variables& variables)
     : setup_(setup), variables_(variables) {
   for (const int fluid : {kLiquid, kGas}) {
     const RheologySettings::Law& law = law_of(setup, fluid);
+    const double number = setup.fluids[fluid].viscosity;
+    formulas_.at(fluid) = law.viscosity;
+    if (!law.varies() && number > 0 && law_of(setup, 1 - fluid).yield_stress > 0)
+      formulas_.at(fluid) = fmt::format("{}", number);
     if (law.yield_stress == 0) continue;
     states_.at(fluid).yield_rate =
         law.yield_rate > 0 ? law.yield_rate : law.yield_stress / (kFirstStiffness * law.nominal);
@@ -88,7 +92,8 @@ bool RheologyAccount::choose_yield_rate(int fluid) {
   State& state = states_.at(fluid);
   if (law.yield_rate > 0 || law.yield_stress == 0 || state.totals.viscous == 0) return true;
   const double natural = law.yield_stress / state.totals.viscous;
-  const double creep = state.totals.creep;
+  const double power = states_[kLiquid].totals.power + states_[kGas].totals.power;
+  const double creep = power > 0 ? state.totals.creep * state.totals.power / power : 0.0;
   if (creep < kWantedCreep / kRange && state.yield_rate * kLeastStiffness < natural)
     state.yield_rate *= kFactor;
   const bool only_creeps = creep > kAllCreep;
@@ -99,10 +104,10 @@ bool RheologyAccount::choose_yield_rate(int fluid) {
 }
 
 void RheologyAccount::record(const Standing& /*now*/, const Step& step) {
+  for (State& state : states_) state.totals = state.tried;
   bool is_stiffest = true;
   for (const int fluid : {kLiquid, kGas}) {
-    State& state = states_.at(fluid);
-    state.totals = state.tried;
+    const State& state = states_.at(fluid);
     is_stiffest = choose_yield_rate(fluid) && is_stiffest;
     if (state.totals.falling == 0) continue;
     falling_time_ += step.dt;
@@ -114,8 +119,11 @@ void RheologyAccount::record(const Standing& /*now*/, const Step& step) {
 
 /// The least viscosity errs on the safe side, in the step's limits and in its first pass.
 void RheologyAccount::update_fluids(const Standing& /*now*/, Case::Fluids& fluids) const {
-  if (states_[kLiquid].totals.least > 0) fluids.liquid.viscosity = states_[kLiquid].totals.least;
-  if (states_[kGas].totals.least > 0) fluids.gas.viscosity = states_[kGas].totals.least;
+  for (const int fluid : {kLiquid, kGas}) {
+    const double least = states_.at(fluid).totals.least;
+    if (least > 0 && law_of(setup_, fluid).varies())
+      (fluid == kGas ? fluids.gas : fluids.liquid).viscosity = least;
+  }
 }
 
 void RheologyAccount::add_results(const Standing& now, Results& results) const {

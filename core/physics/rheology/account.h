@@ -49,6 +49,10 @@ class RheologyAccount : public Account {
   /// Over both fluids.
   [[nodiscard]] double mean_of(double RheologyTotals::*part, double at_rest) const;
 
+  /// What to evaluate for a fluid, or nothing. Beside a yield stress a Newtonian fluid counts too,
+  /// since the creep is a share of all the flow.
+  [[nodiscard]] const Formula& formula_of(int fluid) const { return formulas_.at(fluid); }
+
   std::array<State, 2> states_;
 
  private:
@@ -57,6 +61,7 @@ class RheologyAccount : public Account {
 
   const Case& setup_;
   const Variables& variables_;
+  std::array<Formula, 2> formulas_;
   double creeping_steps_ = 0;  ///< In a row, with the least e.
   double falling_time_ = 0;
   Point<3> falling_place_{};

@@ -235,7 +235,7 @@ class Rheology final : public Module<Dim>, public RheologyAccount, public Viscos
   void evaluate() override {
     find_strains(flow_, all_strains());
     for (int fluid = 0; fluid < fluids_; ++fluid) {
-      if (!law_of(flow_.setup, fluid).varies()) continue;
+      if (formula_of(fluid).empty()) continue;
       find_own_strains(flow_, fluid, all_strains(), strains_.view().points);
       evaluate_fluid(fluid, false);
     }
@@ -276,13 +276,13 @@ class Rheology final : public Module<Dim>, public RheologyAccount, public Viscos
   void evaluate_fluid(int fluid, bool is_look) {
     const RheologySettings::Law& law = law_of(flow_.setup, fluid);
     Material<Dim> material{.fluid = fluid,
-                           .viscous = flow_.library.load(law.viscosity, Scope::material),
+                           .viscous = flow_.library.load(formula_of(fluid), Scope::material),
                            .fields = {},
                            .rate_slot = slot::kPressure,  // One that it cannot read.
                            .yield_stress = law.yield_stress,
                            .yield_rate = states_.at(fluid).yield_rate,
                            .strains = strains_.view().points};
-    const Words& variables = flow_.library.fields_in(law.viscosity, Scope::material);
+    const Words& variables = flow_.library.fields_in(formula_of(fluid), Scope::material);
     for (int n = 0; n < std::ssize(variables); ++n) {
       if (variables[n] == kShearRate.variable) {
         material.rate_slot = slot::kFirstModuleLocal + n;

@@ -86,11 +86,10 @@ void set_balance(Surfactant<Dim>& surfactant, const Weights weights) {
 }  // namespace
 
 template <int Dim>
-void diffuse(Surfactant<Dim>& surfactant, const Weights& weights) {
+void diffuse(Surfactant<Dim>& surfactant, const Weights weights) {
   // Most of the residual is that of the cells that hold none, which start from a guess.
   constexpr double kReduction = 1e-4;
   Flow<Dim>& flow = surfactant.flow;
-  const Weights weights = step;
   spread_cover(surfactant, surfactant.spread.view(), true);
   set_conductances(surfactant);
   set_balance(surfactant, weights);
@@ -111,7 +110,7 @@ void diffuse(Surfactant<Dim>& surfactant, const Weights& weights) {
                 });
 }
 
-template void diffuse(Surfactant<2>&, const Weights&);
-template void diffuse(Surfactant<3>&, const Weights&);
+template void diffuse(Surfactant<2>&, Weights);
+template void diffuse(Surfactant<3>&, Weights);
 
 }  // namespace velia::VELIA_BACKEND

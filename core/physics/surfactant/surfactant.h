@@ -103,7 +103,7 @@ struct Weights {
 };
 
 template <int Dim>
-void diffuse(Surfactant<Dim>& surfactant, const Weights& weights);
+void diffuse(Surfactant<Dim>& surfactant, Weights weights);
 
 /// Takes the step of the species too.
 template <int Dim>

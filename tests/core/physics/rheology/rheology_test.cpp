@@ -108,6 +108,13 @@ TEST(Rheology, ABubbleIsTrappedAboveIt) {
   EXPECT_FALSE(results.find("bubble_velocity"));
 }
 
+TEST(Rheology, ADropThatDoesNotYieldMovesAsASolidSphere) {
+  const Results results =
+      results_of("problem = 'bubble'\nBo = 0.1\nGa = 0.3\nfluids.gas.yield_stress = 1");
+  EXPECT_NEAR(noted("speed", result(results, "bubble_velocity") / (0.999 * 0.3 / 18)), 1, 0.03);
+  EXPECT_EQ(results.warnings, std::vector<std::string>{});
+}
+
 TEST(Rheology, AFormulaOfOneValueGivesTheSlugOfThatNumber) {
   const std::string slug = R"(
 problem = "slug"
