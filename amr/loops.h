@@ -42,6 +42,14 @@ VELIA_DEVICE bool any_cell(const Site<Dim>& site, Test&& test) {
   return block::any([&](int n) { return test(Cell<Dim>{&site, n, {}}); });
 }
 
+/// Whether a cell lies against one of the domain's sides.
+template <int Dim>
+VELIA_DEVICE bool touches_side(const Forest<Dim>& forest, const Cell<Dim>& cell, int side) {
+  const bool high = side % 2 == 1;
+  return along(cell.index(), side / 2) == (high ? kWidth<Dim> - 1 : 0) &&
+         forest.ends_at(*cell.site->tile, side / 2, high);
+}
+
 /// Runs `body(n, index, side)` on each layer of a leaf's cells that touches one of the domain's
 /// `sides`, which has a bit for each. The cell is the `n`th of its layer.
 template <int Dim, class Body>

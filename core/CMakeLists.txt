@@ -40,7 +40,7 @@ velia_kernel_sources(velia_kernels
 velia_kernel_sources(velia_kernels
   physics/species/dissolved.cpp physics/species/species.cpp physics/species/survey.cpp
   physics/surfactant/adsorption.cpp physics/surfactant/diffusion.cpp physics/surfactant/motion.cpp
-  physics/surfactant/spreading.cpp physics/surfactant/surfactant.cpp
+  physics/surfactant/settling.cpp physics/surfactant/spreading.cpp physics/surfactant/surfactant.cpp
   physics/rheology/rheology.cpp physics/rheology/strain.cpp)
 target_sources(velia_core PRIVATE
   physics/heat/account.cpp physics/heat/keys.cpp physics/held_interface/keys.cpp

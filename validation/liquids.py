@@ -5,52 +5,12 @@ import math
 from validation.runs import Runner
 from validation.tables import table, versus
 
-STOKES_BUBBLE = """
-problem = "bubble"
-Bo = 0.1
-Ga = 0.3
-viscosity_ratio = 1000
-species = [{ name = "c", solubility = 1, initial_gas = 1, fixed_gas = true }]
-"""
-
-# The clean bubble's speed is 1, so that B G / (mu U) is 50 times the elasticity.
-CAPPED_BUBBLE = """
-domain = { size = [64, 32], origin = [-32, 0] }
-fluids.liquid = { density = 1e-3, viscosity = 1 }
-fluids.gas = { density = 0, viscosity = 1e-3 }
-fluids.surface_tension = 50
-fluids.gravity = [-12000, 0]
-boundary = { x_min = "outflow", x_max = { type = "velocity", velocity = [0, 0] }, y_max = "slip" }
-initial.gas = "0.25 - x^2 - y^2"
-surfactant = { initial = 1, law = "linear" }
-frame.follow = "gas"
-mesh.finest = 0.015625
-time.steady = 2e-3
-"""
-
-SOAPY_SLUG = """
-problem = "slug"
-Ca = 0.02
-Re = 0.1
-species = [{ name = "soap", liquid_diffusivity = 0.02, initial_liquid = 1 }]
-surfactant = { initial = 0.5, species = "soap", adsorption = 1, desorption = 1 }
-"""
-
-DUCT = """
-domain.size = [0.5, 1]
-fluids = { liquid = { density = 1, viscosity = 1 }, force = [1, 0] }
-boundary = { x_min = "periodic", x_max = "periodic" }
-mesh = { finest = 0.03125, coarsest = 0.03125 }
-time.steady = 1e-4
-event = [{ every_steps = 1, measure = { flow = "u", volume = "1" } }]
-"""
-
 
 def sherwood(runner: Runner) -> str:
     speed = 0.025
     exact = {10: 3.675, 100: 8.14, 1000: 22.24}
     runs = {
-        peclet: runner.general(STOKES_BUBBLE, species__0__liquid_diffusivity=speed / peclet)
+        peclet: runner.validated("stokes_transfer", species__0__liquid_diffusivity=speed / peclet)
         for peclet in exact
     }
     rows = [
@@ -63,9 +23,9 @@ def sherwood(runner: Runner) -> str:
 def stagnant_caps(runner: Runner) -> str:
     # For each half-angle, B G / (mu U) and the speed over the clean one.
     caps = {60: (0.1772, 0.8571), 90: (0.4191, 0.7374), 180: (1.2, 2 / 3)}
-    clean = runner.general(CAPPED_BUBBLE)
+    clean = runner.validated("stagnant_cap")
     runs = {
-        angle: runner.general(CAPPED_BUBBLE, surfactant__elasticity=marangoni / 50)
+        angle: runner.validated("stagnant_cap", surfactant__elasticity=marangoni / 50)
         for angle, (marangoni, _) in caps.items()
     }
     rows = [
@@ -90,7 +50,7 @@ def contaminated(runner: Runner) -> str:
         for amount in limits
     }
     slugs = {
-        elasticity: runner.general(SOAPY_SLUG, surfactant__elasticity=elasticity)
+        elasticity: runner.validated("soapy_slug", surfactant__elasticity=elasticity)
         for elasticity in (0.01, 0.05, 0.2)
     }
     film = runner.short("slug", Ca=0.02, Re=0.1)["film_thickness"]
@@ -126,7 +86,7 @@ def thinning(runner: Runner) -> str:
     for name, (viscosity, stress, *speeds) in laws.items():
         law = {"fluids__liquid__viscosity": viscosity, "fluids__liquid__yield_stress": stress}
         for (shape, keys), exact in zip(shapes.items(), speeds, strict=True):
-            run = runner.general(DUCT, **law, **keys)
+            run = runner.validated("forced_duct", **law, **keys)
             mean = run.series("flow")[-1] / run.series("volume")[-1]
             rows.append([f"{name}, {shape}", *versus(mean, exact, 1.5 if stress else 0.5)])
     return table(["Liquid", "Exact", "Velia", "Error"], rows)

@@ -94,6 +94,10 @@ class Runner:
     def shipped(self, name: str, **keys: object) -> Run:
         return self._start((ROOT / "cases" / f"{name}.toml").read_text(), keys)
 
+    def validated(self, name: str, **keys: object) -> Run:
+        """A case that the tests run too."""
+        return self._start((ROOT / "validation" / "cases" / f"{name}.toml").read_text(), keys)
+
     def general(self, text: str, **keys: object) -> Run:
         return self._start(text, keys)
 

@@ -54,10 +54,7 @@ template <int Dim>
 VELIA_DEVICE void note_sides(const Forest<Dim>& forest, std::uint32_t mirrors,
                              const Cell<Dim>& cell, PieceSums<Dim>& piece) {
   unrolled<2 * Dim>([&](int side) {
-    const bool high = side % 2 == 1;
-    if (cell.index(side / 2) != (high ? kWidth<Dim> - 1 : 0) ||
-        !forest.ends_at(*cell.site->tile, side / 2, high))
-      return;
+    if (!touches_side(forest, cell, side)) return;
     for (int axis = 0; axis < Dim; ++axis) {
       if (axis == side / 2 || !has_bit(mirrors, side)) atomic_add(piece.held_cells[axis], 1);
     }

@@ -27,6 +27,11 @@ inline std::string fault(const std::string& name) {
   return read_text(VELIA_SOURCE "/validation/faults/" + name + ".toml");
 }
 
+/// Likewise in validation/cases/.
+inline std::string validated(const std::string& name) {
+  return read_text(VELIA_SOURCE "/validation/cases/" + name + ".toml");
+}
+
 inline std::unique_ptr<Simulation> simulation_of(const std::string& text,
                                                  const Overrides& overrides = {}, int threads = 1) {
   return std::make_unique<Simulation>(problem_of(text, overrides).setup, cpu_device(threads));

@@ -77,7 +77,7 @@ void survey_transfer(const Dissolved<Dim>& dissolved) {
   using Sums = Tally<kArea + 1, 2>;
   const Flow<Dim>& flow = dissolved.flow;
   const HenrysLaw law = dissolved.law();
-  const bool is_given = dissolved.given_flux != nullptr;
+  const bool is_given = dissolved.is_handed_over();
   const CellView<float> given = is_given ? dissolved.given_flux->view() : CellView<float>{};
   const int layers = is_given || dissolved.species.has_fixed_gas ? 1 : 2;
   const PlaceCode code(flow.setup);
@@ -162,7 +162,7 @@ void survey_species(const Dissolved<Dim>& dissolved) {
   const bool has_gas = dissolved.flow.setup.has_gas();
   survey_fluid(dissolved, kLiquid);
   if (has_gas) survey_fluid(dissolved, kGas);
-  if (has_gas && (dissolved.species.crosses() || dissolved.given_flux != nullptr))
+  if (has_gas && (dissolved.species.crosses() || dissolved.is_handed_over()))
     survey_transfer(dissolved);
   survey_walls(dissolved);
 }

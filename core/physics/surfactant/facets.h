@@ -49,6 +49,25 @@ void refresh(const Tree<Dim>& tree, const Reach& reach, const StockView& stocks)
   refresh(tree, reach, stocks.fields[0], stocks.fields[1], stocks.fields[2], stocks.fields[3]);
 }
 
+template <int Dim>
+VELIA_DEVICE void clear_stocks(const StockView& stocks, const Site<Dim>& site) {
+  unrolled<kStocks>([&](int stock) {
+    if (stocks.fields[stock].data == nullptr) return;
+    spread_cells(site, [&](const Cell<Dim>& cell) { stocks.fields[stock].at(cell) = 0; });
+  });
+}
+
+/// Along an axis, in cells in unit time, at a place up to a cell from the centre.
+template <int Dim>
+VELIA_DEVICE double pace_at(const FaceView<double>& velocity, const Cell<Dim>& cell, int axis,
+                            const Point<Dim>& place) {
+  const int beyond = along(place, axis) > 0 ? 1 : 0;
+  const double speed = interpolated(velocity.component(axis),
+                                    cell_at(*cell.site, shifted(cell.index(), axis, beyond)),
+                                    shifted(place, axis, 0.5 - beyond));
+  return speed * along(cell.site->inverse_spacing, axis);
+}
+
 /// Places and slopes are in cells along each axis, from the centre of the cell at hand.
 template <int Dim>
 struct Carriers {

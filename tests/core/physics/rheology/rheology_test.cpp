@@ -6,15 +6,6 @@
 namespace velia {
 namespace {
 
-/// Half of a channel, or a pipe.
-constexpr const char* kForcedDuct = R"(
-domain.size = [0.5, 1]
-fluids = { liquid = { density = 1, viscosity = 1 }, force = [1, 0] }
-boundary = { x_min = "periodic", x_max = "periodic" }
-mesh = { finest = 0.03125, coarsest = 0.03125 }
-time.steady = 1e-4
-)";
-
 constexpr const char* kCarreau = "0.01 + 0.99 * (1 + 100 * shear_rate^2)^-0.25";
 
 /// Against the mean speeds by quadrature.
@@ -22,7 +13,7 @@ void expect_duct_flows(const Overrides& law, double in_channel, double in_pipe, 
   for (const bool is_planar : {true, false}) {
     Overrides keys = law;
     if (is_planar) keys.insert(keys.end(), {"geometry=planar", "boundary.y_min=slip"});
-    const auto run = finished(kForcedDuct, keys);
+    const auto run = finished(validated("forced_duct"), keys);
     const double mean = run->integrate("u") / run->integrate("1");
     EXPECT_NEAR(noted("speed", mean / (is_planar ? in_channel : in_pipe)), 1, tolerance);
   }
@@ -46,8 +37,8 @@ TEST(Rheology, PastesFlowThroughDucts) {
 
 TEST(Rheology, IsSecondOrder) {
   const auto error = [](const std::string& size) {
-    const auto run =
-        finished(kForcedDuct, {"fluids.liquid.viscosity=1 / (1 + shear_rate)", "time.steady=1e-7",
+    const auto run = finished(validated("forced_duct"),
+                              {"fluids.liquid.viscosity=1 / (1 + shear_rate)", "time.steady=1e-7",
                                "mesh.finest=" + size, "mesh.coarsest=" + size, "geometry=planar",
                                "boundary.y_min=slip", "fluids.force=[0.5, 0]"});
     // The shear rate is y / (2 - y).
@@ -141,7 +132,8 @@ TEST(Rheology, TheFlowThatEntersATubeIsBuckinghams) {
 }
 
 TEST(Rheology, AViscosityThatTurnsNegativeIsNamedWithItsPlace) {
-  const auto run = simulation_of(kForcedDuct, {"fluids.liquid.viscosity=1 - 4 * shear_rate"});
+  const auto run =
+      simulation_of(validated("forced_duct"), {"fluids.liquid.viscosity=1 - 4 * shear_rate"});
   try {
     run->run();
     FAIL() << "the run ended";
@@ -156,8 +148,9 @@ TEST(Rheology, BadInputIsNamed) {
       {"fluids.liquid.viscosity=2 * mu", {"viscosity", "'mu'"}},
       {"fluids.liquid.viscosity=shear_rate^-0.5", {"not finite", "needs a bound"}}};
   for (const auto& each : faults) {
-    EXPECT_TRUE(mentions(refusal_of([&] { simulation_of(kForcedDuct, {each.first})->start(); }),
-                         each.second));
+    EXPECT_TRUE(mentions(
+        refusal_of([&] { simulation_of(validated("forced_duct"), {each.first})->start(); }),
+        each.second));
   }
 }
 

@@ -100,13 +100,7 @@ TEST(Species, WithNoSolubilityStaysInItsFluid) {
 TEST(Species, HasTheSherwoodNumberOfStokesFlow) {
   for (const auto& [peclet, sherwood] : {std::pair{10, 3.675}, {100, 8.14}}) {
     const Results results =
-        results_of(R"(
-problem = "bubble"
-Bo = 0.1
-Ga = 0.3
-viscosity_ratio = 1000
-species = [{ name = "c", solubility = 1, initial_gas = 1, fixed_gas = true }]
-)",
+        results_of(validated("stokes_transfer"),
                    {fmt::format("species.0.liquid_diffusivity={}", 0.025 / peclet)});
     EXPECT_NEAR(noted("Sherwood", result(results, "sherwood") / sherwood), 1, 0.02);
   }

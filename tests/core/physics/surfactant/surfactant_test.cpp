@@ -92,16 +92,7 @@ TEST(Surfactant, DiffusesAslantOverASphereIn3D) {
 // Sadhal and Johnson (1983). The clean bubble's speed is 1, so that B G / (mu U) is 50 b.
 TEST(Surfactant, MakesAStagnantCap) {
   const auto speed = [](double marangoni) {
-    return conserving(R"(
-domain = { size = [64, 32], origin = [-32, 0] }
-fluids = { liquid = { density = 1e-3, viscosity = 1 }, gas = { density = 0, viscosity = 1e-3 }, surface_tension = 50, gravity = [-12000, 0] }
-boundary = { x_min = "outflow", x_max = { type = "velocity", velocity = [0, 0] }, y_max = "slip" }
-initial.gas = "0.25 - x^2 - y^2"
-surfactant = { initial = 1, law = "linear" }
-frame.follow = "gas"
-mesh.finest = 0.015625
-time.steady = 2e-3
-)",
+    return conserving(validated("stagnant_cap"),
                       {fmt::format("surfactant.elasticity={}", marangoni / 50)})
         ->bubble_velocity();
   };
@@ -129,11 +120,8 @@ TEST(Surfactant, SlowsABubbleInWaterFromItsCleanToItsCoveredSpeed) {
 // Ratulowski and Chang (1990) give the bound.
 TEST(Surfactant, ThickensASlugsFilm) {
   const std::string clean = "problem = 'slug'\nCa = 0.02\nRe = 0.1\n";
-  const std::string soap = R"(
-species = [{ name = "soap", liquid_diffusivity = 0.02, initial_liquid = 1 }]
-surfactant = { initial = 0.5, elasticity = 0.05, species = "soap", adsorption = 1, desorption = 1 }
-)";
-  const double ratio = result(results_of(clean + soap), "film_thickness") /
+  const double ratio = result(results_of(validated("soapy_slug"), {"surfactant.elasticity=0.05"}),
+                              "film_thickness") /
                        result(results_of(clean), "film_thickness");
   EXPECT_GT(noted("ratio", ratio), 1.03);
   EXPECT_LT(ratio, 2.52);
