@@ -56,11 +56,13 @@ add_subdirectory(${PROJECT_SOURCE_DIR}/examples examples)
 add_test(NAME Example.RunsItsOwnEvent COMMAND own_event)
 set_tests_properties(Example.RunsItsOwnEvent PROPERTIES PASS_REGULAR_EXPRESSION "steady, Re = 5\\.")
 
-# The quick cases of the validation, which need NumPy and SciPy.
+# The quick cases of the validation, which need NumPy and SciPy. They run side by side and have cases
+# in common, so each has a folder of its own.
 set(VELIA_TEST_PYTHON /usr/bin/python3 CACHE FILEPATH "The Python that runs some tests")
 foreach(name exact invariances transients)
   add_test(NAME Validation.${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
-           COMMAND ${VELIA_TEST_PYTHON} -B -m validation.quick ${name} $<TARGET_FILE:velia>)
+           COMMAND ${VELIA_TEST_PYTHON} -B -m validation.quick ${name} $<TARGET_FILE:velia>
+                   ${CMAKE_CURRENT_BINARY_DIR}/validation/${name})
 endforeach()
 
 add_test(NAME Layers COMMAND ${VELIA_TEST_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/layers_test.py)

@@ -85,7 +85,7 @@ def main() -> None:
     options = parser.parse_args()
     for name in set(options.names) - set(COMPARISONS):
         parser.error(f"there is no comparison '{name}'")
-    runner = Runner(options.velia, options.jobs, options.reuse)
+    runner = Runner(options.velia, ROOT / "build" / "validation", options.jobs, options.reuse)
     with ThreadPoolExecutor(len(COMPARISONS)) as pool:
         names = {
             pool.submit(COMPARISONS[name], runner): name for name in options.names or COMPARISONS

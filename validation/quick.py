@@ -16,8 +16,8 @@ COMPARISONS: dict[str, Callable[[Runner], str]] = {
 }
 
 
-def main(name: str, velia: str) -> int:
-    text = COMPARISONS[name](Runner(Path(velia), jobs=1, reuse=False))
+def main(name: str, velia: str, folder: str) -> int:
+    text = COMPARISONS[name](Runner(Path(velia), Path(folder), jobs=1, reuse=False))
     print(text)
     return int("**" in text)
 

@@ -81,8 +81,11 @@ class Run:
 
 
 class Runner:
-    def __init__(self, velia: Path, jobs: int, reuse: bool) -> None:
+    """It names each run in `folder` by its case, so two runners must not share that folder."""
+
+    def __init__(self, velia: Path, folder: Path, jobs: int, reuse: bool) -> None:
         self._velia = velia
+        self._folder = folder
         self._reuse = reuse
         self._pool = ThreadPoolExecutor(jobs)
         self._started: dict[Path, Run] = {}
@@ -103,7 +106,7 @@ class Runner:
 
     def study(self, name: str) -> Run:
         """A shipped study, one run at a time."""
-        folder = ROOT / "build" / "validation" / name
+        folder = self._folder / name
         study = ROOT / "cases" / "studies" / f"{name}.toml"
         options = ["-o", str(folder), "--jobs", "1", "--threads", "1", "--quiet"]
         arguments = ["study", str(study), *options, "--resume" if self._reuse else "--force"]
@@ -123,7 +126,7 @@ class Runner:
     def _start(self, text: str, keys: dict[str, object]) -> Run:
         overrides = [f"--set={key.replace('__', '.')}={value}" for key, value in keys.items()]
         name = hashlib.sha256(repr((text, sorted(overrides))).encode()).hexdigest()[:12]
-        folder = ROOT / "build" / "validation" / name
+        folder = self._folder / name
         if folder not in self._started:
             ending = self._pool.submit(self._run, folder, text, overrides)
             self._started[folder] = Run(folder, ending)
