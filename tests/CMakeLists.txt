@@ -32,9 +32,10 @@ add_executable(velia_tests ${kernel_tests}
   core/physics/rheology/rheology_test.cpp core/physics/species/species_test.cpp
   core/physics/surfactant/surfactant_test.cpp io/case/stl_file_test.cpp
   core/physics/phase_change/phase_change_test.cpp core/run/events_test.cpp
-  core/run/step_control_test.cpp core/vof/interface_test.cpp core/vof/plane_test.cpp
-  core/vof/wetting_test.cpp examples/porous_medium_test.cpp io/case/case_file_test.cpp
-  models/uq/chaos_test.cpp study/device_pool_test.cpp study/study_test.cpp)
+  core/run/settling_test.cpp core/run/step_control_test.cpp core/vof/interface_test.cpp
+  core/vof/plane_test.cpp core/vof/wetting_test.cpp examples/porous_medium_test.cpp
+  io/case/case_file_test.cpp models/uq/chaos_test.cpp study/device_pool_test.cpp
+  study/study_test.cpp)
 velia_in_batches(velia_tests)
 target_link_libraries(velia_tests PRIVATE
   velia_study velia::velia GTest::gtest_main nlohmann_json::nlohmann_json ${VTK_LIBRARIES})

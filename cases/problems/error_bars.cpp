@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "core/run/settling.h"
+
 namespace velia {
 namespace {
 
@@ -47,7 +49,7 @@ void sample_results(const Problem& problem, Simulation& simulation) {
   constexpr std::size_t kKept = 2;
   NamedNumbers& notes = simulation.progress().notes;
   const std::vector<double> windows{
-      std::floor(time_on_mesh(simulation) / simulation.setup().time.steady_window)};
+      std::floor(time_on_mesh(simulation) / window_of(simulation.setup(), simulation.progress()))};
   if (windows[0] == 0 || std::exchange(notes[note_of_mesh("windows")], windows) == windows) return;
   for (const Result& result : measure_results(problem, simulation).values) {
     std::vector<double>& samples = notes[note_of_samples(result.name)];

@@ -95,6 +95,7 @@ Problem expand_for(const RealLiquid& liquid, const Node& root, ProblemKind kind,
   ShortCase input(root, kind, liquid);
   input.starts_near = seeks && liquid.is_clean && !changes_flow(root) && !follows_the_way(root);
   Problem problem = kExpansions.at(static_cast<int>(kind))(input);
+  problem.is_short = true;
   Case& setup = problem.setup;
   if (input.target_error) {
     // The mesh takes the largest share of the error.
@@ -236,6 +237,7 @@ std::optional<Units> scales_of(const Problem& problem) {
 void watch(const Problem& problem, Simulation& simulation) {
   constexpr int kInterval = 100;
   simulation.referee.gauges = problem.gauges;
+  simulation.referee.has_fitted_window = problem.is_short;
   if (simulation.setup().refines()) {
     track_errors(problem, simulation);
     for (const Event& event : problem.events) simulation.add(event);

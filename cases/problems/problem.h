@@ -12,6 +12,7 @@ namespace velia {
 struct Problem {
   std::string title;
   Case setup;
+  bool is_short = false;
   double diameter = 1;  ///< What `cells_per_diameter` counts across.
   std::optional<Units> units;
   decltype(Results::symbols) symbols;

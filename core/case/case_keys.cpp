@@ -110,7 +110,9 @@ void add_time_keys(Key& keys, Case::Time& time) {
           "periodic.");
   keys.number("steady_window", time.steady_window, kPositive)
       .by_default("from the fluids and domain")
-      .means("The time over which the speed is averaged for that.");
+      .means(
+          "The time over which the speed is averaged for that. In a general case it grows with a "
+          "long transient.");
   keys.number("patience", time.patience, or_infinity(kPositive))
       .printed_if(time.patience < kUnlimited)
       .means("The longest wait on one mesh.");

@@ -14,13 +14,15 @@ namespace velia {
 class Simulation;
 enum class Status;
 
-/// What a problem adds to the search. Either may be empty.
+/// What a problem adds to the search. The functions may be empty.
 struct Referee {
   /// Numbers of size one that must settle too, for a shape or a wake may change on a plateau.
   std::function<std::vector<double>(Simulation&)> gauges;
   /// Called when the wait on a mesh is over. Returns whether it wants a finer one, whatever the
   /// case's.
   std::function<bool(Simulation&, Status)> concludes;
+  /// Whether it has chosen the window by the time in which its own flow settles.
+  bool has_fitted_window = false;
 };
 
 /// The mesh on which a run begins.

@@ -102,16 +102,7 @@ std::optional<Settled> Simulation::settled() const {
   if (setup_.time.steady_window <= 0) return std::nullopt;
   const double tolerance = setup_.time.steady > 0 ? setup_.time.steady : kUsualTolerance;
   const History& history = progress_.history;
-  std::optional<Settled> found = history.settled(setup_.time.steady_window, tolerance);
-  // A flow that a pressure drives, or that slips, may relax far more slowly than its window allows
-  // for.
-  const auto drives_or_slips = [](const Boundary& side) {
-    return side.type == BoundaryType::pressure || side.slip_length > 0;
-  };
-  const bool may_creep =
-      std::ranges::any_of(setup_.boundary, drives_or_slips) || demands().may_creep;
-  if (found && found->period == 0 && may_creep && history.still_creeps(tolerance))
-    return std::nullopt;
+  std::optional<Settled> found = history.settled(window_of(setup_, progress_), tolerance);
   const bool seeks_speed = setup_.refines() && setup_.time.watch.empty() && has_bubble();
   if (!found && seeks_speed) found = history.extrapolated(tolerance);
   if (found || !(seeks_speed || sheds_gas())) return found;

@@ -31,11 +31,12 @@ std::array<double, Blocks> block_means(Values values, std::size_t bins) {
 
 /// From three successive means: the last change, or the sum of the geometric series that it starts
 /// if that is more. A slow transient has a ratio near 1, and so is not taken for a steady state.
-double change_to_come(double first, double second, double third, double slowest_ratio = 0.9) {
+double change_to_come(double first, double second, double third) {
+  constexpr double kSlowestRatio = 0.9;
   const double earlier = second - first;
   const double later = third - second;
   if (earlier * later <= 0) return std::max(std::abs(earlier), std::abs(later));
-  const double ratio = std::min(later / earlier, slowest_ratio);
+  const double ratio = std::min(later / earlier, kSlowestRatio);
   return std::max({std::abs(earlier) / 4, std::abs(later), std::abs(later) * ratio / (1 - ratio)});
 }
 
@@ -65,6 +66,44 @@ std::optional<double> limit_of(Values means) {
   const double ratio = later / (means[1] - means[0]);
   if (ratio > 0 && ratio < kSlowestRatio) return means[2] + later * ratio / (1 - ratio);
   return std::nullopt;
+}
+
+bool are_alike(Values values) {
+  constexpr double kLikeness = 0.1;
+  return !values.empty() && range_of(values) < kLikeness * std::abs(values.back());
+}
+
+/// The rates at which some changes decay, from each to the next. Empty unless they all do.
+std::vector<double> decay_rates(Values changes) {
+  std::vector<double> rates;
+  for (std::size_t n = 1; n < changes.size(); ++n) {
+    const double ratio = changes[n] / changes[n - 1];
+    if (!(ratio > 0 && ratio < 1)) return {};
+    rates.push_back(-std::log(ratio));
+  }
+  return rates;
+}
+
+/// What changes with these rates will yet add up to, over the last. For one mode that is exact.
+double blocks_to_come(Values rates) {
+  // Several modes, or noise, hide how slow the slowest is.
+  constexpr double kSafety = 10;
+  constexpr double kMostBlocks = 200;
+  if (rates.empty()) return kMostBlocks;
+  const double blocks = 1 / std::expm1(std::ranges::min(rates));
+  return are_alike(rates) ? blocks : std::min(kSafety * blocks, kMostBlocks);
+}
+
+/// The size of a change that goes on unabated, alone or beneath one that decays. Zero if none does.
+double lasting_change(Values changes) {
+  if (are_alike(changes)) return are_alike(decay_rates(changes)) ? 0.0 : std::abs(changes.back());
+  std::vector<double> limits;
+  for (std::size_t n = 0; n + 2 < changes.size(); ++n) {
+    const std::optional<double> limit = limit_of(changes.subspan(n, 3));
+    if (!limit) return 0;
+    limits.push_back(*limit);
+  }
+  return are_alike(limits) ? std::abs(limits.back()) : 0.0;
 }
 
 /// The places, in bins, at which the values rise through their mean after a clear dip.
@@ -121,19 +160,16 @@ std::optional<Settled> find_period(Values values, double tolerance) {
 
 }  // namespace
 
-bool History::still_creeps(double tolerance) const {
-  constexpr double kSlowestRatio = 0.995;
-  constexpr std::size_t kLongestSpan = 4;
-  const std::size_t bins = std::min(speeds.size() / 3, kLongestSpan * kWindow);
-  if (bins == 0) return true;
-  const std::array<double, 3> means = block_means<3>(speeds, bins);
-  return change_to_come(means[0], means[1], means[2], kSlowestRatio) >
-         tolerance * std::abs(means[2]);
-}
-
 void History::append(std::vector<double>& bins, double value) {
   if (bins.size() == kWindow * kMostWindows) bins.erase(bins.begin());
   bins.push_back(value);
+}
+
+void History::merge_pairs(std::vector<double>& bins) {
+  std::vector<double> merged;
+  for (std::size_t n = bins.size() % 2; n < bins.size(); n += 2)
+    merged.push_back((bins[n] + bins[n + 1]) / 2);
+  bins = std::move(merged);
 }
 
 int History::add(double window, double dt, double speed, double shape) {
@@ -184,7 +220,8 @@ std::optional<Settled> History::extrapolated(double tolerance) const {
   const double limit = limits.back();
   const double error =
       std::max(range_of(limits), kDoubt * std::abs(limit - means.back())) / std::abs(limit);
-  return error <= tolerance ? std::optional(Settled{limit, error}) : std::nullopt;
+  if (error <= tolerance) return Settled{.mean = limit, .error = error, .is_extrapolated = true};
+  return std::nullopt;
 }
 
 std::optional<Settled> History::averaged(double tolerance) const {
@@ -223,6 +260,27 @@ std::optional<Settled> History::while_it_lasted() const {
 bool has_settled(Values bins, double tolerance) {
   return std::ranges::any_of(
       kSpans, [&](std::size_t span) { return find_steady(bins, span, tolerance).has_value(); });
+}
+
+bool has_trend(Values bins, double tolerance, double noise) {
+  constexpr std::size_t kBlocks = 6;
+  // The earlier half is left to the faster transients.
+  const std::size_t length = bins.size() / 2 / kBlocks;
+  if (length == 0) return true;
+  const std::array<double, kBlocks> means = block_means<kBlocks>(bins, length);
+  std::array<double, kBlocks - 1> changes{};
+  int turns = 0;
+  for (std::size_t n = 0; n < changes.size(); ++n) {
+    changes.at(n) = means.at(n + 1) - means.at(n);
+    if (n > 0 && changes.at(n) * changes.at(n - 1) <= 0) ++turns;
+  }
+  // One turn may be where a slow transient takes over from a fast one. More are noise, or a swing.
+  if (turns > 1) return false;
+  const double size = std::abs(means.back());
+  const double least = noise * static_cast<double>(length) * size;
+  if (lasting_change(changes) > least) return true;
+  const double latest = std::abs(changes.back());
+  return latest > least && latest * blocks_to_come(decay_rates(changes)) > tolerance * size;
 }
 
 }  // namespace velia

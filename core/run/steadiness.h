@@ -13,6 +13,7 @@ struct Settled {
   double error;
   double period = 0;  ///< Zero unless periodic.
   bool on_average = false;
+  bool is_extrapolated = false;
 };
 
 /// Means of the speed, and of a measure of shape, over equal bins of time.
@@ -29,6 +30,10 @@ struct History {
 
   /// Forgets the oldest bin if there are too many.
   static void append(std::vector<double>& bins, double value);
+  /// Makes them bins of twice the length.
+  static void merge_pairs(std::vector<double>& bins);
+
+  [[nodiscard]] bool is_full() const { return std::ssize(speeds) == kBinsPerWindow * kMostWindows; }
 
   /// Returns how many bins were completed.
   int add(double window, double dt, double speed, double shape);
@@ -37,9 +42,6 @@ struct History {
   [[nodiscard]] std::optional<Settled> settled(double window, double tolerance) const;
   /// The limit of a speed that is near it, and closes in on it at a steady rate.
   [[nodiscard]] std::optional<Settled> extrapolated(double tolerance) const;
-  /// Whether more than the tolerance is still to come of an approach that takes hundreds of
-  /// windows.
-  [[nodiscard]] bool still_creeps(double tolerance) const;
   /// The mean of a speed that never stops changing, if it is known to within `tolerance`.
   [[nodiscard]] std::optional<Settled> averaged(double tolerance) const;
   /// The mean speed of a bubble that has just broken up, if it lasted long enough to have one.
@@ -48,5 +50,10 @@ struct History {
 
 /// Whether what is still to come of the change in some bins is below `tolerance`.
 bool has_settled(std::span<const double> bins, double tolerance);
+
+/// That trusts the window to be no less than a tenth of the time in which a transient decays. This
+/// does not: it tells whether the bins keep changing one way, and have not shown that less than
+/// `tolerance` of that is to come. A relative change of up to `noise` in a bin is none.
+bool has_trend(std::span<const double> bins, double tolerance, double noise);
 
 }  // namespace velia

@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "core/run/long_steps.h"
+#include "core/run/settling.h"
 #include "core/run/step_limits.h"
 
 namespace velia {
@@ -119,7 +120,7 @@ double StepControl::longest_step() const {
   const double stretch = setup_.refines() && !time.resolve_waves ? stretch_of(now_) : 1.0;
   return std::min({state_.wanted_dt, stable_step(setup_, spacing_, now_.bulk, stretch),
                    demands_.longest_step, time.max_dt, kLongestOverFirst * state_.first_dt,
-                   time.steady_window > 0 ? kShareOfWindow * time.steady_window : kUnlimited});
+                   time.steady_window > 0 ? kShareOfWindow * window_of(setup_, now_) : kUnlimited});
 }
 
 /// Below this, what still surprises is the mesh: an interface that enters a cell, or adaptation.

@@ -107,6 +107,13 @@ double natural_time(const Case& setup) {
   return std::isfinite(shortest) ? shortest : 1.0;
 }
 
+double first_window(const Case& setup) {
+  const double moving = std::min(damped_capillary_step(setup.fluids, setup.mesh.finest),
+                                 gravity_limit(setup, setup.mesh.finest));
+  const bool waits = setup.has_gas() && !setup.fluids.has_fixed_interface && moving < kUnlimited;
+  return std::max(natural_time(setup), waits ? moving : 0.0);
+}
+
 double even_step(double longest, double remaining) {
   constexpr double kRounding = 1e-9;
   // Far from the target there is no need to aim, and a change of the end time then alters nothing.

@@ -33,6 +33,10 @@ double diffusion_time(const Case& setup, double length, const Bulk& bulk, double
 /// The shortest of the times in which viscosity, gravity and surface tension act across the domain.
 double natural_time(const Case& setup);
 
+/// The default of `time.steady_window`: that, or in a creeping flow the time in which an interface
+/// can move at all.
+double first_window(const Case& setup);
+
 /// The longest step up to `longest` that reaches the time `remaining` from now in equal steps.
 double even_step(double longest, double remaining);
 

@@ -163,7 +163,7 @@ Case read_general_case(const Node& root, SolidFiles files) {
   }
   complete(setup);
   if (setup.time.steady > 0 && setup.time.steady_window == 0)
-    setup.time.steady_window = natural_time(setup);
+    setup.time.steady_window = first_window(setup);
   check_case(setup, root);
   return setup;
 }

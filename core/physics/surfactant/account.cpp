@@ -20,6 +20,8 @@ void SurfactantAccount::add_demands(const Standing& /*now*/, Demands& demands) c
   demands.gauges.push_back(amount_);
   // While the surfactant is swept into a cap, the speed changes too slowly to show that.
   demands.gauges.push_back(root_mean_square_);
+  // Adsorption has its own pace, which no short case's window knows.
+  if (!own.species.empty()) demands.may_creep = true;
 }
 
 std::string SurfactantAccount::obstacle() const {

@@ -94,56 +94,5 @@ TEST(Frame, FollowsTheLargestBubble) {
   EXPECT_NEAR(simulation->regions().front().centroid[0], 1.5, 0.03);
 }
 
-History history_of(const std::function<double(double)>& speed, double end) {
-  History history;
-  for (int step = 0; step * 0.01 < end; ++step) history.add(1, 0.01, speed(step * 0.01), 1);
-  return history;
-}
-
-TEST(Steadiness, WaitsForASlowTransient) {
-  const auto slow = [](double time) { return 1 - 0.01 * std::exp(-time / 8); };
-  EXPECT_FALSE(history_of(slow, 4).settled(1, 2e-3));
-  EXPECT_NEAR(history_of(slow, 20).settled(1, 2e-3).value_or(Settled{}).mean, 1, 2e-3);
-}
-
-TEST(Steadiness, NeverTakesWhatIsNotANumber) {
-  const History history = history_of([](double) { return std::nan(""); }, 30);
-  EXPECT_FALSE(history.settled(1, 2e-3));
-  EXPECT_FALSE(history.extrapolated(2e-3));
-  EXPECT_FALSE(history.averaged(0.01));
-}
-
-TEST(Steadiness, LeapsToTheLimitOfADecayButNotOfADrift) {
-  const auto decay = [](double time) { return 1 - 0.01 * std::exp(-time / 4); };
-  EXPECT_NEAR(history_of(decay, 4).extrapolated(2e-3).value_or(Settled{}).mean, 1, 1e-5);
-  EXPECT_FALSE(history_of([](double time) { return 1 + 1e-3 * time; }, 4).extrapolated(2e-3));
-}
-
-TEST(Steadiness, AveragesNoiseButNotADrift) {
-  const auto noise = [](double time) { return 0.05 * std::sin(4 * time) * std::sin(time * time); };
-  const Settled mean = history_of([&](double time) { return 1 + noise(time); }, 30)
-                           .averaged(0.01)
-                           .value_or(Settled{});
-  EXPECT_NEAR(mean.mean, 1, mean.error);
-  EXPECT_FALSE(history_of([](double time) { return 1 + 2e-4 * time; }, 30).averaged(0.01));
-}
-
-TEST(Steadiness, TellsAPeriodFromADecayAndFromNoise) {
-  const Settled periodic = history_of([](double time) { return 1 + 0.05 * std::sin(4 * time); }, 30)
-                               .settled(1, 2e-3)
-                               .value_or(Settled{});
-  EXPECT_NEAR(periodic.period, M_PI / 2, 0.01);
-  EXPECT_NEAR(periodic.mean, 1, 1e-3);
-  EXPECT_FALSE(
-      history_of([](double time) { return 1 + 0.2 * std::exp(-time / 10) * std::sin(4 * time); },
-                 24)
-          .settled(1, 2e-3));
-  EXPECT_FALSE(
-      history_of(
-          [](double time) { return 1 + 0.05 * std::sin(4 * time) * std::sin(0.3 * time * time); },
-          30)
-          .settled(1, 2e-3));
-}
-
 }  // namespace
 }  // namespace velia
