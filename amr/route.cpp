@@ -56,6 +56,9 @@ VELIA_DEVICE void copy_words(Word* to, const Word* from, int words) {
 /// Between the arrays and a message, in which each cell's values lie together.
 template <bool Packs>
 void move_cargo(const Buffer<int>& addresses, const Cargo cargo, std::uint32_t* message) {
+  // The cells lie in short runs all over an array, which a CPU's own prefetcher cannot follow.
+  constexpr int kAhead = 2 * block::kThreads;
+  constexpr int kShortestRun = 4;
   const int* address = addresses.data();
   const int count = static_cast<int>(addresses.size());
   const int blocks = (count + block::kThreads - 1) / block::kThreads;
@@ -65,9 +68,16 @@ void move_cargo(const Buffer<int>& addresses, const Cargo cargo, std::uint32_t* 
                   std::uint32_t* start = message + static_cast<std::ptrdiff_t>(first) * cargo.words;
                   for (int n = 0; n < cargo.count; ++n) {
                     const Cargo::Array array = cargo.arrays[n];
+                    const auto value_of = [&](int cell) {
+                      return static_cast<std::uint32_t*>(array.data) +
+                             std::ptrdiff_t{address[cell]} * array.words;
+                    };
+                    const int coming = first + kAhead;
+                    for (int cell = coming; cell < lesser(coming + int{block::kThreads}, count);
+                         cell += kShortestRun)
+                      block::prefetch(value_of(cell));
                     block::spread(lesser(count - first, int{block::kThreads}), [&](int cell) {
-                      std::uint32_t* value = static_cast<std::uint32_t*>(array.data) +
-                                             std::ptrdiff_t{address[first + cell]} * array.words;
+                      std::uint32_t* value = value_of(first + cell);
                       std::uint32_t* packed = start + cell * cargo.words;
                       copy_words(Packs ? packed : value, Packs ? value : packed, array.words);
                     });
