@@ -59,9 +59,9 @@ TEST(Steadiness, TellsAPeriodFromADecayAndFromNoise) {
 }
 
 bool shows_trend(const std::function<double(double)>& speed, int end) {
-  std::vector<double> bins;
-  for (int bin = 0; bin < end * History::kBinsPerWindow; ++bin)
-    bins.push_back(speed(1.0 * bin / History::kBinsPerWindow));
+  std::vector<double> bins(static_cast<std::size_t>(end) * History::kBinsPerWindow);
+  for (std::size_t bin = 0; bin < bins.size(); ++bin)
+    bins[bin] = speed(static_cast<double>(bin) / History::kBinsPerWindow);
   return has_trend(bins, 1e-3, 1e-10);
 }
 
