@@ -34,10 +34,13 @@ std::string note_of_mesh(const std::string& name) {
   return "this mesh's " + name;
 }
 
+double noted_on_mesh(const Progress& progress, const std::string& name, double otherwise) {
+  const auto note = progress.notes.find(note_of_mesh(name));
+  return note == progress.notes.end() ? otherwise : note->second.front();
+}
+
 double time_on_mesh(const Simulation& simulation) {
-  const NamedNumbers& notes = simulation.progress().notes;
-  const auto start = notes.find(note_of_mesh("start"));
-  return simulation.time() - (start == notes.end() ? 0.0 : start->second.front());
+  return simulation.time() - noted_on_mesh(simulation.progress(), "start", 0);
 }
 
 bool was_refined(const Simulation& simulation) {

@@ -12,6 +12,7 @@
 namespace velia {
 
 class Simulation;
+struct Progress;
 enum class Status;
 
 /// What a problem adds to the search. The functions may be empty.
@@ -36,6 +37,9 @@ bool is_coarser_than_asked(const Simulation& simulation);
 
 /// The name for a note that the next mesh will not have.
 std::string note_of_mesh(const std::string& name);
+
+/// The number in such a note, or `otherwise` if this mesh has none yet.
+double noted_on_mesh(const Progress& progress, const std::string& name, double otherwise);
 
 /// How long the run has been on its present mesh.
 double time_on_mesh(const Simulation& simulation);

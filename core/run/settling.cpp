@@ -9,13 +9,10 @@ namespace {
 
 using Bins = std::vector<double>;
 
-/// A wake's speed wanders more than a bubble's, which sums over it.
-constexpr double kLooserForGauges = 2;
 constexpr const char* kGrowth = "window growth";
 
 double growth_of(const Progress& progress) {
-  const auto growth = progress.notes.find(note_of_mesh(kGrowth));
-  return growth == progress.notes.end() ? 1.0 : growth->second.front();
+  return noted_on_mesh(progress, kGrowth, 1);
 }
 
 double watched_speed(const Simulation& simulation) {

@@ -195,7 +195,7 @@ int History::add(double window, double dt, double speed, double shape) {
 std::optional<Settled> History::settled(double window, double tolerance) const {
   for (const std::size_t span : kSpans) {
     const std::optional<Settled> steady = find_steady(speeds, span, tolerance);
-    if (steady && find_steady(shapes, span, 2 * tolerance)) return steady;
+    if (steady && find_steady(shapes, span, kLooserForGauges * tolerance)) return steady;
   }
   if (speeds.size() < 4 * kWindow) return std::nullopt;
   // The earlier half holds the transient.
@@ -209,7 +209,8 @@ std::optional<Settled> History::extrapolated(double tolerance) const {
   constexpr double kDoubt = 0.3;
   constexpr std::size_t kBlocks = 5;
   constexpr std::size_t kBins = 3 * kWindow / kBlocks;
-  if (speeds.size() < 3 * kWindow || !has_settled(shapes, 2 * tolerance)) return std::nullopt;
+  if (speeds.size() < 3 * kWindow || !has_settled(shapes, kLooserForGauges * tolerance))
+    return std::nullopt;
   const std::array<double, kBlocks> means = block_means<kBlocks>(speeds, kBins);
   std::array<double, kBlocks - 2> limits{};
   for (std::size_t n = 0; n < limits.size(); ++n) {

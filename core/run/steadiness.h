@@ -16,6 +16,9 @@ struct Settled {
   bool is_extrapolated = false;
 };
 
+/// A shape or a wake's speed wanders more than a bubble's speed, which sums over them.
+constexpr double kLooserForGauges = 2;
+
 /// Means of the speed, and of a measure of shape, over equal bins of time.
 struct History {
   static constexpr int kBinsPerWindow = 16;
