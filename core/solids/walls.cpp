@@ -96,7 +96,7 @@ void cut_walls(const Tree<Dim>& tree, const WallView walls, const CellView<float
   const Tiles tiles = joined(tree.finest(), tree.boundaries(tree.layout().finest_level));
   for_each_tile(tree, tiles, "cut walls", [=] VELIA_KERNEL(const Site<Dim>& site) {
     if (walls.content(site) != kHasWall) return;
-    spread_cells_unrolled(site, [&](const Cell<Dim>& cell) {
+    spread_cells(site, [&](const Cell<Dim>& cell) {
       Vec<double, kChildren<Dim>> corners{};
       unrolled<kChildren<Dim>>(
           [&](int n) { corners[n] = samples.read(site, cell.index() + unravel<Dim>(n, 2)); });
@@ -139,7 +139,7 @@ void add_sliding(const Tree<Dim>& tree, const WallView walls, const FaceView<dou
                  const Expression* given) {
   for_each_tile(tree, tree.all(), "slide walls", [=] VELIA_KERNEL(const Site<Dim>& site) {
     if (walls.content(site) != kHasWall) return;
-    spread_cells_unrolled(site, [&](const Cell<Dim>& cell) {
+    spread_cells(site, [&](const Cell<Dim>& cell) {
       VELIA_KEEP_ROLLED
       for (int axis = 0; axis < Dim; ++axis) {
         const Face<Dim> face = cell.low_face(axis);
